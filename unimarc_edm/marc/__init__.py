@@ -1,0 +1,1 @@
+"""UNIMARC in and out: containers and character sets, to and from `pymarc.Record`."""

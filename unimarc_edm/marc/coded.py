@@ -1,0 +1,92 @@
+"""What a record's leader and field 100 say about the record itself."""
+
+import re
+from typing import NamedTuple
+
+from pymarc import Record
+
+_AUTHORITY_100 = re.compile(r"[\d #-]{8}[acx|][a-z]{3}")
+_BIBLIOGRAPHIC_100 = re.compile(r"[\d #-]{8}[a-lu|][\d ?.#xX-]{4}")
+_FIRST_DATE = re.compile(r"(?:[\d #|-]{8}[^\d]|[\d #|-]{0,10}?[a-lu])(?=.{4})")
+_LANGUAGE_THEN_CHARSET = re.compile(r"[a-z]{3}[abcy |#-](?=\d\d)")
+
+
+class GeneralData(NamedTuple):
+    """Field 100 $a of a bibliographic record. What it lacks is empty."""
+
+    date_type: str = ""
+    first_date: str = ""
+    second_date: str = ""
+    cataloguing_language: str = ""
+
+
+def control(record: Record, tag: str) -> str:
+    """The text of a control field, trimmed; empty if there is none."""
+    for field in record.fields:
+        if field.tag == tag and (text := (field.data or "").strip()):
+            return text
+    return ""
+
+
+def general_text(record: Record) -> str:
+    """100 $a as it stands."""
+    for field in record.fields:
+        if field.tag == "100":
+            return field.get("a") or ""
+    return ""
+
+
+def general_data(text: str) -> GeneralData:
+    """Read 100 $a. Where characters were lost or added, each part is found by its shape.
+
+    >>> general_data("20201127d1572    m  y0pory50      ba")
+    GeneralData(date_type='d', first_date='1572', second_date='    ', cataloguing_language='por')
+    >>> general_data("20201127d1572 m y0pory50 ba").cataloguing_language
+    'por'
+    """
+    language = text[at - 4 : at - 1] if (at := _bibliographic_charset_position(text)) else ""
+    if not (dated := _FIRST_DATE.match(text)):
+        return GeneralData(cataloguing_language=language)
+    start = dated.end()
+    return GeneralData(
+        text[start - 1], text[start : start + 4], text[start + 4 : start + 8], language
+    )
+
+
+def charset_position(record: Record) -> int | None:
+    """Where 100 $a names the character sets, if it can be told."""
+    text = general_text(record)
+    if is_authority(record):
+        return 13 if len(text) >= 15 else None
+    return None if is_marc21(record) else _bibliographic_charset_position(text)
+
+
+def _bibliographic_charset_position(text: str) -> int | None:
+    if len(text) != 36 and (found := _LANGUAGE_THEN_CHARSET.search(text, 12)):
+        return found.end()
+    is_in_place = len(text) == 36 or (len(text) >= 25 and not text[26:30].strip(" #|-0123456789"))
+    return 26 if is_in_place else None
+
+
+def is_deleted(record: Record) -> bool:
+    """Whether the record only says that an earlier one is gone."""
+    return str(record.leader)[5:6] == "d"
+
+
+def is_marc21(record: Record) -> bool:
+    """Whether this is a MARC 21 record, which has its title in 245."""
+    tags = {field.tag for field in record.fields}
+    return "245" in tags and "200" not in tags and not _AUTHORITY_100.match(general_text(record))
+
+
+def is_authority(record: Record) -> bool:
+    """Whether this is an authority record. Some exports put its code on bibliographic ones."""
+    code = str(record.leader)[6:7]
+    if code not in "xyz ":
+        return False
+    text = general_text(record)
+    if _AUTHORITY_100.match(text):
+        return True
+    tags = {field.tag for field in record.fields}
+    is_described = "200" in tags and not tags.isdisjoint({"210", "214", "215"})
+    return code != " " and not is_described and not _BIBLIOGRAPHIC_100.match(text)

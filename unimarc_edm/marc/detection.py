@@ -1,0 +1,182 @@
+"""Tells a record's character set from its bytes.
+
+Valid UTF-8 is taken as UTF-8. Other bytes are read in each candidate set, and the reading that
+least surprises a European catalogue wins. The start of the file and the record's own declaration
+tip the balance for a record that has few accents.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Self
+
+from unimarc_edm.data import table
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.marc.charsets import UNREADABLE, decode
+from unimarc_edm.strings import quoted
+
+_WHOLE_RUNS = re.compile(rb"[\x80-\xff]+")
+_VALUES = re.compile(rb'[^\x1e\x1f<>"\n]+')
+_DECLARATION = re.compile(rb"[a-z]{3}[abcy ](?:01)?(03|89)[\d #-]")
+_MOST_FILE_WEIGHT = 6.0
+_CLEAR_MARGIN = 2
+_PLAUSIBLE_PER_BYTE = 4.5
+
+
+@dataclass(frozen=True, slots=True)
+class Detector:
+    """What is known of a file's character set before its records are read."""
+
+    forced: str | None = None
+    stated: str | None = None  # by an XML declaration
+    leaning: tuple[float, ...] = ()  # against each candidate, from the start of the file
+
+    @classmethod
+    def for_file(cls, head: bytes, forced: str | None = None, stated: str | None = None) -> Self:
+        """The detector for a file that starts with `head`."""
+        if forced or not (samples := list(_samples(head))):
+            return cls(forced, stated)
+        totals = _surprises(samples)
+        leaning = (min((total - min(totals)) / 2, _MOST_FILE_WEIGHT) for total in totals)
+        return cls(forced, stated, tuple(leaning))
+
+    def decode(self, data: bytes, findings: list[Finding]) -> tuple[str, str | None]:
+        """A record's text, and the set that was detected, if any had to be."""
+        if self.forced:
+            return _checked(decode(data, self.forced), self.forced, findings), None
+        try:
+            return data.decode("utf-8"), None if data.isascii() else "utf-8"
+        except UnicodeDecodeError:
+            pass
+        if self.stated:
+            return _checked(decode(data, self.stated), self.stated, findings), None
+        samples = list(_samples(data))
+        utf8_runs = len(_WHOLE_RUNS.findall(data)) - len(samples)
+        charset = self._choose(data, samples, findings, beside_utf8=utf8_runs >= len(samples))
+        if utf8_runs <= 0 or (charset == "cp1251" and utf8_runs < len(samples)):
+            return _checked(decode(data, charset), charset, findings), charset
+        if charset != "utf-8":
+            findings.append(finding("charset-mixed", f"UTF-8 and {charset}"))
+        mixed = _VALUES.sub(lambda value: _either(value[0], charset).encode(), data).decode()
+        return _checked(mixed, charset, findings), None
+
+    def _choose(
+        self, data: bytes, samples: list[bytes], findings: list[Finding], beside_utf8: bool
+    ) -> str:
+        surprises = dict(zip(_candidates(), _surprises(samples), strict=True))
+        scores = {name: surprises[name] + handicap for name, handicap in _candidates().items()}
+        for name, weight in zip(scores, self.leaning, strict=False):
+            scores[name] += weight
+        if declared := _DECLARATION.search(data):
+            scores[table("charsets")["declared"][declared[1].decode()]] -= 1
+        best, *others = sorted(scores, key=scores.__getitem__)
+        high_bytes = sum(byte > 0x7F for sample in samples for byte in sample)
+        if surprises[best] > _PLAUSIBLE_PER_BYTE * high_bytes:
+            if beside_utf8:
+                return "utf-8"
+            findings.append(finding("charset-doubt", f"{best} fits best, but badly"))
+            return best
+        for other in others:
+            if scores[other] - scores[best] < _CLEAR_MARGIN and (
+                difference := _difference(samples, best, other)
+            ):
+                findings.append(finding("charset-doubt", difference))
+                break
+        return best
+
+
+def misread_as_latin1(text: str, margin: int) -> str | None:
+    """The set this text was really in, if reading it as Latin-1 is worse by `margin`."""
+    try:
+        samples = list(_samples(text.encode("latin-1")))
+    except UnicodeEncodeError:
+        return None
+    surprises = dict(zip(_candidates(), _surprises(samples), strict=True))
+    best = min(surprises, key=surprises.__getitem__)
+    is_plausible = surprises[best] <= 2.5 * len(samples)
+    return best if is_plausible and surprises["cp1252"] - surprises[best] >= margin else None
+
+
+def _samples(data: bytes) -> Iterator[bytes]:
+    """Each run of bytes that is not UTF-8, with the letters around it."""
+    for run in _WHOLE_RUNS.finditer(data):
+        if not _is_utf8(run[0]):
+            start, end = run.span()
+            before = data[max(start - 2, 0) : start]
+            if b"\x1f" in before:  # A subfield code is no part of the word.
+                before = b""
+            yield before + data[start : min(end + 2, start + 40)]
+
+
+def _is_utf8(data: bytes) -> bool:
+    return len(data.decode("utf-8", "ignore").encode()) == len(data)
+
+
+def _either(value: bytes, charset: str) -> str:
+    """One value of a record that mixes UTF-8 with another set."""
+    is_utf8 = [_is_utf8(run) for run in _WHOLE_RUNS.findall(value)]
+    return decode(value, "utf-8" if 2 * sum(is_utf8) >= len(is_utf8) else charset)
+
+
+def _checked(text: str, charset: str, findings: list[Finding]) -> str:
+    if (at := text.find(UNREADABLE)) >= 0:
+        around = quoted(text[max(at - 12, 0) : at + 12])
+        findings.append(finding("bad-bytes", f"{around}, read as {charset}"))
+    return text
+
+
+def _difference(samples: list[bytes], chosen: str, other: str) -> str:
+    for sample in samples:
+        if (ours := decode(sample, chosen)) != (theirs := decode(sample, other)):
+            return f"read as {chosen} ({quoted(ours)}), but {other} gives {quoted(theirs)}"
+    return ""
+
+
+def _candidates() -> dict[str, int]:
+    candidates: dict[str, int] = table("charsets")["candidates"]
+    return candidates
+
+
+def _surprises(samples: list[bytes]) -> list[float]:
+    """The total for each candidate."""
+    nothing = (0,) * len(_candidates())
+    return [sum(column) for column in zip(nothing, *map(_sample_surprises, samples), strict=True)]
+
+
+@lru_cache(maxsize=20_000)
+def _sample_surprises(sample: bytes) -> tuple[int, ...]:
+    readings = (decode(sample, charset) for charset in _candidates())
+    return tuple(
+        sum(map(_character_surprise, reading))
+        + sum(len(pattern.findall(reading)) * surprise for pattern, surprise in _contexts())
+        for reading in readings
+    )
+
+
+@cache
+def _contexts() -> list[tuple[re.Pattern[str], int]]:
+    return [
+        (re.compile(rule["pattern"]), rule["surprise"]) for rule in table("charsets")["context"]
+    ]
+
+
+@cache
+def _character_surprise(character: str) -> int:
+    if character.isascii():
+        return 0
+    small = character.lower()
+    for surprise, characters in table("charsets")["surprise"].items():
+        if small in characters:
+            return int(surprise) + (small != character)
+    if "а" <= small <= "я":
+        return 1 + (small != character)
+    surprise_of: dict[str, int] = table("charsets")["surprise_of"]
+    if (
+        character == UNREADABLE
+        or unicodedata.category(character) == "Cc"
+        or "─" <= character <= "■"
+    ):
+        return surprise_of["unreadable"]
+    return surprise_of["other_letter" if character.isalpha() else "other_sign"]

@@ -1,0 +1,73 @@
+"""One record of an input, framed but not yet decoded, so that a worker can do the rest."""
+
+from collections.abc import Callable, Container
+from typing import NamedTuple
+
+import pymarc
+
+from unimarc_edm import limits
+from unimarc_edm.data import table
+from unimarc_edm.errors import RecordError
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.marc.coded import charset_position, general_text
+from unimarc_edm.marc.detection import Detector
+from unimarc_edm.marc.record import Record, Row, build
+from unimarc_edm.marc.repair import repair
+
+CUT_SHORT = "the file is cut short here, so records may be missing"
+TOO_LARGE = f"it is larger than the limit of {limits.RECORD_BYTES // limits.MEGABYTE} MB"
+
+
+class Parsed(NamedTuple):
+    """What a container finds in one record's bytes."""
+
+    leader: str
+    rows: list[Row]
+    charset: str | None
+
+
+class Raw(NamedTuple):
+    """A record's bytes, with the function that takes them apart or raises `RecordError`."""
+
+    data: bytes
+    parse: Callable[[bytes, Detector, list[Finding]], Parsed]
+    detector: Detector
+
+
+class Entry(NamedTuple):
+    """`where` names the file and the place in it; `content` is a `str` that says why, if lost."""
+
+    where: str
+    content: Raw | pymarc.Record | str
+
+    def record(self, tags: Container[str] | None = None) -> pymarc.Record:
+        """The record, or `RecordError`. With `tags`, other fields may be left out."""
+        if isinstance(self.content, pymarc.Record):
+            return self.content
+        if isinstance(self.content, str):
+            raise RecordError(f"{self.where}: {self.content}")
+        try:
+            return _decode(self.content, tags)
+        except RecordError as error:
+            raise RecordError(f"{self.where}: {error}") from None
+
+
+def _decode(raw: Raw, tags: Container[str] | None) -> Record:
+    findings: list[Finding] = []
+    leader, rows, charset = raw.parse(raw.data, raw.detector, findings)
+    if not raw.detector.forced:
+        texts = [text for _, text in rows]
+        if (mended := repair(texts, findings)) is not texts:
+            rows = [(tag, text) for (tag, _), text in zip(rows, mended, strict=True)]
+    record = build(leader, rows, findings, tags)
+    if charset and not _declares(record, charset):
+        code = "charset-utf8" if charset == "utf-8" else "charset-detected"
+        record.findings.append(finding(code, "" if charset == "utf-8" else charset))
+    return record
+
+
+def _declares(record: Record, charset: str) -> bool:
+    if (start := charset_position(record)) is None:
+        return False
+    codes, names = general_text(record)[start : start + 4], table("charsets")["declared"]
+    return charset in (names.get(codes[:2]), names.get(codes[2:]))

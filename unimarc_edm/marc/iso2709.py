@@ -1,0 +1,174 @@
+"""ISO 2709, the exchange format. Terminators frame a record; its lengths only confirm them."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from unimarc_edm.errors import RecordError
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.marc.detection import Detector
+from unimarc_edm.marc.entry import TOO_LARGE, Entry, Parsed, Raw
+from unimarc_edm.marc.record import Row
+from unimarc_edm.marc.stream import Stream
+
+_END_OF_RECORD = b"\x1d"
+_END_OF_FIELD = b"\x1e"
+_PADDING = b" \t\r\n\x00\x1a\xef\xbb\xbf"
+_SIGNATURE = re.compile(
+    rb"\d{9}\x1e[^\x1d]*?\x1e|22\d{5}.{3}45..\x1e|\A\d{5}[a-z]{2}...22\d{5}", re.S
+)
+_LEADER = re.compile(rb"(?=[ \d]{4}\d[a-z ].{4}[2 ]{2}(\d{5}))", re.S)
+_DIRECTORY = re.compile(r"(?:[0-9A-Za-z]{3}[ \d]{9})*", re.A)
+_LONGEST_RECORD = 99_999
+_LONGEST_FIELD = 9_999
+
+
+def recognises(head: bytes) -> bool:
+    """Whether a file that starts so is ISO 2709, even if its first record is damaged."""
+    return bool(_SIGNATURE.search(head))
+
+
+def split(stream: Stream) -> Iterator[Entry]:
+    """An entry for each record."""
+    for offset, data in _frames(stream):
+        where = f"{stream.name}, byte {offset}"
+        yield Entry(where, TOO_LARGE if data is None else Raw(data, parse, stream.detector))
+
+
+def _frames(stream: Stream) -> Iterator[tuple[int, bytes | None]]:
+    for offset, piece in stream.pieces(_END_OF_RECORD):
+        if (
+            piece is None
+            or _stated_length(piece) == len(piece) > piece.find(_END_OF_FIELD) == _base(piece) - 1
+        ):
+            yield offset, piece
+            continue
+        # Padding, a wrong length, or a record that lost its end and runs into the next.
+        starts = [0, *_leader_positions(piece), len(piece)]
+        for start, end in pairwise(starts):
+            part = piece[start:end]
+            if part.strip(_PADDING + _END_OF_RECORD):
+                padding = _padding_before(part)
+                yield offset + start + padding, part[padding:]
+
+
+def _leader_positions(piece: bytes) -> Iterator[int]:
+    """Where a leader stands: its base address points at the end of a directory."""
+    for found in _LEADER.finditer(piece, 1):
+        start, base = found.start(), int(found[1])
+        if base % 12 == 1 and piece[start + base - 1 : start + base] == _END_OF_FIELD and base > 24:
+            directory = piece[start + 24 : start + base - 1].decode("latin-1")
+            # Digits inside a directory can look like the start of a leader, but not like all of it.
+            if not piece[start : start + 24].isdigit() and _DIRECTORY.fullmatch(directory):
+                yield start
+
+
+def _padding_before(part: bytes) -> int:
+    """How much to skip. Spaces that fill out a leader's length belong to the record."""
+    padding = len(part) - len(part.lstrip(_PADDING))
+    missing = (padding - part.find(_END_OF_FIELD)) % 12
+    return (
+        padding - missing if missing <= 5 and part[:padding].endswith(b" " * missing) else padding
+    )
+
+
+def _stated_length(data: bytes) -> int:
+    return int(data[:5]) if data[:5].strip().isdigit() else 0
+
+
+def _base(data: bytes) -> int:
+    return int(data[12:17]) if data[12:17].isdigit() else 0
+
+
+def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
+    """Take one record apart."""
+    head, _, body = data.partition(_END_OF_FIELD)
+    is_closed = data.endswith(_END_OF_RECORD)
+    if len(head) < 20 or len(head) == len(data):
+        raise RecordError("it is cut short, or is no record: it has no whole leader and directory")
+    leader, entries = _directory(head.decode("latin-1"), len(data))
+    body = body[:-1] if is_closed else body.rstrip(_PADDING)
+    fields = body.split(_END_OF_FIELD)
+    if not is_closed or not fields[-1].strip(_PADDING):
+        fields.pop()
+    if not is_closed and len(fields) < len(entries):
+        raise RecordError(f"it is cut short, after {len(fields)} of its {len(entries)} fields")
+    starts = [entry[7:] for entry in entries]
+    if len(fields) != len(entries) or (starts != sorted(starts) and len(data) <= _LONGEST_RECORD):
+        fields = _fields_by_directory(entries, body)
+    if not is_closed:
+        findings.append(finding("framing", "its record terminator is missing"))
+    elif (stated := _stated_length(data)) != len(data):
+        findings.append(
+            finding("framing", f"its leader says {stated} bytes, but it has {len(data)}")
+        )
+    text, charset = detector.decode(_END_OF_FIELD.join(fields), findings)
+    texts = text.split("\x1e") if fields else []
+    if len(texts) != len(entries):
+        raise RecordError(f"its field terminators are not readable as {detector.forced}")
+    return Parsed(
+        leader, [(entry[:3], text) for entry, text in zip(entries, texts, strict=True)], charset
+    )
+
+
+def _directory(head: str, size: int) -> tuple[str, list[str]]:
+    """The leader and the directory's entries, counted from the end: a leader may be short."""
+    leader_size = 18 + (len(head) - 18) % 12
+    leader, directory = head[:leader_size], head[leader_size:]
+    if size > _LONGEST_RECORD and (entries := _widened_entries(head[24:])):
+        return head[:24], entries
+    if not _DIRECTORY.fullmatch(directory):
+        raise RecordError("its directory is damaged")
+    if leader_size > 24:  # A letter outside ASCII took more than one byte.
+        leader = leader.encode("latin-1").decode("utf-8", "replace")
+    return leader, [directory[at : at + 12] for at in range(0, len(directory), 12)]
+
+
+def _widened_entries(directory: str) -> list[str] | None:
+    """Entries of an overlong record whose writer let the offsets grow to six digits and more."""
+    entries, at, offset = [], 0, 0
+    while at < len(directory):
+        start = f"{offset:05}"
+        # A field's length may have outgrown its four digits too.
+        end = directory.find(start, at + 7, at + 9 + len(start))
+        if end < 0 or not (length := directory[at + 3 : end]).isdecimal():
+            return None
+        entries.append(directory[at : end + len(start)])
+        at, offset = end + len(start), offset + int(length)
+    return entries
+
+
+def _fields_by_directory(entries: list[str], body: bytes) -> list[bytes]:
+    """Fields stored out of order, or with unused ones between them, as the standard allows."""
+    fields = []
+    for entry in entries:
+        length, start = (int(digits.replace(" ", "0")) for digits in (entry[3:7], entry[7:]))
+        field = body[start : start + length]
+        is_after_a_field = start == 0 or body[start - 1 : start] == _END_OF_FIELD
+        if not is_after_a_field or not field or field.find(_END_OF_FIELD) != length - 1:
+            raise RecordError(f"its directory and its data disagree at field {entry[:3]}")
+        fields.append(field[:-1])
+    if sum(map(len, fields)) > len(body):
+        raise RecordError("its directory names the same data more than once")
+    return fields
+
+
+def serialize(leader: str, rows: list[Row]) -> bytes:
+    """One record in UTF-8, or `RecordError` if the format cannot hold it."""
+    directory, body = bytearray(), bytearray()
+    for tag, text in rows:
+        field = text.encode() + _END_OF_FIELD
+        if len(field) > _LONGEST_FIELD:
+            raise RecordError(_too_long(f"field {tag}", len(field), _LONGEST_FIELD))
+        directory += f"{tag}{len(field):04}{len(body):05}".encode()
+        body += field
+    base = 24 + len(directory) + 1
+    if (size := base + len(body) + 1) > _LONGEST_RECORD:
+        raise RecordError(_too_long("it", size, _LONGEST_RECORD))
+    head = f"{size:05}{leader[5:10]}22{base:05}{leader[17:20]}450{leader[23]}".encode()
+    return head + directory + _END_OF_FIELD + body + _END_OF_RECORD
+
+
+def _too_long(what: str, size: int, limit: int) -> str:
+    sizes = f"{size:,} bytes; the limit is {limit:,}"
+    return f"{what} is too long for ISO 2709 ({sizes}). Write .xml instead"

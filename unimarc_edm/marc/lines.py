@@ -1,0 +1,183 @@
+"""The formats with a field on each line: MarcEdit's .mrk, yaz's line format, Aleph sequential."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from unimarc_edm import limits
+from unimarc_edm.errors import RecordError
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.marc.detection import Detector
+from unimarc_edm.marc.entry import TOO_LARGE, Entry, Parsed, Raw
+from unimarc_edm.marc.record import DELIMITER, Row, is_control
+from unimarc_edm.marc.stream import Stream
+from unimarc_edm.strings import quoted
+
+_LEADER_TAGS = ("LDR", "000")
+_MNEMONICS = {"dollar": "$", "bsol": "\\", "lcub": "{", "rcub": "}", "esc": "\x1b"}
+_ESCAPES = {character: f"{{{name}}}" for name, character in _MNEMONICS.items()}
+_MNEMONIC = re.compile(
+    rf"\{{(?:({'|'.join(_MNEMONICS)})|U\+((?![Dd][89A-Fa-f])[0-9A-Fa-f]{{4}}))\}}"
+)
+_NEEDS_ESCAPE = re.compile("[$\\\\{}\x00-\x1e\x85\u2028\u2029]")
+_MRK_LINE = re.compile(r"=([0-9A-Za-z]{3})(?: {1,2}(.*))?", re.S)
+_YAZ_LINE = re.compile(r"([0-9A-Za-z]{3})(?: (.*))?", re.S)
+_YAZ_LEADER = r"[\d ]{5}[a-z ][a-z ]...22[\d ]{5}.{3,7}"
+_YAZ_SUBFIELD = re.compile(r"(?:^| )\$(\S)(?: |$)")
+_LIKE_A_FIELD = re.compile(r"=|.{0,18}\$|.?\d{5}")
+_ALEPH_LINE = re.compile(r"\d{9} ([0-9A-Za-z]{3})(..) \w(?: (.*))?", re.S)
+
+
+def _mrk_row(line: str) -> Row | None:
+    if not (found := _MRK_LINE.fullmatch(line)):
+        return None
+    tag, text = found[1], found[2] or ""
+    is_plain = is_control(tag) or tag in _LEADER_TAGS
+    text = text.replace("\\", " ") if is_plain else text.replace("$", DELIMITER)
+    return tag, _MNEMONIC.sub(lambda name: _MNEMONICS.get(name[1]) or chr(int(name[2], 16)), text)
+
+
+def _yaz_row(line: str) -> Row | None:
+    if re.fullmatch(_YAZ_LEADER, line):
+        return "LDR", line
+    if not (found := _YAZ_LINE.fullmatch(line)):
+        return None
+    tag, text = found[1], found[2] or ""
+    if is_control(tag) or tag in _LEADER_TAGS:
+        return tag, text
+    if not tag.isdigit() and "$" not in text:  # A line of prose that starts with a short word.
+        return None
+    if _YAZ_SUBFIELD.match(text[2:]):
+        return tag, text[:2] + _YAZ_SUBFIELD.sub(DELIMITER + r"\1", text[2:])
+    return tag, text[:2] + re.sub(r" ?\$(?=\w)", DELIMITER, text[2:])
+
+
+def _aleph_row(line: str) -> Row | None:
+    if not (found := _ALEPH_LINE.fullmatch(line)):
+        return None
+    tag, indicators, text = found[1], found[2], found[3] or ""
+    if is_control(tag) or tag in _LEADER_TAGS:
+        return tag, text.replace("^", " ")
+    if tag.startswith("1"):  # Coded data has ^ for a blank.
+        text = text.replace("^", " ")
+    return tag, indicators + (text if text.startswith("$$") else "$$a" + text).replace(
+        "$$", DELIMITER
+    )
+
+
+class Dialect(NamedTuple):
+    """How to know a format, where its records start, and how to read one of its lines."""
+
+    signature: re.Pattern[bytes]
+    leader: re.Pattern[bytes] | None  # None: a record starts where the line's number changes.
+    row: Callable[[str], Row | None]
+
+    def recognises(self, head: bytes) -> bool:
+        """Whether a file that starts so is in this format."""
+        return bool(self.signature.search(head.replace(b"\r", b"\n")))
+
+    def split(self, stream: Stream) -> Iterator[Entry]:
+        """An entry for each record."""
+        for number, lines in self._groups(stream):
+            content = Raw(b"\n".join(lines), self.parse, stream.detector) if lines else TOO_LARGE
+            yield Entry(f"{stream.name}, line {number}", content)
+
+    def _groups(self, stream: Stream) -> Iterator[tuple[int, list[bytes]]]:
+        """The lines of each record, or no lines for one that is too large."""
+        lines: list[bytes] = []
+        first = size = 0
+        previous, has_leader = b"", False
+        for number, line, follows_gap in _lines(stream):
+            if self.leader is None:
+                starts = line[:9] != previous[:9] and line[:9].isdigit() and line[9:10] == b" "
+            else:
+                is_leader = bool(self.leader.match(line))
+                # An empty line inside a record must not part it from the fields that withhold it.
+                starts = (is_leader and has_leader) or (
+                    follows_gap and (is_leader or _opens_record(line, previous))
+                )
+                has_leader = is_leader or (has_leader and not starts)
+            if starts and size:
+                yield first, lines
+                lines, size = [], 0
+            first, size, previous = first if size else number, size + len(line), line
+            if size > limits.RECORD_BYTES:
+                lines.clear()
+            else:
+                lines.append(line)
+        if size:
+            yield first, lines
+
+    def parse(self, data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
+        """Take one record's lines apart."""
+        text, charset = detector.decode(data, findings)
+        leader = ""
+        rows: list[Row] = []
+        for line in self._unwrapped(text.split("\n"), findings):
+            if (row := self.row(line)) is None:
+                raise RecordError(f"the line that starts {quoted(line[:12])} is no field")
+            if row[0] in _LEADER_TAGS:
+                leader = row[1]
+            else:
+                rows.append(row)
+        return Parsed(leader, rows, charset)
+
+    def _unwrapped(self, lines: list[str], findings: list[Finding]) -> list[str]:
+        """The lines, with text that an editor wrapped put back on the line of its field."""
+        fields: list[list[str]] = []
+        for line in lines:
+            if len(fields) > 1 and not _LIKE_A_FIELD.match(line) and self.row(line) is None:
+                findings.append(finding("line-joined"))
+                fields[-1].append(line.strip())
+            else:
+                fields.append([line])
+        return [" ".join(parts) for parts in fields]
+
+
+def _opens_record(line: bytes, previous: bytes) -> bool:
+    """Whether a line after a gap does not simply go on with a later field."""
+    tag, before = (each.removeprefix(b"=")[:3] for each in (line, previous))
+    return not tag.isdigit() or (before.isdigit() and tag < before and tag < b"300")
+
+
+def _lines(stream: Stream) -> Iterator[tuple[int, bytes, bool]]:
+    """Each line that has content, with its number and whether an empty line came before it."""
+    separator = b"\r" if b"\r" in stream.head and b"\n" not in stream.head else b"\n"
+    follows_gap = False
+    for number, (_, piece) in enumerate(stream.pieces(separator), 1):
+        line = b"?" * (limits.RECORD_BYTES + 1) if piece is None else piece.rstrip(b"\r\n")
+        line = line.removeprefix(b"\xef\xbb\xbf")
+        if not line.strip(b" \t\x1a\x00"):
+            follows_gap = True
+        elif not line.startswith(b"<!--"):  # yaz-marcdump writes its remarks so.
+            yield number, line, follows_gap
+            follows_gap = False
+
+
+MRK = Dialect(re.compile(rb"^=(?:LDR|\d{3})  ", re.M), re.compile(rb"=(?:LDR|000) "), _mrk_row)
+ALEPH = Dialect(re.compile(rb"^\d{9} \w{3}.. \w ", re.M), None, _aleph_row)
+YAZ = Dialect(
+    re.compile(rb"^\d{3} .. ?\$\w|^" + _YAZ_LEADER.encode() + rb"$", re.M),
+    re.compile(rb"LDR |000 |" + _YAZ_LEADER.encode() + rb"$"),
+    _yaz_row,
+)
+
+
+def serialize(leader: str, rows: list[Row]) -> bytes:
+    """One record in MarcEdit's format."""
+    lines = [f"=LDR  {_escaped(leader)}"]
+    for tag, text in rows:
+        if is_control(tag):
+            lines.append(
+                f"={tag}  " + _escaped(text).replace(DELIMITER, "{U+001F}").replace(" ", "\\")
+            )
+        else:
+            indicators = _escaped(text[:2]).replace(" ", "\\")
+            lines.append(f"={tag}  {indicators}{_escaped(text[2:]).replace(DELIMITER, '$')}")
+    return "\n".join([*lines, "\n"]).encode()
+
+
+def _escaped(text: str) -> str:
+    return _NEEDS_ESCAPE.sub(
+        lambda found: _ESCAPES.get(found[0], f"{{U+{ord(found[0]):04X}}}"), text
+    )

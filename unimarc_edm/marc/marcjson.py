@@ -1,0 +1,123 @@
+"""MARC-in-JSON: one record, an array of them, or one on each line."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from unimarc_edm.errors import InputError, RecordError
+from unimarc_edm.findings import Finding
+from unimarc_edm.marc.detection import Detector
+from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry, Parsed, Raw
+from unimarc_edm.marc.record import DELIMITER, Row, is_control
+from unimarc_edm.marc.stream import Stream, Window
+from unimarc_edm.strings import quoted
+
+_START = re.compile(rb"\s*(?:\[\s*)*[{\]]")
+_RECORD_START = re.compile(rb'\{\s*"(?:leader|fields)"\s*:')
+_RECORD_KEY = re.compile(rb'"(?:leader|fields)"\s*:')
+_CONTENT = re.compile(rb"[^\s,\[\]\x1a\x00]")
+_WRAPPER = re.compile(rb'\s*\{(?:\s*"\w+"\s*:\s*[^,{\[]*,)*\s*"(?!fields)\w+"\s*:\s*\[')
+_LONE_SURROGATE = re.compile("[\ud800-\udfff]")
+_DECODER = json.JSONDecoder(strict=False, parse_int=str, parse_float=str)
+
+
+def recognises(head: bytes) -> bool:
+    """Whether a file that starts so is JSON, even if its first record is damaged."""
+    return bool(_START.match(head) or _RECORD_START.search(head))
+
+
+def split(stream: Stream) -> Iterator[Entry]:
+    """An entry for each record."""
+    if not _RECORD_KEY.search(stream.head) and _CONTENT.search(stream.head):
+        raise InputError(f"{stream.name} is JSON, but not MARC-in-JSON or Omeka S data.")
+    window = Window(stream)
+    window.grow()
+    wrapper = _WRAPPER.match(stream.head)  # As in {"total": 2, "records": [...]}
+    open_arrays = window.take(wrapper.end()).count(b"[") if wrapper else 0
+    is_whole = True
+    while True:
+        start = window.find(_CONTENT)
+        between = window.take(len(window.data) if start is None else start)
+        open_arrays += between.count(b"[") - between.count(b"]")
+        if start is None and not window.grow():
+            break
+        if wrapper and not open_arrays and window.find(_RECORD_START) is None:
+            return
+        if start is not None:
+            where = f"{stream.name}, line {window.line}"
+            data, is_whole = _next_record(window)
+            yield Entry(where, TOO_LARGE if data is None else Raw(data, parse, stream.detector))
+    if open_arrays > 0 and is_whole:
+        yield Entry(f"{stream.name}, line {window.line}", CUT_SHORT)
+
+
+def _next_record(window: Window) -> tuple[bytes | None, bool]:
+    """The bytes of one value and whether it is whole. A damaged one ends where the next starts."""
+    size = 8192
+    while True:
+        following = _RECORD_START.search(window.data, 1, size)
+        end = following.start() if following else size
+        try:
+            # Latin-1 keeps one character to a byte; the real decoding comes later.
+            return window.take(_DECODER.raw_decode(window.data[:end].decode("latin-1"))[1]), True
+        except (ValueError, RecursionError):
+            if following:
+                return window.take(end), False
+        if size >= len(window.data) and not window.grow():
+            break
+        size = min(size * 4, len(window.data))
+    if window.is_full:
+        window.skip_to(_RECORD_START)
+        return None, False
+    return window.take(len(window.data)), False
+
+
+def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
+    """Take one record apart."""
+    text, charset = detector.decode(data, findings)
+    try:
+        record = _DECODER.decode(text)
+    except RecursionError:
+        raise RecordError("its JSON is nested too deeply") from None
+    except ValueError as error:
+        raise RecordError(f"its JSON is damaged ({error})") from None
+    if not isinstance(record, dict) or not isinstance(record.get("fields"), list):
+        raise RecordError("it is not a MARC-in-JSON record: it has no list of fields")
+    rows = [_row(tag, value) for tag, value in _pairs(record["fields"])]
+    return Parsed(_text(record.get("leader")), rows, charset)
+
+
+def _row(tag: str, value: Any) -> Row:
+    if not (len(tag) == 3 and tag.isascii() and tag.isalnum()):
+        raise RecordError(f"a field has the tag {quoted(tag)}")
+    if not isinstance(value, dict):
+        return tag, ("" if is_control(tag) else f"  {DELIMITER}a") + _text(value)
+    indicators = "".join((_text(value.get(key)) or " ")[0] for key in ("ind1", "ind2"))
+    subfields = _pairs(value.get("subfields"))
+    return tag, indicators + "".join(
+        DELIMITER + _text(code or " ") + _text(text) for code, text in subfields
+    )
+
+
+def _pairs(objects: Any) -> list[tuple[str, Any]]:
+    if not isinstance(objects, list) or not all(isinstance(each, dict) for each in objects):
+        raise RecordError("its fields and subfields are not lists of objects")
+    return [pair for each in objects for pair in each.items()]
+
+
+def _text(value: Any) -> str:
+    if value is not None and not isinstance(value, str):
+        raise RecordError(f"it has a {type(value).__name__} where text belongs")
+    return _LONE_SURROGATE.sub("\ufffd", value or "")
+
+
+def serialize(leader: str, rows: list[Row]) -> bytes:
+    """One record, on one line."""
+    fields = [{tag: text if is_control(tag) else _data_field(text)} for tag, text in rows]
+    return json.dumps({"leader": leader, "fields": fields}, ensure_ascii=False).encode()
+
+
+def _data_field(text: str) -> dict[str, Any]:
+    subfields = [{part[:1]: part[1:]} for part in text.split(DELIMITER)[1:]]
+    return {"ind1": text[0], "ind2": text[1], "subfields": subfields}

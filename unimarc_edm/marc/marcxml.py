@@ -1,0 +1,213 @@
+"""MARCXML and MarcXchange in any namespace, bare or inside OAI-PMH or SRU."""
+
+import html
+import re
+from collections.abc import Iterator
+
+from lxml import etree
+from pymarc import Field, Indicators, Subfield
+
+from unimarc_edm import limits
+from unimarc_edm.errors import InputError, RecordError
+from unimarc_edm.findings import Finding
+from unimarc_edm.marc.detection import Detector
+from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry, Parsed, Raw
+from unimarc_edm.marc.record import DELIMITER, Record, Row, is_control
+from unimarc_edm.marc.stream import Stream
+from unimarc_edm.marc.xmlsegments import (
+    Segment,
+    element,
+    ends_early,
+    segments,
+    tag_pattern,
+    without_comments,
+)
+from unimarc_edm.strings import escape_xml, quoted
+
+HEADER = (
+    b'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="http://www.loc.gov/MARC21/slim">\n'
+)
+FOOTER = b"</collection>\n"
+
+
+_MARC_CONTENT = tag_pattern("leader|controlfield|datafield|subfield")
+_RECORD_START = tag_pattern("record")
+_ENVELOPE = tag_pattern("header|metadata|recordData|recordSchema")
+_KNOWN_ROOT = tag_pattern("collection|OAI-PMH|searchRetrieveResponse")
+_DELETED = tag_pattern("header", r"""\s[^<>]*status\s*=\s*["']deleted""")
+_IDENTIFIER = tag_pattern("identifier|recordIdentifier", r">([^<]*)")
+_OAI_ERROR = tag_pattern("error", r"""\s[^<>]*code\s*=\s*["'](\w+)[^<>]*>([^<]*)""")
+_DIAGNOSTIC = tag_pattern("diagnostic")
+_DIAGNOSTIC_TEXT = tag_pattern("message|details|uri", r">([^<]*)")
+_PACKED = tag_pattern(
+    "recordData", r"[^<>]*>\s*(?:<!\[CDATA\[([\s\S]*)\]\]>|(&(?:lt|#60|#x3c);[^<]*))"
+)
+_ESCAPE = re.compile(rb"&(?:[lg]t|amp|quot|apos|#\d{1,7}|#x[\da-fA-F]{1,6});")
+
+
+def recognises(head: bytes) -> bool:
+    """Whether a file that starts so is XML."""
+    return head.lstrip().startswith(b"<")
+
+
+def split(stream: Stream) -> Iterator[Entry]:
+    """An entry for each record, and for each that the envelope says is deleted or missing."""
+    is_marc = bool(_KNOWN_ROOT.search(stream.head) or _MARC_CONTENT.search(stream.head))
+    previous = Segment(1, b"", False, False)
+    for segment in segments(stream):
+        content = _content_of(segment, previous, stream)
+        is_marc = is_marc or (
+            content is not None and bool(_MARC_CONTENT.search(segment.data or b""))
+        )
+        if content is not None and (is_marc or segment.data is None):
+            yield Entry(f"{stream.name}, line {segment.line}", content)
+        previous = segment
+    if not is_marc:
+        raise InputError(f"{stream.name} is XML, but holds no MARC records.")
+    if ends_early(stream, previous):
+        yield Entry(f"{stream.name}, after line {previous.line}", CUT_SHORT)
+
+
+def _content_of(segment: Segment, previous: Segment, stream: Stream) -> Raw | Record | str | None:
+    """What a segment stands for; None if it is only a part of the envelope."""
+    if segment.data is None:
+        return TOO_LARGE
+    bare = without_comments(segment.data)
+    if b"ecordData" in bare and (packed := _PACKED.search(bare)):
+        return _unpack(packed, stream.detector)
+    if _MARC_CONTENT.search(bare):
+        if not (segment.is_opened and segment.is_closed):
+            return f"its {'end' if segment.is_opened else 'start'} tag is missing or damaged"
+        is_deleted = (
+            previous.is_opened and not previous.is_closed and _DELETED.search(previous.data or b"")
+        )
+        return Raw(segment.data, _parse_deleted if is_deleted else parse, stream.detector)
+    if segment.is_opened:
+        return _without_marc(segment, bare, stream.detector)
+    _raise_server_error(stream.name, bare)
+    return None
+
+
+def _without_marc(segment: Segment, bare: bytes, detector: Detector) -> Raw | Record | str | None:
+    """What a `record` with no MARC in it stands for; None if it only wraps the real one."""
+    if not segment.is_closed:
+        return (
+            None if _ENVELOPE.search(bare) or bare.count(b">") > 1 else "it is empty or cut short"
+        )
+    identifier = _text(found[1]) if (found := _IDENTIFIER.search(bare)) else ""
+    if _DELETED.search(bare):
+        source = Field("035", Indicators(" ", " "), [Subfield("a", identifier)])
+        return Record("00000d    2200000   450 ", [source])
+    if _DIAGNOSTIC.search(bare):
+        return f"the server sent an error in place of record {identifier} ({_diagnosis(bare)})"
+    if _ENVELOPE.search(bare):
+        return f"record {identifier} is not in MARCXML or MarcXchange"
+    return Raw(bare, parse, detector)
+
+
+def _unpack(packed: re.Match[bytes], detector: Detector) -> Raw | str:
+    """The record that SRU sent as a string."""
+    data = packed[1] or _ESCAPE.sub(
+        lambda found: html.unescape(found[0].decode()).encode(), packed[2] or b""
+    )
+    if start := _RECORD_START.search(data):
+        return Raw(data[start.start() :], parse, detector)
+    return f"the server sent no MARC record here ({_diagnosis(data)})"
+
+
+def _raise_server_error(name: str, envelope: bytes) -> None:
+    if (error := _OAI_ERROR.search(envelope)) and error[1] != b"noRecordsMatch":
+        raise InputError(
+            f"{name}: the OAI-PMH server answered {error[1].decode()}: "
+            f"{quoted(_text(error[2]), 200)}."
+        )
+    if _DIAGNOSTIC.search(envelope):
+        raise InputError(f"{name}: the SRU server answered {_diagnosis(envelope)}.")
+
+
+def _diagnosis(data: bytes) -> str:
+    return quoted("; ".join(map(_text, reversed(_DIAGNOSTIC_TEXT.findall(data)))), 200)
+
+
+def _text(data: bytes) -> str:
+    return html.unescape(data.decode("utf-8", "replace")).strip()
+
+
+def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
+    """Take one `record` element apart."""
+    text, charset = detector.decode(data, findings)
+    leader, rows = "", []
+    for name, child in _marc_children(element(text, findings), 1):
+        if name == "leader":
+            leader = _content(child).strip("\r\n\t")
+            continue
+        tag = child.get("tag", "").strip()
+        if not (tag.isascii() and tag.isalnum() and len(tag) <= 3):
+            raise RecordError(f"a field has the tag {quoted(tag)}")
+        if tag == "LDR" and not leader:
+            leader = _content(child)
+        elif name == "datafield":
+            rows.append((tag.zfill(3), _subfields(child)))
+        else:
+            tag = tag.zfill(3)
+            rows.append((tag, ("" if is_control(tag) else f"  {DELIMITER}a") + _content(child)))
+    return Parsed(leader, rows, charset)
+
+
+def _parse_deleted(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
+    parsed = parse(data, detector, findings)
+    return parsed._replace(leader=f"{parsed.leader[:5]:5}d{parsed.leader[6:]}")
+
+
+def _marc_children(parent: etree._Element, depth: int) -> Iterator[tuple[str, etree._Element]]:
+    if depth > limits.NESTING_DEPTH:
+        raise RecordError(f"its XML is nested deeper than the limit of {limits.NESTING_DEPTH}")
+    for child in parent:
+        name = child.tag.rpartition("}")[2].lower()
+        if name in ("datafield", "controlfield", "leader"):
+            yield name, child
+        elif child.get("tag") or name == "subfield":
+            raise RecordError(f"it has an element {quoted(name)} where a field belongs")
+        else:
+            yield from _marc_children(child, depth + 1)
+
+
+def _subfields(field: etree._Element) -> str:
+    parts = [
+        (field.get("ind1") or " ")[0],
+        (field.get("ind2") or " ")[0],
+        (field.text or "").strip(),
+    ]
+    for subfield in field:
+        parts += DELIMITER, subfield.get("code") or " ", _content(subfield)
+    return "".join(parts)
+
+
+def _content(leaf: etree._Element) -> str:
+    if len(leaf):
+        return etree.tostring(leaf, method="text", encoding="unicode", with_tail=False)
+    return leaf.text or ""
+
+
+def serialize(leader: str, rows: list[Row]) -> bytes:
+    """One `record` element."""
+    lines = ["<record>", f"  <leader>{escape_xml(leader)}</leader>"]
+    for tag, text in rows:
+        if is_control(tag) and DELIMITER not in text:
+            lines.append(f'  <controlfield tag="{tag}">{escape_xml(text)}</controlfield>')
+            continue
+        head, *subfields = text.split(DELIMITER)
+        first, second = map(_attribute, head[:2].ljust(2))
+        lines.append(
+            f'  <datafield tag="{tag}" ind1="{first}" ind2="{second}">{escape_xml(head[2:])}'
+        )
+        lines.extend(
+            f'    <subfield code="{_attribute(part[:1])}">{escape_xml(part[1:])}</subfield>'
+            for part in subfields
+        )
+        lines.append("  </datafield>")
+    return "\n".join([*lines, "</record>\n"]).encode()
+
+
+def _attribute(text: str) -> str:
+    return escape_xml(text).replace("\n", "&#10;").replace("\t", "&#9;")

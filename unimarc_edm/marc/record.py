@@ -1,0 +1,120 @@
+"""Makes a `pymarc.Record` from the fields that any container gives.
+
+Containers hand over rows of `(tag, text)`, with the text as ISO 2709 has it: two indicators,
+then each subfield behind a delimiter.
+"""
+
+import re
+from collections.abc import Container, Iterable
+
+import pymarc
+from pymarc import Field, Indicators, Leader, Subfield
+
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.strings import quoted
+
+DELIMITER = "\x1f"
+Row = tuple[str, str]
+
+_BLANKS = str.maketrans("#-^\\_\xa0", "      ")
+_INDICATORS = re.compile(r"[\d #|\\_^-]{2}")
+_SQUEEZED_LEADER = re.compile(r" ?\d{0,5}([a-z])([a-z])([a-z]?)")
+_NOT_ASCII = re.compile("[^ -~]")
+
+
+class Record(pymarc.Record):
+    """A pymarc record that remembers what was noticed while it was read."""
+
+    __slots__ = ("findings",)
+
+    def __init__(self, leader: str, fields: list[Field], findings: Iterable[Finding] = ()) -> None:
+        super().__init__(fields=fields)
+        self.leader = Leader(leader)  # pymarc's constructor would give it MARC 21's tail.
+        self.findings = list(findings)
+
+
+def findings_of(record: pymarc.Record) -> list[Finding]:
+    """What was noticed while the record was read; nothing for one that a user made."""
+    return record.findings if isinstance(record, Record) else []
+
+
+def copy_of(record: pymarc.Record) -> Record:
+    """A record that can be changed without changing this one."""
+    fields = [
+        Field(each.tag, data=each.data)
+        if each.control_field
+        else Field(each.tag, each.indicators, [*each.subfields])
+        for each in record.fields
+    ]
+    return Record(str(record.leader).ljust(24)[:24], fields, findings_of(record))
+
+
+def build(
+    leader: str, rows: Iterable[Row], findings: list[Finding], tags: Container[str] | None = None
+) -> Record:
+    """The record of these rows; with `tags`, of those fields only."""
+    fields = [
+        Field(tag, data=text) if is_control(tag) else _data_field(tag, text, findings)
+        for tag, text in rows
+        if tags is None or tag in tags
+    ]
+    return Record(_whole_leader(leader, findings), fields, findings)
+
+
+def field_text(field: Field) -> str:
+    """The text of a field's row."""
+    if field.control_field:
+        return field.data or ""
+    indicators = "".join((indicator or " ")[0] for indicator in field.indicators or "  ")
+    return indicators + subfield_text(field.subfields)
+
+
+def subfield_text(subfields: Iterable[tuple[str, str]]) -> str:
+    """The part of a row that follows the indicators."""
+    return "".join(DELIMITER + code + value for code, value in subfields)
+
+
+def is_control(tag: str) -> bool:
+    """Whether a field of this tag has no indicators or subfields."""
+    return tag < "010" and tag.isdigit()
+
+
+def _data_field(tag: str, text: str, findings: list[Finding]) -> Field:
+    indicators, *parts = text.split(DELIMITER)
+    subfields = [Subfield(part[0], part[1:]) for part in parts if part]
+    if len(indicators) > 2:
+        indicators = _rescue_text(tag, indicators, subfields, findings)
+    if not text.isascii():
+        findings.extend(
+            finding("subfield-code", quoted(code), tag) for code, _ in subfields if code > "~"
+        )
+    return Field(tag, Indicators(*indicators.translate(_BLANKS).ljust(2)), subfields)
+
+
+def _rescue_text(tag: str, head: str, subfields: list[Subfield], findings: list[Finding]) -> str:
+    """The indicators in an overlong head. Text that stands there becomes a subfield $a."""
+    if len(head.rstrip()) <= 2:
+        return head[:2]
+    if len(head) == 3 and subfields:
+        findings.append(finding("indicators", "there are three; the first two were used", tag))
+        return head[:2]
+    indicators = head[:2] if _INDICATORS.match(head) and not head[:3].isdigit() else ""
+    subfields.insert(0, Subfield("a", head[len(indicators) :]))
+    findings.append(finding("indicators", "text stands there; it was kept as $a", tag))
+    return indicators
+
+
+def _whole_leader(leader: str, findings: list[Finding]) -> str:
+    leader = leader.translate(_BLANKS)
+    if _NOT_ASCII.search(leader):
+        findings.append(finding("leader", "characters outside ASCII were blanked"))
+        leader = _NOT_ASCII.sub(" ", leader)
+    if len(leader) == 24:
+        return leader
+    if leader[10:12] == "22" and not leader[24:].strip():  # Only its blank end differs.
+        return leader[:24].ljust(24)
+    findings.append(
+        finding("leader", f"it has {len(leader)} characters, not 24" if leader else "it is missing")
+    )
+    codes = _SQUEEZED_LEADER.match(" ".join(leader.split()))
+    return f"00000{''.join(codes.groups()) if codes else '':5}2200000   450 "

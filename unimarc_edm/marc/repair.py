@@ -1,0 +1,70 @@
+"""Undoes what an earlier conversion did to text, and leaves sound text alone."""
+
+import re
+
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.marc.charsets import decode
+from unimarc_edm.marc.detection import misread_as_latin1
+
+# UTF-8 read as Latin-1 or cp1252: each byte shows as one of these characters.
+_WINDOWS = {bytes([b]).decode("cp1252", "ignore") or chr(b): b for b in range(0x80, 0xA0)}
+_AS_LATIN1 = str.maketrans(_WINDOWS)
+_TAIL = f"[\x80-\xbf{''.join(_WINDOWS)}]"
+_TWICE_ENCODED = re.compile(f"(?:[Â-ß]{_TAIL}|[à-ï]{_TAIL}{{2}}|[ð-ô]{_TAIL}{{3}})+")
+_SUSPECT = re.compile(f"[À-ô](?:{_TAIL}|(?<=[a-z][À-Þ]))")
+_USUAL = re.compile(
+    "[\x88\x89\x98\x9c\xa0-\u017f\u0218-\u021b\u0300-\u0328\u1e00-\u1eff\u2000-\u2122]"
+)
+# What sound text has after a last capital: «IRMÃ», AMANHÃ…
+_CLOSING = "»”’…–—\xa0®™°²³¹·†\x9c\x89"
+_MISREAD_MARGIN = 18
+
+
+def repair(texts: list[str], findings: list[Finding]) -> list[str]:
+    """The fields of one record, mended.
+
+    >>> repair(["CoraÃ§Ã£o", "SÃO JOÃO", "«IRMÃ»"], [])
+    ['Coração', 'SÃO JOÃO', '«IRMÃ»']
+    """
+    whole = "\x1e".join(texts)
+    if whole.isascii() or not _SUSPECT.search(whole):
+        return texts
+    if any(map(_is_sure, _TWICE_ENCODED.finditer(whole))):
+        findings.append(finding("charset-repaired", "UTF-8 that was encoded twice"))
+        return ["\x1f".join(map(_decode_again, text.split("\x1f"))) for text in texts]
+    if charset := misread_as_latin1(whole, _MISREAD_MARGIN):
+        findings.append(finding("charset-repaired", f"{charset} that was taken for Latin-1"))
+        return [decode(text.encode("latin-1"), charset) for text in texts]
+    return texts
+
+
+def _decode_again(value: str) -> str:
+    """One subfield. Where it also has sound accents, only the sure runs are touched."""
+    is_all_mangled = _TWICE_ENCODED.sub("", value).isascii()
+    mended = _TWICE_ENCODED.sub(
+        lambda run: (_meant(run) if is_all_mangled or _is_sure(run) else None) or run[0], value
+    )
+    is_mangled_still = mended != value and any(map(_is_sure, _TWICE_ENCODED.finditer(mended)))
+    return _decode_again(mended) if is_mangled_still else mended
+
+
+def _meant(run: re.Match[str]) -> str | None:
+    try:
+        return run[0].translate(_AS_LATIN1).encode("latin-1").decode("utf-8")
+    except UnicodeError:
+        return None
+
+
+def _is_sure(run: re.Match[str]) -> bool:
+    """Whether no cataloguer would have typed this run."""
+    meant = _meant(run)
+    if meant is None:
+        return False
+    if len(meant) > 1:
+        return True
+    first, last = run[0][0], run[0][-1]
+    before, after = run.string[run.start() - 1 : run.start()], run.string[run.end() : run.end() + 1]
+    if first in "ÄÅÈÌÍá" and last in "ŠšŽž":  # Slovak and Estonian: VÄŠ
+        return False
+    ends_a_word = before.isupper() and last in _CLOSING and not after.isalpha()
+    return bool(_USUAL.match(meant)) and (first == "Â" or not ends_a_word)

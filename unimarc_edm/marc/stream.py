@@ -1,0 +1,101 @@
+"""A file as a stream of blocks, and two ways to cut it up in bounded memory."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from unimarc_edm import limits
+from unimarc_edm.marc.detection import Detector
+from unimarc_edm.userfiles import wide_encoding
+
+_OVERLAP = 256  # Longer than anything a window searches for.
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+# Declarations that are often wrong, and that detection covers.
+_UNTRUSTED = ("utf-8", "utf-16", "utf-32", "ascii", "iso8859-1")
+
+
+class Stream:
+    """One plain file. Its first block, `head`, tells what it is; UTF-16 becomes UTF-8."""
+
+    def __init__(self, name: str, blocks: Iterable[bytes], encoding: str | None = None) -> None:
+        rest = iter(blocks)
+        head = next(rest, b"")
+        is_wide = encoding is not None and encoding.startswith(("utf-16", "utf-32"))
+        if wide := wide_encoding(head) or (encoding if is_wide else None):
+            texts = codecs.iterdecode(chain([head], rest), wide, "replace")
+            rest = (text.encode() for text in texts)
+            head, encoding = next(rest, b""), None
+        self.name = name
+        self.head = head
+        while self.head.startswith(codecs.BOM_UTF8):
+            self.head = self.head.removeprefix(codecs.BOM_UTF8)
+        self.start = len(head) - len(self.head)
+        self.blocks: Iterator[bytes] = chain([self.head], rest)
+        self.detector = Detector.for_file(self.head, encoding, _stated_encoding(self.head))
+
+    def pieces(self, separator: bytes) -> Iterator[tuple[int, bytes | None]]:
+        """Each piece, with its separator, and its offset. None stands for one that is too large."""
+        offset, skipped, rest = self.start, 0, b""
+        for block in self.blocks:
+            *whole, rest = (rest + block).split(separator)
+            for piece in whole:
+                is_too_large = skipped or len(piece) > limits.RECORD_BYTES
+                yield offset, None if is_too_large else piece + separator
+                offset, skipped = offset + skipped + len(piece) + len(separator), 0
+            if skipped or len(rest) > limits.RECORD_BYTES:
+                skipped, rest = skipped + len(rest), b""
+        if skipped or rest:
+            yield offset, None if skipped else rest
+
+
+def _stated_encoding(head: bytes) -> str | None:
+    if not (declaration := _XML_ENCODING.match(head)):
+        return None
+    try:
+        name = codecs.lookup(declaration[1].decode()).name
+        is_like_ascii = b"<a\x80".decode(name, "replace").startswith("<a")
+    except (LookupError, ValueError):
+        return None
+    return name if is_like_ascii and not name.startswith(_UNTRUSTED) else None
+
+
+class Window:
+    """The unread part of a stream, up to the size of one record."""
+
+    def __init__(self, stream: Stream) -> None:
+        self.data = bytearray()
+        self.line = 1
+        self._blocks = stream.blocks
+
+    @property
+    def is_full(self) -> bool:
+        """Whether it holds more than a record may."""
+        return len(self.data) > limits.RECORD_BYTES
+
+    def grow(self) -> bool:
+        """Read on; false at the end of the stream or when full."""
+        block = None if self.is_full else next(self._blocks, None)
+        self.data += block or b""
+        return block is not None
+
+    def find(self, pattern: re.Pattern[bytes], start: int = 0) -> int | None:
+        """Where the pattern next starts, reading on as far as needed and allowed."""
+        while not (found := pattern.search(self.data, start)):
+            start = max(start, len(self.data) - _OVERLAP)
+            if not self.grow():
+                return None
+        return found.start()
+
+    def take(self, size: int) -> bytes:
+        """Remove and return the first bytes."""
+        taken = bytes(self.data[:size])
+        del self.data[:size]
+        self.line += taken.count(b"\n")
+        return taken
+
+    def skip_to(self, pattern: re.Pattern[bytes]) -> None:
+        """Drop everything before the next match, however much that is."""
+        while (at := self.find(pattern, 1)) is None and self.is_full:
+            self.take(len(self.data) - _OVERLAP)
+        self.take(len(self.data) if at is None else at)

@@ -1,0 +1,103 @@
+"""Writes records as UTF-8 UNIMARC, in the format that the file's suffix names."""
+
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from pymarc import Record
+
+from unimarc_edm.atomic import whole_file
+from unimarc_edm.errors import RecordError, SettingsError, suggest
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.marc import iso2709, lines, marcjson, marcxml
+from unimarc_edm.marc.coded import charset_position, control
+from unimarc_edm.marc.record import DELIMITER, Row, field_text
+from unimarc_edm.strings import NOT_IN_XML, quoted
+
+_SURROGATES = "\ud800-\udfff"
+_NOT_IN_TEXT = re.compile(f"[\x1f{_SURROGATES}]")
+_NOT_IN_ISO2709 = re.compile(f"[\x1d-\x1f{_SURROGATES}]")
+
+
+class Format(NamedTuple):
+    """How to write a container, and the characters that it cannot hold."""
+
+    serialize: Callable[[str, list[Row]], bytes]
+    forbidden: re.Pattern[str]
+    header: bytes = b""
+    separator: bytes = b""
+    footer: bytes = b""
+
+
+_ISO2709 = Format(iso2709.serialize, _NOT_IN_ISO2709)
+_FORMATS = {
+    ".mrc": _ISO2709,
+    ".iso": _ISO2709,
+    ".xml": Format(marcxml.serialize, NOT_IN_XML, marcxml.HEADER, footer=marcxml.FOOTER),
+    ".json": Format(marcjson.serialize, _NOT_IN_TEXT, b"[\n", b",\n", b"\n]\n"),
+    ".mrk": Format(lines.serialize, _NOT_IN_TEXT),
+}
+
+
+def write_records(
+    records: Iterable[Record],
+    target: Path,
+    on_error: Callable[[RecordError], object],
+    on_finding: Callable[[str, Finding], object],
+) -> int:
+    """Write the records that the format can hold, and return how many those were."""
+    if (container := _FORMATS.get(target.suffix.lower())) is None:
+        raise SettingsError(f"{target}: unknown suffix. {suggest(target.suffix, _FORMATS)}")
+    written = 0
+    with whole_file(target) as file:
+        file.write(container.header)
+        for position, record in enumerate(records, 1):
+            findings: list[Finding] = []
+            try:
+                data = container.serialize(_leader(record), _rows(record, container, findings))
+            except RecordError as error:
+                on_error(RecordError(f"{_name(target, position, record)} is not written: {error}"))
+                continue
+            for found in findings:
+                on_finding(_name(target, position, record), found)
+            file.write(container.separator + data if written else data)
+            written += 1
+        file.write(container.footer)
+    return written
+
+
+def _name(target: Path, position: int, record: Record) -> str:
+    return f"{target}, record {position} (001 {quoted(control(record, '001'))})"
+
+
+def _leader(record: Record) -> str:
+    return re.sub("[^ -~]", " ", str(record.leader))[:24].ljust(24)
+
+
+def _rows(record: Record, container: Format, findings: list[Finding]) -> list[Row]:
+    rows = []
+    position = charset_position(record)
+    for field in record.fields:
+        if not (len(field.tag) == 3 and field.tag.isascii() and field.tag.isalnum()):
+            raise RecordError(f"a field has the tag {quoted(field.tag)}")
+        head, *subfields = field_text(field).split(DELIMITER)
+        if not field.control_field:  # A value that holds a delimiter must not become two.
+            subfields = [(code or " ") + value for code, value in field.subfields]
+        if field.tag == "100" and position is not None:
+            subfields, position = _declaring_utf8(subfields, position), None
+        parts = [container.forbidden.sub("", part) for part in (head, *subfields)]
+        if parts != [head, *subfields]:
+            findings.append(finding("control-characters", field=field.tag))
+        rows.append((field.tag, DELIMITER.join(parts)))
+    return rows
+
+
+def _declaring_utf8(subfields: list[str], position: int) -> list[str]:
+    """Field 100 with code 50 in place of the character sets that its first $a names."""
+    index = next(index for index, part in enumerate(subfields) if part.startswith("a"))
+    text = subfields[index][1:].ljust(position + 2)
+    codes = re.match(r"[\d #|^-]{2,8}|..", text[position:], re.S)
+    size = codes.end() if codes else 2
+    declared = f"a{text[:position]}{'50':{size}}{text[position + size :]}"
+    return [*subfields[:index], declared, *subfields[index + 1 :]]

@@ -1,0 +1,125 @@
+"""Cuts XML at its `record` tags without parsing it.
+
+A parser stops for good at the first fault. Cut first, and a damaged record costs only itself.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lxml import etree
+
+from unimarc_edm import limits
+from unimarc_edm.errors import InputError, RecordError
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.marc.stream import Stream, Window
+from unimarc_edm.strings import NOT_IN_XML
+
+_RECORD_TAG = re.compile(rb"</?(?:[\w.-]{1,64}+:)?[Rr](?:ecord|ECORD)[\s>/]")
+_TAG_END = re.compile(rb"[<>]")
+_SECTIONS = (
+    (b"<!--", b"-->", re.compile(rb"<!--|-->")),
+    (b"<![CDATA[", b"]]>", re.compile(rb"<!\[CDATA\[|\]\]>")),
+)
+_COMMENT = re.compile(rb"<!--(?:(?!<!--).)*?-->", re.S)
+_ROOT = re.compile(rb"<([A-Za-z_][\w.:-]*)[^<>]*?(/?)>")
+_PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]{0,63}):[A-Za-z_]", re.A)
+_CONTROL_REFERENCE = re.compile(
+    r"&#(?:x0*(?:1?[0-8bcef]|1[9ad])|0*(?:[0-8]|1[124-9]|2\d|3[01]));", re.I
+)
+_PARSER = etree.XMLParser(
+    resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
+)
+
+
+class Segment(NamedTuple):
+    """The bytes from one record tag up to the next; `data` is None if there are too many."""
+
+    line: int
+    data: bytes | None
+    is_opened: bool  # It starts with <record>.
+    is_closed: bool  # It ends with </record>.
+
+
+def tag_pattern(names: str, rest: str = r"[\s>/]") -> re.Pattern[bytes]:
+    """The pattern of a start tag with one of these names, in any namespace and case."""
+    return re.compile(rf"<(?:[\w.-]{{1,64}}:)?(?:{names}){rest}".encode(), re.I)
+
+
+def segments(stream: Stream) -> Iterator[Segment]:
+    """The whole document, in segments."""
+    if b"<!ENTITY" in _COMMENT.sub(b"", _RECORD_TAG.split(stream.head, 1)[0]):
+        raise InputError(f"{stream.name} declares XML entities, which are never expanded here.")
+    window = Window(stream)
+    while window.data or window.grow():
+        line = window.line
+        is_opened = bool(_RECORD_TAG.match(window.data)) and window.data[1:2] != b"/"
+        end = _next_tag(window, 1 if is_opened else 0, is_opened)
+        if end is None and window.is_full:
+            window.skip_to(_RECORD_TAG)
+            yield Segment(line, None, is_opened, False)
+            continue
+        is_closed = end is not None and window.data[end + 1 : end + 2] == b"/"
+        if end is not None and is_closed:
+            end = window.find(_TAG_END, end + 1)
+            is_closed = end is not None and window.data[end : end + 1] == b">"
+        data = window.take(len(window.data) if end is None else end + is_closed)
+        yield Segment(
+            line, data if len(data) <= limits.RECORD_BYTES else None, is_opened, is_closed
+        )
+
+
+def _next_tag(window: Window, start: int, is_opened: bool) -> int | None:
+    """Where the next record tag stands, outside comments and CDATA sections."""
+    while (tag := window.find(_RECORD_TAG, start)) is not None:
+        for opener, closer, either in _SECTIONS if is_opened else _SECTIONS[:1]:
+            opened = window.data.rfind(opener, start, tag)
+            if opened < 0 or window.data.find(closer, opened, tag) >= 0:
+                continue
+            if opener == b"<!--" and window.data.rfind(b"<![CDATA[", 0, opened) > window.data.rfind(
+                b"]]>", 0, opened
+            ):
+                continue
+            # A section that opens again before it closes was cut off, and hides nothing.
+            end = window.find(either, tag)
+            if end is not None and window.data.startswith(closer, end):
+                start = end
+                break
+        else:
+            return tag
+    return None
+
+
+def without_comments(data: bytes) -> bytes:
+    """The XML less its comments."""
+    return _COMMENT.sub(b"", data) if b"<!--" in data else data
+
+
+def ends_early(stream: Stream, last: Segment) -> bool:
+    """Whether the document stops between two records, before its root is closed."""
+    root = _ROOT.search(without_comments(stream.head))
+    if root is None or root[2] or _RECORD_TAG.match(root[0]) or last.data is None:
+        return False
+    return last.is_closed if last.is_opened else b"</" + root[1] not in last.data
+
+
+def element(text: str, findings: list[Finding]) -> etree._Element:
+    """Parse one segment on its own, or raise `RecordError`."""
+    try:
+        # Namespaces were declared outside the segment, and nothing here depends on them.
+        prefix = _PREFIX.match(text)
+        return _parse(text, [prefix[1]] if prefix else [])
+    except (etree.XMLSyntaxError, ValueError):
+        cleaned = _CONTROL_REFERENCE.sub("", NOT_IN_XML.sub("", text))
+    if cleaned != text:
+        findings.append(finding("control-characters"))
+    try:
+        return _parse(cleaned, sorted(set(_PREFIX.findall(cleaned)) - {"xml", "xmlns"}))
+    except etree.XMLSyntaxError as error:
+        cause = re.sub(r",? line \d+(?:, column \d+)?| and segment", "", error.msg).strip()
+        raise RecordError(f"its XML is damaged in its line {error.lineno} ({cause})") from None
+
+
+def _parse(text: str, prefixes: list[str]) -> etree._Element:
+    declarations = "".join(f' xmlns:{prefix}="urn:{prefix}"' for prefix in prefixes)
+    return etree.fromstring(f"<segment{declarations}>{text}</segment>", _PARSER)[0]

@@ -1,0 +1,64 @@
+"""Small things done to text at more than one stage."""
+
+import re
+import unicodedata
+
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_CREDENTIALS = re.compile(
+    r"(?:(?<=://)|(?<=%3A%2F%2F))(?:[^\s/?#&]*|[^\s/?#:@&]+:(?!\d+[/?#])[^\s/@]*)(?:@|%40)", re.I
+)
+_FORMULA = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|[\t\r])")
+_XML_SPECIAL = re.compile('[&<>"\r]')
+_XML_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"}
+
+
+def fold(text: str) -> str:
+    """The text without case, accents or extra spaces, for comparing.
+
+    >>> fold(" NÃO  definido")
+    'nao definido'
+    """
+    decomposed = unicodedata.normalize("NFKD", text.casefold())
+    return " ".join("".join(c for c in decomposed if not unicodedata.combining(c)).split())
+
+
+def quoted(text: str, width: int = 80) -> str:
+    """A user's value inside a message: on one line, short, and without a password."""
+    return f"“{printable(without_credentials(text)[:width])}{'…' if len(text) > width else ''}”"
+
+
+def printable(text: str) -> str:
+    """The text on one line, with nothing in it that a terminal would obey."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def without_credentials(text: str) -> str:
+    """The text with `user:password@` taken out of every URL in it.
+
+    >>> without_credentials("see http://ana:segredo@example.org/@ana")
+    'see http://example.org/@ana'
+    """
+    return _CREDENTIALS.sub("", text) if "@" in text or "%40" in text else text
+
+
+def escape_xml(text: str) -> str:
+    """The text as XML content or as an attribute in double quotes."""
+    return _XML_SPECIAL.sub(_escape, text) if _XML_SPECIAL.search(text) else text
+
+
+def _escape(special: re.Match[str]) -> str:
+    return _XML_ESCAPES[special[0]]
+
+
+def guarded(cell: str) -> str:
+    """A CSV cell that no spreadsheet takes for a formula.
+
+    >>> guarded("=1+1"), unguarded(guarded("'=1+1"))
+    ("'=1+1", "'=1+1")
+    """
+    return f"'{cell}" if _FORMULA.match(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    """The cell as it was before `guarded`."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
