@@ -1,0 +1,79 @@
+"""Between the light graph and rdflib."""
+
+from rdflib import BNode, Graph, Literal, URIRef
+from rdflib.term import Node
+
+from unimarc_edm.edm.graph import (
+    NAMESPACES,
+    XSD,
+    Nodes,
+    Term,
+    Text,
+    expand,
+    is_blank,
+    shorten,
+    text_of,
+)
+
+
+class OrderedGraph(Graph):
+    """An rdflib graph whose values stand in the cataloguer's order, which the writer keeps."""
+
+
+def fill(graph: Graph, nodes: Nodes) -> Graph:
+    """Add the triples to an rdflib graph, and return that."""
+    blanks: dict[Term, BNode] = {}
+
+    def node(term: Term) -> Node:
+        # Blank nodes of one record must not merge with those of the next.
+        return blanks.setdefault(term, BNode()) if is_blank(term) else to_node(term)
+
+    for subject, properties in nodes.items():
+        about = node(subject)
+        for name, values in properties.items():
+            predicate = URIRef(expand(name))
+            for value in values:
+                graph.add((about, predicate, node(value)))
+    return graph
+
+
+def with_prefixes(graph: Graph) -> Graph:
+    """The graph, with EDM's prefixes bound for Turtle and SPARQL."""
+    for prefix, namespace in NAMESPACES.items():
+        graph.bind(prefix, namespace)
+    return graph
+
+
+def light(graph: Graph) -> Nodes:
+    """The light graph of an rdflib graph. Equal graphs give the same order."""
+    nodes: Nodes = {}
+    for subject in sorted(set(graph.subjects()), key=str):
+        properties = nodes[to_term(subject)] = {}
+        for predicate, value in graph.predicate_objects(subject):
+            properties.setdefault(shorten(str(predicate)), []).append(to_term(value))
+        for name, values in properties.items():
+            unique = dict.fromkeys(values)
+            is_ordered = isinstance(graph, OrderedGraph)
+            properties[name] = list(unique) if is_ordered else sorted(unique, key=_canonical)
+    return nodes
+
+
+def _canonical(term: Term) -> tuple[bool, str, str]:
+    return isinstance(term, str), text_of(term), repr(term)
+
+
+def to_node(term: Term) -> Node:
+    """The rdflib node of a term."""
+    if isinstance(term, Text):
+        return Literal(term.value, term.lang, term.datatype, normalize=False)
+    return BNode(term[2:]) if is_blank(term) else URIRef(term)
+
+
+def to_term(node: Node) -> Term:
+    """The term of an rdflib node."""
+    if isinstance(node, Literal):
+        datatype = str(node.datatype or "")
+        return Text(
+            str(node), node.language, datatype if datatype not in ("", f"{XSD}string") else None
+        )
+    return f"_:{node}" if isinstance(node, BNode) else str(node)

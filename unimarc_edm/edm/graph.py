@@ -1,0 +1,97 @@
+"""The light graph: plain dictionaries, several times as quick to fill and read as rdflib's.
+
+It maps a subject to its properties, and a property (`dc:title`) to its values in order.
+An IRI is a `str`, a blank node a `str` that starts with `_:`, and a literal a `Text`.
+"""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
+
+NAMESPACES = {
+    "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+    "cc": "http://creativecommons.org/ns#",
+    "dc": "http://purl.org/dc/elements/1.1/",
+    "dcterms": "http://purl.org/dc/terms/",
+    "doap": "http://usefulinc.com/ns/doap#",
+    "edm": "http://www.europeana.eu/schemas/edm/",
+    "foaf": "http://xmlns.com/foaf/0.1/",
+    "odrl": "http://www.w3.org/ns/odrl/2/",
+    "ore": "http://www.openarchives.org/ore/terms/",
+    "owl": "http://www.w3.org/2002/07/owl#",
+    "rdaGr2": "http://rdvocab.info/ElementsGr2/",
+    "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+    "schema": "https://schema.org/",
+    "skos": "http://www.w3.org/2004/02/skos/core#",
+    "svcs": "http://rdfs.org/sioc/services#",
+    "wgs84_pos": "http://www.w3.org/2003/01/geo/wgs84_pos#",
+}
+XSD = "http://www.w3.org/2001/XMLSchema#"
+_PREFIXES = {namespace: prefix for prefix, namespace in NAMESPACES.items()}
+_LOCAL_NAME = re.compile(r"(.*[/#])([A-Za-z_]\w*)", re.A)
+
+
+class Text(NamedTuple):
+    """A literal. A plain string has no datatype."""
+
+    value: str
+    lang: str | None = None
+    datatype: str | None = None
+
+
+Term: TypeAlias = str | Text
+Properties: TypeAlias = dict[str, list[Term]]
+Nodes: TypeAlias = dict[Term, Properties]  # Only an inverted graph has a literal for a key.
+
+
+def expand(name: str) -> str:
+    """The IRI of a short name.
+
+    >>> expand("dc:title"), expand("<urn:x:y>")
+    ('http://purl.org/dc/elements/1.1/title', 'urn:x:y')
+    """
+    if name.startswith("<"):
+        return name[1:-1]
+    prefix, _, local = name.partition(":")
+    return NAMESPACES[prefix] + local
+
+
+@lru_cache(maxsize=1024)
+def shorten(iri: str) -> str:
+    """The short name of a property or class; `<iri>` if its namespace is not one of EDM's."""
+    parts = _LOCAL_NAME.fullmatch(iri)
+    return f"{_PREFIXES[parts[1]]}:{parts[2]}" if parts and parts[1] in _PREFIXES else f"<{iri}>"
+
+
+TYPE = "rdf:type"
+CHO = expand("edm:ProvidedCHO")
+AGGREGATION = expand("ore:Aggregation")
+WEB_RESOURCE = expand("edm:WebResource")
+AGENT = expand("edm:Agent")
+PLACE = expand("edm:Place")
+TIME_SPAN = expand("edm:TimeSpan")
+CONCEPT = expand("skos:Concept")
+SERVICE = expand("svcs:Service")
+
+
+def add(properties: Properties, name: str, value: Term) -> None:
+    """Add a value, unless it is there."""
+    if name not in properties:
+        properties[name] = [value]
+    elif value not in properties[name]:
+        properties[name].append(value)
+
+
+def instances(nodes: Nodes, kind: str) -> list[Term]:
+    """The subjects of this class."""
+    return [node for node, properties in nodes.items() if kind in properties.get(TYPE, ())]
+
+
+def text_of(term: Term) -> str:
+    """A literal's text, or an IRI."""
+    return term if isinstance(term, str) else term.value
+
+
+def is_blank(term: Term) -> bool:
+    """Whether this is a blank node."""
+    return isinstance(term, str) and term.startswith("_:")

@@ -1,0 +1,41 @@
+"""What becomes of a record's id at Europeana and on a disk."""
+
+import hashlib
+import re
+
+_HOST = re.compile(r"^http://[^/]+/")
+_NOT_KEPT = re.compile(r"[^A-Za-z0-9_]")
+_NOT_IN_NAME = re.compile(r"[^A-Za-z0-9_-]+")
+# No small letters, so that no two such names are the same to Windows or macOS.
+_PLAIN_NAME = re.compile(r"(?!(?:CON|PRN|AUX|NUL|COM\d|LPT\d)\Z)[A-Z0-9][A-Z0-9_-]{0,79}")
+
+
+def europeana_id(cho: str) -> str:
+    """The id that Europeana makes of a ProvidedCHO's.
+
+    >>> europeana_id("http://example.org/bib/a-1"), europeana_id("https://example.org/1")
+    ('bib_a_1', 'https___example_org_1')
+    """
+    return _NOT_KEPT.sub("_", _HOST.sub("", cho))
+
+
+def file_name(record_id: str, unique: str) -> str:
+    """A safe name that shows the record's id, and differs wherever `unique` does.
+
+    >>> file_name("123", "123"), file_name("../a", "../a")[:2]
+    ('123.xml', 'a_')
+    """
+    if record_id == unique and _PLAIN_NAME.fullmatch(record_id):
+        return f"{record_id}.xml"
+    shown = _NOT_IN_NAME.sub("_", record_id).strip("_-")[-60:] or "record"
+    return f"{shown}_.{digest(unique, 12)}.xml"
+
+
+def digest(text: str, length: int) -> str:
+    """Some hexadecimal digits that stand for the text."""
+    return hashlib.sha256(text.encode("utf-8", "surrogatepass")).hexdigest()[:length]
+
+
+def local_id(cho: str, name: str) -> str:
+    """The id of something that exists only in this record."""
+    return f"{cho}{'/' if '#' in cho else '#'}{name}"

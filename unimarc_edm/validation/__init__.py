@@ -1,0 +1,1 @@
+"""Judges EDM: the SHACL shapes, the layout of a file, and Europeana's measures of quality."""

@@ -1,0 +1,82 @@
+"""Europeana's problem patterns: what makes a title or a description of little use."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from unimarc_edm.edm.graph import Properties, Text
+from unimarc_edm.findings import Finding, finding
+
+_SIGNS = re.compile(r"[^\w\s]|_")
+_MOST_SIGNS = 5
+_SHORT_TITLE, _LONG_TITLE, _SHORT_DESCRIPTION = 2, 70, 50
+_LONGEST_COMPARED = 2000
+
+
+def titles_of(cho: Properties) -> list[str]:
+    """The object's titles."""
+    return [title.value for title in cho.get("dc:title", ()) if isinstance(title, Text)]
+
+
+def problems(cho: Properties) -> Iterator[Finding]:
+    """The patterns that show in one record, which is all but P1."""
+    descriptions = [
+        each
+        for each in cho.get("dc:description", ())
+        if isinstance(each, Text) and each.value.strip()
+    ]
+    identifiers = [
+        each.value for each in cho.get("dc:identifier", ()) if isinstance(each, Text) and each.value
+    ]
+    for title in titles_of(cho):
+        for description in descriptions:
+            if abs(len(title) - len(description.value)) > 5 + 0.1 * max(
+                len(title), len(description.value)
+            ):
+                continue
+            if title.lower() == description.value.lower():
+                yield finding("P2")
+            elif _is_nearly(title.lower(), description.value.lower()):
+                yield finding("P3")
+        if len(_SIGNS.findall(title)) > _MOST_SIGNS or any(each in title for each in identifiers):
+            yield finding("P5")
+        if len(title) <= _SHORT_TITLE:
+            yield finding("P6")
+        if len(title) > _LONG_TITLE:
+            yield finding("P12")
+    lengths: dict[str | None, int] = {}
+    for description in descriptions:
+        lengths[description.lang] = lengths.get(description.lang, 0) + len(description.value)
+    if not lengths:
+        yield finding("P7")
+    elif min(lengths.values()) <= _SHORT_DESCRIPTION:
+        yield finding("P9")
+
+
+def _is_nearly(one: str, other: str) -> bool:
+    """Whether the longest common subsequence covers nine tenths of the shorter text.
+
+    It is found a whole row at a time in the bits of an integer (Hyyrö, 2004).
+    """
+    one, other = one[:_LONGEST_COMPARED], other[:_LONGEST_COMPARED]
+    places: dict[str, int] = {}
+    for index, character in enumerate(one):
+        places[character] = places.get(character, 0) | 1 << index
+    row = everything = (1 << len(one)) - 1
+    for character in other:
+        matches = row & places.get(character, 0)
+        row = ((row + matches) | (row - matches)) & everything
+    return len(one) - row.bit_count() >= 0.9 * min(len(one), len(other)) > 0
+
+
+class TitlesSeen:
+    """P1: finds a title that an earlier record has."""
+
+    def __init__(self) -> None:
+        self._hashes: set[int] = set()  # A tenth of the memory that the titles would take.
+
+    def check(self, titles: Iterable[str]) -> list[Finding]:
+        """Note a record's titles; a finding if one of them was seen before."""
+        hashes = {hash(title.lower()) for title in titles}
+        is_new = self._hashes.isdisjoint(hashes)
+        self._hashes |= hashes
+        return [] if is_new else [finding("P1")]

@@ -1,0 +1,157 @@
+"""Europeana's metadata tier, and the highest content tier that a record could get."""
+
+import re
+from functools import lru_cache
+from typing import Self
+
+from unimarc_edm.data import table
+from unimarc_edm.edm.graph import TYPE, Nodes, Properties, Term, Text, expand
+from unimarc_edm.findings import Finding, finding
+
+_RULES = table("quality")
+_TAGGABLE = frozenset(_RULES["language"]["properties"])
+_LABELLED = frozenset(map(expand, _RULES["language"]["classes"]))
+_GROUP_OF = {
+    name: expand(kind) for kind, names in _RULES["enabling"]["groups"].items() for name in names
+}
+_LINKS = {
+    name: frozenset(map(expand, kinds)) for name, kinds in _RULES["enabling"]["links"].items()
+}
+_COMPLETE: dict[Term, list[list[str]]] = {
+    expand(kind): needs for kind, needs in _RULES["contextual"].items()
+}
+_NONE: Properties = {}
+
+
+class Tier(str):
+    """The metadata tier, "0", "A", "B" or "C": the lowest of its three parts.
+
+    They are `language`, `enabling` and `contextual`. `content` is the content tier's ceiling.
+    """
+
+    language: str
+    enabling: str
+    contextual: str
+    content: int
+
+    def __new__(cls, language: str, enabling: str, contextual: str, content: int) -> Self:
+        tier = super().__new__(cls, min(language, enabling, contextual))
+        tier.language, tier.enabling, tier.contextual, tier.content = (
+            language,
+            enabling,
+            contextual,
+            content,
+        )
+        return tier
+
+    def __getnewargs__(self) -> tuple[str, str, str, int]:  # type: ignore[override]
+        return self.language, self.enabling, self.contextual, self.content
+
+    def parts(self) -> dict[str, str | int]:
+        """The parts by name, as reports give them."""
+        return dict(
+            zip(
+                ("language", "enabling", "contextual", "content"),
+                self.__getnewargs__(),
+                strict=True,
+            )
+        )
+
+
+def tier_of(
+    nodes: Nodes, cho: Properties, aggregation: Properties
+) -> tuple[Tier, tuple[Finding, ...]]:
+    """A record's tier, and what would raise it."""
+    taggable, untagged = 0, []
+    elements, complete = set(), set()
+    for name, values in cho.items():
+        is_tagged = False
+        for value in values:
+            if not isinstance(value, str):
+                is_tagged = is_tagged or value.lang is not None
+            elif (entity := nodes.get(value)) and TYPE in entity:
+                kind = entity[TYPE][0]
+                is_tagged = is_tagged or (kind in _LABELLED and _has_tagged_label(entity))
+                if kind in _LINKS.get(name, ()):
+                    elements.add((name, kind))
+                if kind not in complete and _is_complete(kind, entity):
+                    complete.add(kind)
+        if name in _TAGGABLE:
+            taggable += 1
+            if not is_tagged:
+                untagged.append(name)
+        if name in _GROUP_OF:
+            elements.add((name, _GROUP_OF[name]))
+    counts = len({name for name, _ in elements}), len({group for _, group in elements})
+    return _judge(
+        taggable, tuple(untagged), counts, len(complete), _content(nodes, cho, aggregation)
+    )
+
+
+def _has_tagged_label(entity: Properties) -> bool:
+    return any(isinstance(label, Text) and label.lang for label in entity.get("skos:prefLabel", ()))
+
+
+def _is_complete(kind: Term, entity: Properties) -> bool:
+    return kind in _COMPLETE and not any(map(entity.keys().isdisjoint, _COMPLETE[kind]))
+
+
+@lru_cache(maxsize=4096)
+def _judge(
+    taggable: int,
+    untagged: tuple[str, ...],
+    counts: tuple[int, int],
+    complete: int,
+    content: tuple[int, int],
+) -> tuple[Tier, tuple[Finding, ...]]:
+    share = 1 - len(untagged) / taggable if taggable else 0
+    language = next(
+        (tier for tier, least in _RULES["language"]["shares"].items() if share >= least), "0"
+    )
+    needs = _RULES["enabling"]["needs"].items()
+    enabling = next(
+        (tier for tier, least in needs if counts[0] >= least[0] and counts[1] >= least[1]), "0"
+    )
+    contextual = "ABC"[min(complete, 2)]
+    by_rights, by_file = content
+    advice = [
+        language < "C"
+        and finding(
+            "tier-language",
+            f"{language}, with no tag on {', '.join(sorted(untagged)) or 'anything'}",
+        ),
+        enabling < "C" and finding("tier-enabling", enabling),
+        contextual < "C" and finding("tier-contextual", contextual),
+        by_file < 4 and finding("content-no-file", str(by_file)),
+        by_rights < 4 and finding("content-rights", str(by_rights)),
+    ]
+    return Tier(language, enabling, contextual, min(content)), tuple(
+        each for each in advice if each
+    )
+
+
+def _content(nodes: Nodes, cho: Properties, aggregation: Properties) -> tuple[int, int]:
+    """The ceilings that the rights and the files set."""
+    pages = aggregation.get("edm:isShownAt", ())
+    links = (*aggregation.get("edm:isShownBy", ()), *aggregation.get("edm:hasView", ()))
+    useless = {Text("text/html")}
+    if is_image := Text("IMAGE") in cho.get("edm:type", ()):
+        useless.add(Text("application/pdf"))
+    rights = aggregation.get("edm:rights", [""])[0]
+    for link in links:
+        file = nodes.get(link, _NONE)
+        formats = file.get("dc:format", ())
+        if useless.isdisjoint(formats) and (formats or link not in pages):
+            return _by_rights(nodes, file.get("edm:rights", [rights])[0]), 4
+    return _by_rights(nodes, rights), 0 if is_image else 1
+
+
+def _by_rights(nodes: Nodes, rights: Term) -> int:
+    return _ceiling(str(nodes.get(rights, _NONE).get("odrl:inheritFrom", [rights])[0]))
+
+
+@lru_cache(maxsize=256)
+def _ceiling(rights: str) -> int:
+    return next(
+        (tier for pattern, tier in _RULES["content"].items() if re.search(pattern, rights)), 2
+    )
