@@ -1,0 +1,1 @@
+"""Lifts a UNIMARC record into an EDM graph, by the rules of a profile."""

@@ -1,0 +1,229 @@
+"""Applies a profile to records."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+from urllib.parse import quote
+
+from pymarc import Field, Record
+
+from unimarc_edm.data import table
+from unimarc_edm.edm.graph import (
+    AGGREGATION,
+    CHO,
+    SERVICE,
+    TYPE,
+    WEB_RESOURCE,
+    Nodes,
+    Properties,
+    Term,
+    Text,
+    add,
+)
+from unimarc_edm.edm.ids import local_id
+from unimarc_edm.errors import SettingsError
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.mapping import dates, languages, rights
+from unimarc_edm.mapping.authority import Authority, describe
+from unimarc_edm.mapping.context import Context, Run, fields_by_tag
+from unimarc_edm.mapping.entities import Entities
+from unimarc_edm.mapping.links import LinkPaths, Links, choose_links
+from unimarc_edm.mapping.readers import RECORD_READERS
+from unimarc_edm.mapping.reading import Reading
+from unimarc_edm.mapping.rules import Profile, Rule
+from unimarc_edm.mapping.sheet import Row
+from unimarc_edm.mapping.status import Defaults, status_of
+from unimarc_edm.mapping.urls import address_of, type_by_suffix
+from unimarc_edm.mapping.vocabulary import scheme
+from unimarc_edm.marc.coded import control
+from unimarc_edm.settings import Settings
+
+URN = "urn:unimarc-edm:"
+# What is read whatever the profile says: the id, the kind of record, languages and rights.
+_ALWAYS_READ = {"001", "003", "100", "101", "200", "210", "214", "215", "245", "371"}
+_WEB_LINKS = ("edm:isShownAt", "edm:isShownBy", "edm:hasView", "edm:object")
+_COPYRIGHT_YEARS = 70
+_NO_ID = "_:object"
+
+
+class Mapped(NamedTuple):
+    """A record's graph, the ids of its two main resources, and what the rules saw."""
+
+    nodes: Nodes
+    cho: str
+    aggregation: str
+    context: Context
+    trace: list[tuple[Rule, Field | None, str, Term]]  # Each statement, and where it came from.
+
+
+class Mapper:
+    """A profile made ready for a run. It raises `SettingsError` for a value that no list has."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        settings: Settings,
+        sheet: Mapping[str, Row],
+        authorities: Callable[[str], Record | None],
+    ) -> None:
+        self.profile, self.sheet, self._authorities = profile, sheet, authorities
+        self._run = Run(
+            settings,
+            _language(settings.language, "language"),
+            languages.tag(_language(settings.cataloguing_language, "cataloguing_language") or ""),
+            rights.chosen_by_access(settings.rights, settings.rights_by_access),
+        )
+        self._defaults = _defaults(settings)
+        self._usual_status = status_of((), {}, self._defaults)
+        self._link_paths = LinkPaths(
+            *map(profile.sources, ("direct-file", "landing-page", "thumbnail", "iiif"))
+        )
+        self._lookup = lru_cache(maxsize=10_000)(self._authority)
+        self._edm = self.readings("edm")
+        self._readings_for = lru_cache(maxsize=4096)(self._applicable)
+        self.tags = frozenset(
+            {*_ALWAYS_READ, settings.status_field or "001", *(path.tag for path in profile.paths())}
+        )
+
+    def readings(self, column: str) -> list[Reading]:
+        """The rules that fill a column: `edm`, `ese`, or `element`, where none is joined."""
+        rules = self.profile.rules
+        return [
+            Reading(
+                rule, (part for part in rules if rule.name in part.join and column != "element")
+            )
+            for rule in rules
+            if getattr(rule, column)
+        ]
+
+    def field_of(self, name: str | None) -> str | None:
+        """The UNIMARC field that gives this EDM property."""
+        rule = next((rule for rule in self.profile.rules if name and rule.edm == name), None)
+        if rule is None or rule.sources:
+            return None if rule is None else str(rule.sources[0])
+        source = RECORD_READERS[rule.read].source if rule.read in RECORD_READERS else None
+        return source if source and " " not in source else None
+
+    def map(self, record: Record, record_id: str) -> Mapped:
+        """The record's graph, whatever its status."""
+        context = self._context(record, record_id)
+        cho, aggregation = self._ids(record, record_id, context)
+        nodes: Nodes = {cho: {TYPE: [CHO]}}
+        add(nodes.setdefault(aggregation, {}), TYPE, AGGREGATION)
+        nodes[aggregation]["edm:aggregatedCHO"] = [cho]
+        entities, trace = Entities(nodes, cho, context, self._lookup), []
+        for reading in self._readings_for(frozenset(context.fields)):
+            rule = reading.rule
+            properties = nodes[cho if rule.on == "object" else aggregation]
+            for term, field in reading.values(context):
+                terms = (
+                    entities.terms(rule.entity, term, field)
+                    if rule.entity and isinstance(term, Text)
+                    else (term,)
+                )
+                for name in self._properties(rule, field):
+                    for each in terms:
+                        add(properties, name, each)
+                        trace.append((rule, field, name, each))
+        _add_web_resources(nodes, nodes[aggregation], context.links)
+        if context.has_mark_by_access and _is_recent(nodes[cho]):
+            context.findings.append(finding("recent-public-domain"))
+        return Mapped(nodes, cho, aggregation, context, trace)
+
+    def _applicable(self, tags: frozenset[str]) -> list[Reading]:
+        return [
+            reading
+            for reading in self._edm
+            if reading.tags is None or not reading.tags.isdisjoint(tags)
+        ]
+
+    def _context(self, record: Record, record_id: str) -> Context:
+        findings: list[Finding] = []
+        fields, coded = fields_by_tag(record, findings)
+        leader = str(record.leader)
+        if "leader" in self.tags:
+            fields["leader"] = [Field("000", data=leader)]
+        own, row = (
+            fields.get(self._defaults.tag or "", ()),
+            self.sheet.get(record_id) if record_id else None,
+        )
+        status = (
+            status_of(own, row.cells if row else {}, self._defaults)
+            if own or row
+            else self._usual_status
+        )
+        findings += status.findings
+        links = choose_links(fields, self._link_paths, status.states_object_type, findings)
+        return Context(self._run, fields, findings, status, links, leader, coded)
+
+    def _ids(self, record: Record, record_id: str, context: Context) -> tuple[str, str]:
+        base = self._run.settings.base_uri
+        cho = None if base and record_id else address_of(control(record, "003"))
+        if cho is None and record_id:
+            cho = (base or URN) + quote(record_id, safe="", errors="replace")
+            if base is None:
+                context.findings.append(finding("urn-ids"))
+        cho = cho or _NO_ID
+        if (number := context.status.rnod_id) is None:
+            return cho, local_id(cho, "aggregation")
+        return cho, address_of(number) or f"{base or URN}aggregation/{quote(number, safe='')}"
+
+    def _properties(self, rule: Rule, field: Field | None) -> list[str]:
+        """The rule's property, or those that the field's relator codes give in its place."""
+        name, roles = str(rule.edm), self.profile.roles
+        if not roles or field is None or name not in ("dc:creator", "dc:contributor"):
+            return [name]
+        return [roles.get(code.strip(), name) for code in field.get_subfields("4")] or [name]
+
+    def _authority(self, number: str) -> Authority | None:
+        record = self._authorities(number)
+        return None if record is None else describe(record, self._run.settings.agency)
+
+
+def _add_web_resources(nodes: Nodes, aggregation: Properties, links: Links) -> None:
+    addresses = [
+        link for name in _WEB_LINKS for link in aggregation.get(name, ()) if isinstance(link, str)
+    ]
+    main = links.files[0] if links.files else links.page
+    for address in addresses:
+        if address in nodes:
+            continue
+        resource = nodes[address] = {TYPE: [WEB_RESOURCE]}
+        if mime := links.mime_types.get(address) or type_by_suffix(address):
+            resource["dc:format"] = [Text(mime)]
+        if address == main and (manifests := [each for each in links.manifests if each != main]):
+            resource["dcterms:isReferencedBy"] = list(dict.fromkeys(manifests))
+        if (service := links.services.get(address)) and service not in addresses:
+            resource["svcs:has_service"] = [service]
+            nodes.setdefault(
+                service,
+                {TYPE: [SERVICE], "dcterms:conformsTo": [table("links")["iiif"]["standard"]]},
+            )
+
+
+def _is_recent(cho: Properties) -> bool:
+    years = (
+        dates.year(each.value) for each in cho.get("dcterms:issued", ()) if isinstance(each, Text)
+    )
+    return any(dates.latest(year) >= str(date.today().year - _COPYRIGHT_YEARS) for year in years)
+
+
+def _language(text: str | None, key: str) -> str | None:
+    if text is None:
+        return None
+    codes = languages.codes(text)
+    if len(codes) != 1 or not languages.is_known(codes[0]):
+        raise SettingsError(
+            f"{key}: unknown language {text!r}. Give its ISO 639 code, such as por or fre."
+        )
+    return codes[0]
+
+
+def _defaults(settings: Settings) -> Defaults:
+    access = scheme("access")
+    if (value := access.find(settings.access or access.default.label)) is None:
+        raise SettingsError(
+            f"access: unknown value {settings.access!r}. {access.suggest(settings.access or '')}"
+        )
+    return Defaults(value, settings.export, settings.status_field)

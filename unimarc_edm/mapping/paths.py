@@ -1,0 +1,84 @@
+"""Short paths to MARC data: `001`, `200$a`, `327$a-i`, `100$a/9-12`, `856[4,0]$u`, `leader/6-7`."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+from pymarc import Field
+
+from unimarc_edm.marc.record import is_control
+
+_INDICATOR = r"(\*|!?[0-9a-z#|]+)"
+_PATH = re.compile(
+    rf"(leader|[0-9A-Za-z]{{3}})(?:\[{_INDICATOR},{_INDICATOR}\])?"
+    r"(?:\$((?:[a-z]-[a-z]|[0-9A-Za-z])+))?(?:/(\d+)(?:-(\d+))?)?",
+    re.A,
+)
+_ANY = frozenset(map(chr, range(256)))
+_LETTERS = frozenset("abcdefghijklmnopqrstuvwxyz")
+SECRET = {"856": frozenset("kl")}  # A password and a login.
+_STAFF = {"856": frozenset("x")}
+
+
+@dataclass(frozen=True, slots=True)
+class Path:
+    """Where a rule reads. Without `$`, it reads each subfield whose code is a letter."""
+
+    text: str
+    tag: str
+    indicators: tuple[frozenset[str], frozenset[str]] | None
+    codes: frozenset[str]
+    positions: slice | None
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """The path that is written so, or `ValueError`."""
+        if not (found := _PATH.fullmatch(text.replace(" ", ""))):
+            raise ValueError(f"{text!r} is not a path such as 200$a, 100$a/9-12 or 856[4,0]$u.")
+        tag, first, second, codes, start, end = found.groups()
+        if (tag == "leader" or is_control(tag)) and (first or codes):
+            raise ValueError(f"{text!r}: {tag} has no indicators or subfields.")
+        if end and int(end) < int(start):
+            raise ValueError(f"{text!r}: its positions run backwards.")
+        codes = re.sub(r"(.)-(.)", _letters_between, codes or "")
+        secret = SECRET.get(tag, frozenset())
+        if secret.intersection(codes):
+            raise ValueError(f"{text!r} holds a login or a password, which is never written out.")
+        return cls(
+            found[0],
+            tag,
+            (_indicator(first), _indicator(second)) if first else None,
+            frozenset(codes) if codes else _LETTERS - secret - _STAFF.get(tag, frozenset()),
+            slice(int(start), int(end or start) + 1) if start else None,
+        )
+
+    def __str__(self) -> str:
+        """As a finding names it: without the indicators."""
+        return re.sub(r"\[.*\]", "", self.text)
+
+    def fields(self, by_tag: dict[str, list[Field]]) -> list[Field]:
+        """The fields that this path selects."""
+        fields = by_tag.get(self.tag, [])
+        if self.indicators is None:
+            return fields
+        first, second = self.indicators
+        return [
+            field for field in fields if field.indicator1 in first and field.indicator2 in second
+        ]
+
+    def values(self, field: Field) -> list[str]:
+        """What it reads in one of them."""
+        if field.control_field:
+            values = [field.data or ""]
+        else:
+            values = [value for code, value in field.subfields if code in self.codes]
+        return values if self.positions is None else [value[self.positions] for value in values]
+
+
+def _letters_between(ends: re.Match[str]) -> str:
+    return "".join(map(chr, range(ord(ends[1]), ord(ends[2]) + 1)))
+
+
+def _indicator(text: str) -> frozenset[str]:
+    values = frozenset(text.removeprefix("!").replace("#", " "))
+    return _ANY if text == "*" else _ANY - values if text.startswith("!") else values
