@@ -1,0 +1,61 @@
+"""Converts UNIMARC catalogues to EDM that Europeana accepts.
+
+    import unimarc_edm as ue
+
+    summary = ue.convert("catalogo.mrc", "entrega.zip", data_provider="Biblioteca de Exemplo")
+
+What is named here, in `unimarc_edm.authorities` and in `unimarc_edm.fixes` is the public interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from unimarc_edm.errors import Error, RecordError, RecordWarning
+
+if TYPE_CHECKING:
+    from unimarc_edm import authorities, fixes
+    from unimarc_edm.api import (
+        Finding,
+        Item,
+        Report,
+        Summary,
+        convert,
+        lift,
+        read,
+        to_graph,
+        to_rdfxml,
+        validate,
+        write,
+    )
+
+__all__ = [
+    "Error",
+    "Finding",
+    "Item",
+    "RecordError",
+    "RecordWarning",
+    "Report",
+    "Summary",
+    "authorities",
+    "convert",
+    "fixes",
+    "lift",
+    "read",
+    "to_graph",
+    "to_rdfxml",
+    "validate",
+    "write",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # rdflib takes a third of a second to import, which `unimarc-edm --help` must not wait for.
+    if name in ("authorities", "fixes"):
+        return import_module(f"{__name__}.{name}")
+    if name in __all__:
+        return getattr(import_module(f"{__name__}.api"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,149 @@
+"""The library's functions. `**settings` are those of `docs/settings.md`, or `config=FILE`."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any, Literal
+
+from pymarc import Record
+from rdflib import Graph
+
+from unimarc_edm.atomic import check_target
+from unimarc_edm.edm.bridge import fill, light, with_prefixes
+from unimarc_edm.errors import InputError, RecordError, SettingsError, suggest, warn
+from unimarc_edm.findings import Finding
+from unimarc_edm.marc.writer import write_records
+from unimarc_edm.pipeline import run
+from unimarc_edm.pipeline.item import Item, checked_rdfxml
+from unimarc_edm.pipeline.lifter import lifter_for
+from unimarc_edm.pipeline.records import records, warner
+from unimarc_edm.pipeline.summary import Summary
+from unimarc_edm.settings import settings_from
+from unimarc_edm.sources.inputs import Source
+from unimarc_edm.validation.report import Checker, Report
+from unimarc_edm.validation.validator import shapes_files, validator_for
+
+__all__ = [
+    "Finding",
+    "Item",
+    "Report",
+    "Summary",
+    "convert",
+    "lift",
+    "read",
+    "to_graph",
+    "to_rdfxml",
+    "validate",
+    "write",
+]
+
+_Path = str | os.PathLike[str]
+_OnError = Callable[[RecordError], object]
+
+
+def read(
+    source: Source, encoding: str | None = None, on_error: _OnError | None = None, **settings: Any
+) -> Iterator[Record]:
+    """Read records from a path, a URL, bytes or a binary file, or from a list of those.
+
+    The format and the character set are told from the content. A record that cannot be read goes
+    to `on_error` (by default a `RecordWarning`), and reading goes on.
+
+    >>> record = next(read(b"=LDR  00000nam  2200000   450 \\n=200  1 $aOs Maias"))
+    >>> record["200"]["a"]
+    'Os Maias'
+    """
+    return records(
+        source, settings_from({"encoding": encoding, **settings}), on_error or warn, warner()
+    )
+
+
+def write(
+    records: Iterable[Record],
+    target: _Path,
+    *,
+    overwrite: bool = False,
+    on_error: _OnError | None = None,
+) -> int:
+    """Write records as UTF-8 UNIMARC to a `.mrc`, `.xml`, `.json` or `.mrk` file; return how many.
+
+    A record that the format cannot hold goes to `on_error` (by default a `RecordWarning`).
+    """
+    check_target(Path(target), overwrite)
+    each = [records] if isinstance(records, Record) else records
+    return write_records(
+        each, Path(target), on_error or warn, lambda where, found: warn(f"{where}: {found}")
+    )
+
+
+def lift(record: Record, **settings: Any) -> Item:
+    """Map one record to EDM and judge it. Even a withheld or rejected one has a graph.
+
+    >>> record = next(read(b"=LDR  00000nkm  2200000   450 \\n=001  1\\n=200  1 $aRetrato"))
+    >>> item = lift(record, data_provider="Biblioteca de Exemplo")
+    >>> item.status, item.findings[0].code
+    ('withheld', 'no-digital-object')
+    """
+    if not isinstance(record, Record):
+        raise InputError(
+            f"lift takes one pymarc.Record, not a {type(record).__name__}. Get records from read."
+        )
+    return lifter_for(settings_from(settings)).lift(record)
+
+
+def to_graph(
+    source: Source, *, include: Literal["converted", "all"] = "converted", **settings: Any
+) -> Graph:
+    """One graph of the converted records; with `include="all"`, of the others too."""
+    if include not in ("converted", "all"):
+        raise SettingsError(
+            f"include: unknown value {include!r}. {suggest(include, ('converted', 'all'))}"
+        )
+    graph = with_prefixes(Graph())
+    summary = run.collect(
+        source, settings_from(settings), include == "all", lambda nodes: fill(graph, nodes)
+    )
+    left_out = [
+        reason
+        for reason in summary.reasons
+        if reason.status == "rejected" and (include != "all" or reason.code == "unreadable")
+    ]
+    if left_out:
+        warn("Rejected records are not in the graph. " + " ".join(map(str, left_out)))
+    return graph
+
+
+def validate(
+    graph_or_path: Graph | _Path,
+    shapes: Graph | _Path | Iterable[_Path] | None = None,
+    *,
+    engine: str = "auto",
+) -> Report:
+    """Check a graph, or a file, folder or zip of EDM, against Europeana's rules.
+
+    `shapes` adds more: `"rnod"`, a Turtle file or a graph, or a list of those names and files.
+    """
+    given = shapes if isinstance(shapes, Graph) else None
+    settings = settings_from({"shapes": None if given is not None else shapes, "engine": engine})
+    checker = Checker(validator_for(shapes_files(settings.shapes, given), settings.engine))
+    if isinstance(graph_or_path, Graph):
+        return Report([checker.graph(light(graph_or_path))])
+    if not isinstance(graph_or_path, str | os.PathLike):
+        raise InputError(f"validate takes a graph or a path, not a {type(graph_or_path).__name__}.")
+    return Report(list(checker.path(Path(graph_or_path))))
+
+
+def to_rdfxml(graph: Graph) -> bytes:
+    """One EDM record's graph as a file that Europeana accepts, or an `Error` that says why not."""
+    return checked_rdfxml(light(graph), validator_for())
+
+
+def convert(
+    source: Source, output: _Path, *, executor: Executor | None = None, **settings: Any
+) -> Summary:
+    """Convert a catalogue into a delivery: a folder, a `.zip` or one RDF file.
+
+    The output appears whole or not at all. An `executor`, such as Dask's, does the work.
+    """
+    return run.convert(source, os.fspath(output), settings_from(settings), executor)

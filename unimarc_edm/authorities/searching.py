@@ -1,0 +1,82 @@
+"""Searches an authority index."""
+
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from pymarc import Record
+
+from unimarc_edm.authorities import store
+from unimarc_edm.data import table
+from unimarc_edm.errors import SettingsError, suggest
+from unimarc_edm.mapping.urls import address_of
+from unimarc_edm.marc.coded import control
+
+_TERM = re.compile(r'(?:["“«]([^"“”«»]*)["”»]|([^\s"“”«»*]+))(\*?)')
+_MOST_TERMS = 64
+_MOST_RANKED = 2000  # Ranking all of a very common word's records would take too long.
+_QUERY = """
+    SELECT id, heading, marc FROM records WHERE number IN (
+        SELECT number FROM records WHERE number IN (
+            SELECT rowid FROM terms WHERE terms MATCH ? LIMIT ?
+        )
+        ORDER BY length(heading), heading, id LIMIT ?
+    ) ORDER BY length(heading), heading, id
+"""
+
+
+class Hit(NamedTuple):
+    """An authority record, with its 001, its heading, and its 003 if that is a URI."""
+
+    id: str
+    heading: str
+    uri: str | None
+    record: Record
+
+
+def search(
+    database: str | os.PathLike[str], query: str, index: str | None = None, *, limit: int = 20
+) -> list[Hit]:
+    """The records that have every word of the query, whatever their case and accents.
+
+    `"two words"` is a phrase and `wor*` a prefix; nothing else is special. `index` is one of
+    Alma's, by its English slug or French name. Records with the words in their heading come first.
+    """
+    columns = " ".join(store.columns(index and _slug(index)))
+    terms = _expression(query)
+    found: dict[str, Hit] = {}
+    with store.opened(Path(database)) as connection:
+        anywhere = f"{{{columns}}}: ({terms})"
+        for expression in (f"heading: ({terms}) AND {anywhere}", anywhere) if terms else ():
+            if len(found) < limit:
+                for record_id, heading, marc in connection.execute(
+                    _QUERY, (expression, max(limit, _MOST_RANKED), limit)
+                ):
+                    record = store.unpacked(marc)
+                    found.setdefault(
+                        record_id,
+                        Hit(record_id, heading, address_of(control(record, "003")), record),
+                    )
+    return list(found.values())[:limit]
+
+
+def _expression(query: str) -> str:
+    """The query for FTS5. Only letters and digits get through, and always in quotes."""
+    terms = (
+        (" ".join(store.words(phrase or word)), star) for phrase, word, star in _TERM.findall(query)
+    )
+    distinct = list(dict.fromkeys(f'"{words}"{star}' for words, star in terms if words))
+    return " AND ".join(distinct[:_MOST_TERMS])
+
+
+def _slug(name: str) -> str:
+    slugs = {
+        each: slug
+        for slug, rules in table("authority-indexes").items()
+        for each in (slug, rules["name"])
+    }
+    for known, slug in slugs.items():
+        if store.words(known) == store.words(name):
+            return slug
+    raise SettingsError(f"index: unknown index {name!r}. {suggest(name, slugs)}")

@@ -1,0 +1,62 @@
+"""The command line. It is the only part that prints or exits.
+
+Each command imports the library when it runs, so that `--help` answers at once.
+"""
+
+import io
+import os
+import signal
+import sys
+
+import click
+
+from unimarc_edm.cli.authorities import authorities
+from unimarc_edm.cli.convert import convert
+from unimarc_edm.cli.show import show
+from unimarc_edm.cli.to_marc import to_marc
+from unimarc_edm.cli.validate import validate
+from unimarc_edm.errors import Error
+
+_UNUSABLE, _INTERRUPTED = 2, 130
+
+
+@click.group(
+    commands=[convert, validate, show, to_marc, authorities],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="unimarc-edm")
+def program() -> None:
+    """Convert UNIMARC catalogues to EDM that Europeana accepts.
+
+    Exit status: 0 all is well; 1 a record was rejected, none was converted, or validation failed;
+    2 the call or a whole input is unusable.
+    """
+
+
+def main() -> None:
+    """Run the program, and never end in a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # So that a polite kill clears up its scratch files, as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status = program.main(prog_name="unimarc-edm", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        status = _UNUSABLE
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Interrupted. An earlier output is left as it was.", err=True)
+        status = _INTERRUPTED
+    except (Error, OSError) as error:
+        click.echo(f"Error: {error}", err=True)
+        status = _UNUSABLE
+    except Exception as error:
+        if os.environ.get("UNIMARC_EDM_DEBUG"):
+            raise
+        click.echo(
+            f"Error: {error!r}. This is a fault in unimarc-edm; UNIMARC_EDM_DEBUG=1 shows where.",
+            err=True,
+        )
+        status = _UNUSABLE
+    sys.exit(status or 0)

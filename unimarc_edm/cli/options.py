@@ -1,0 +1,89 @@
+"""The flags of the settings, and what the commands share."""
+
+import sys
+from collections.abc import Callable
+from typing import IO, Any, TypeVar
+
+import click
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+# By setting: what its flag takes (None: nothing), and its help.
+_FLAGS = {
+    "config": ("FILE", "Read settings from this TOML file. A flag beats it."),
+    "data_provider": ("NAME", "The library's name, as Europeana will show it."),
+    "base_uri": ("URI", "What a record's 001 is joined to, to make its permanent id."),
+    "profile": ("NAME|FILE", "The mapping: rnod (default), enriched, or a file of your own."),
+    "provider": ("NAME", "The aggregator's name (default: RNOD - Portugal)."),
+    "access": ("VALUE", "Access where a record states none: Livre, Condicionado, Pago, Interno."),
+    "rights": ("URI", "The rights statement of Livre and Não definido records."),
+    "export": (None, "Whether to send records that have no status field (default: yes)."),
+    "status": ("FILE", "A CSV sheet that sets the status of records by their 001."),
+    "status_field": ("TAG|none", "The field that holds RNOD's status (default: 958)."),
+    "language": ("CODE", "The language of a text that states none."),
+    "cataloguing_language": ("CODE", "The language of notes, where 100 $a states none."),
+    "authorities": ("DB", "An authority index, to resolve $3 in the enriched profile."),
+    "agency": ("NAME", "Whose numbers $3 holds: bnp, sudoc, bnf or sbn."),
+    "shapes": ("rnod|FILE", "Further SHACL shapes. May be repeated."),
+    "engine": ("auto|pyshacl", "Which engine checks the shapes (default: auto)."),
+    "encoding": ("NAME", "The input's character set (default: told from its bytes)."),
+    "fix": ("archires", "Clean each record first."),
+    "standard": (None, "Write Omeka S data in standard UNIMARC subfields, as convert does."),
+    "to": ("edm|ese|rnod", "What to write (default: edm)."),
+    "report": ("FILE", "Write a .html, .csv or .jsonl report. May be repeated."),
+    "jobs": ("N", "How many processes (default: all cores for a large input)."),
+    "overwrite": (None, "Replace an output that exists."),
+}
+_REPEATED = ("shapes", "fix", "report")
+FOR_OUTPUT = ("to", "report", "jobs", "overwrite")
+FOR_MAPPING = tuple(name for name in _FLAGS if name not in FOR_OUTPUT)
+
+
+def settings(*names: str) -> Callable[[_Command], _Command]:
+    """Give a command the flags of these settings."""
+
+    def decorate(command: _Command) -> _Command:
+        for name in reversed(names):
+            (metavar, text), flag = _FLAGS[name], name.replace("_", "-")
+            if metavar is None:
+                option = click.option(f"--{flag}/--no-{flag}", default=None, help=text)
+            else:
+                kind = int if metavar == "N" else str
+                option = click.option(
+                    f"--{flag}", metavar=metavar, type=kind, multiple=name in _REPEATED, help=text
+                )
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def given(flags: dict[str, Any]) -> dict[str, Any]:
+    """The flags that were typed."""
+    return {name: value for name, value in flags.items() if value not in (None, ())}
+
+
+def sources(inputs: tuple[str, ...]) -> list[str | IO[bytes]]:
+    """The inputs, with standard input for `-`."""
+    return [sys.stdin.buffer if each == "-" else each for each in inputs]
+
+
+def print_data(text: str) -> None:
+    """Print for a program to read: in UTF-8, whatever the terminal's encoding."""
+    click.echo(text.encode(errors="backslashreplace"))
+
+
+class Losses:
+    """Prints the first records that are lost, and counts them all."""
+
+    _MOST_PRINTED = 50
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def __call__(self, error: Exception) -> None:
+        self.count += 1
+        if self.count <= self._MOST_PRINTED:
+            click.echo(f"error: {error}", err=True)
+        elif self.count == self._MOST_PRINTED + 1:
+            click.echo("Further errors are counted, but not shown.", err=True)

@@ -1,0 +1,78 @@
+"""`unimarc-edm show`"""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from unimarc_edm.cli import options
+from unimarc_edm.strings import printable
+
+if TYPE_CHECKING:
+    from unimarc_edm.pipeline.item import Item
+
+
+@click.command()
+@click.argument("source", metavar="INPUT")
+@click.option(
+    "--id", "record_id", metavar="ID", help="The record's 001 (default: the first record)."
+)
+@options.settings(*options.FOR_MAPPING)
+def show(source: str, record_id: str | None, **flags: Any) -> int:
+    """Show a record beside its EDM, field by field."""
+    from unimarc_edm.errors import RecordError
+    from unimarc_edm.marc.coded import control
+    from unimarc_edm.pipeline.lifter import lifter_for
+    from unimarc_edm.settings import settings_from
+    from unimarc_edm.sources.inputs import entries
+
+    settings, lost = settings_from(options.given(flags)), options.Losses()
+    lifter = lifter_for(settings)
+    for entry in entries(
+        options.sources((source,)),
+        settings,
+        lambda found: click.echo(found, err=True),
+        for_edm=True,
+    ):
+        try:
+            record = entry.record()
+        except RecordError as error:
+            lost(error)
+            continue
+        if record.fields and record_id in (None, control(record, "001")):
+            click.echo("\n".join(map(printable, _lines(lifter.lift(record)))))
+            return 0
+    click.echo(
+        f"There is no record{f' with the 001 {record_id!r}' if record_id else ''} in the input.",
+        err=True,
+    )
+    return 1
+
+
+def _lines(item: "Item") -> Iterator[str]:
+    from unimarc_edm.display.comparison import compare
+
+    yield f"Record {item.id or 'without a 001'}: {item.status}, metadata tier {item.tier}"
+    yield ""
+    # Wrapped for a terminal only, so that a pipe gets whole values.
+    columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    width = max((columns or 130) * 45 // 100, 20)
+    for tag, content, statements in compare(item._mapped):
+        left, right = [f"{tag} {content}"], [f"{name} {value}" for name, value in statements]
+        if columns:
+            left = textwrap.wrap(left[0], width, subsequent_indent="    ")
+            right = [
+                line
+                for text in right
+                for line in textwrap.wrap(
+                    text, max(columns - width - 4, 20), subsequent_indent="  "
+                )
+            ]
+        for source, edm in zip_longest(left, right, fillvalue=""):
+            yield f"{source:{width}} | {edm}".rstrip()
+    yield ""
+    yield from map(str, item.findings)

@@ -1,0 +1,59 @@
+"""`unimarc-edm to-marc`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from unimarc_edm.cli import options
+from unimarc_edm.findings import Finding
+
+_MOST_WARNINGS = 50
+
+
+@click.command("to-marc")
+@click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=click.Path(path_type=Path),
+    metavar="OUT",
+    help="A .mrc, .xml, .json or .mrk file.",
+)
+@options.settings("config", "encoding", "fix", "standard", "cataloguing_language", "overwrite")
+def to_marc(inputs: tuple[str, ...], output: Path, **flags: Any) -> int:
+    """Write any input as UTF-8 UNIMARC, with every field kept."""
+    from itertools import chain
+
+    from unimarc_edm.atomic import check_target
+    from unimarc_edm.marc.writer import write_records
+    from unimarc_edm.pipeline.records import records
+    from unimarc_edm.pipeline.summary import Tally, warning_lines
+    from unimarc_edm.settings import settings_from
+    from unimarc_edm.sources.inputs import local_paths
+
+    settings = settings_from(options.given(flags))
+    check_target(output, settings.overwrite, [*local_paths(inputs), *settings.files()])
+    lost, tally, counts = options.Losses(), Tally(), {"withheld": 0, "warnings": 0}
+
+    def on_finding(where: str, found: Finding) -> None:
+        counts["withheld"] += found.withholds
+        if found.is_said_once or counts["warnings"] == _MOST_WARNINGS:
+            tally.is_new(found)
+        else:
+            counts["warnings"] += 1
+            click.echo(f"{where}: {found}".removeprefix(": "), err=True)
+
+    found = records(options.sources(inputs), settings, lost, on_finding)
+    first = next(
+        found, None
+    )  # With no record at all, an earlier output is worth more than an empty one.
+    written = 0 if first is None else write_records(chain([first], found), output, lost, on_finding)
+    click.echo(
+        f"{written:,} written{f' to {output}' if written else ''}, "
+        f"{counts['withheld']:,} withheld, {lost.count:,} rejected."
+    )
+    for line in warning_lines(tally.findings()):
+        click.echo(line)
+    return int(bool(lost.count) or not written)

@@ -1,0 +1,92 @@
+"""A delivery as a folder. It is made beside its target, and takes its place when whole."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from unimarc_edm.atomic import explained, scratch_beside
+from unimarc_edm.edm.rdfxml import SIGNATURE
+from unimarc_edm.errors import OutputError
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.pipeline.outcome import Outcome
+from unimarc_edm.pipeline.summary import Summary
+
+
+class FolderSink:
+    """One file for each converted record, and whatever a user had put there."""
+
+    def __init__(self, target: Path, stack: ExitStack, note: Callable[[Finding], object]) -> None:
+        if target.is_file():
+            raise OutputError(f"{target} is a file, not a folder.")
+        if Path.cwd().is_relative_to(target.resolve()):
+            raise OutputError(
+                f"{target} is or holds the current folder. Give the delivery a folder of its own."
+            )
+        self.target, self._note = target, note
+        self._scratch = stack.enter_context(_whole_folder(target))
+
+    def add(self, position: int, outcome: Outcome) -> None:
+        """Write the record's file."""
+        if outcome.status == "converted":
+            name, data = outcome.payload
+            with (self._scratch / name).open("xb") as file:
+                file.write(data)
+
+    def finish(self, summary: Summary) -> None:
+        """Carry over what is not ours."""
+        foreign = (
+            sorted(path for path in self.target.iterdir() if not _is_ours(path))
+            if self.target.is_dir()
+            else []
+        )
+        for path in foreign:
+            copy = self._scratch / path.name
+            if copy.exists():
+                raise OutputError(
+                    f"{path} was not written by unimarc_edm, and a record needs its name. Move it."
+                )
+            if path.is_dir() and not path.is_symlink():
+                shutil.copytree(path, copy, symlinks=True, copy_function=_link)
+            else:
+                _link(str(path), str(copy))
+        if foreign:
+            self._note(
+                finding(
+                    "foreign-files",
+                    ", ".join(path.name for path in foreign[:5]) + ", …" * (len(foreign) > 5),
+                )
+            )
+
+
+def _is_ours(path: Path) -> bool:
+    if path.suffix != ".xml" or path.is_symlink() or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return SIGNATURE.encode() in file.read(100)
+
+
+def _link(source: str, copy: str) -> None:
+    try:
+        os.link(source, copy, follow_symlinks=False)
+    except (OSError, NotImplementedError):  # Not every disk has hard links.
+        shutil.copy2(source, copy, follow_symlinks=False)
+
+
+@contextmanager
+def _whole_folder(target: Path) -> Iterator[Path]:
+    with explained(target):
+        real = target.resolve()
+        scratch, earlier = scratch_beside(real), scratch_beside(real, "earlier")
+        try:
+            scratch.mkdir()
+            yield scratch
+            if real.exists():
+                shutil.copymode(real, scratch)
+                real.rename(earlier)
+            scratch.rename(real)
+        finally:
+            if earlier.exists() and not real.exists():
+                earlier.rename(real)
+            shutil.rmtree(scratch if scratch.exists() else earlier, ignore_errors=True)

@@ -1,0 +1,118 @@
+"""The forms of output: how a worker renders a record for each, and which sink takes it."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from unimarc_edm.delivery import ese
+from unimarc_edm.delivery.folder import FolderSink
+from unimarc_edm.delivery.rnod import SheetColumns, SheetSink
+from unimarc_edm.delivery.sink import FileSink, Sink
+from unimarc_edm.delivery.zip import ZipSink, packed
+from unimarc_edm.edm import rdfxml
+from unimarc_edm.edm.ids import file_name
+from unimarc_edm.edm.syntaxes import SYNTAXES
+from unimarc_edm.errors import SettingsError
+from unimarc_edm.findings import Finding
+from unimarc_edm.mapping.mapper import URN, Mapped, Mapper
+from unimarc_edm.pipeline.item import Item
+from unimarc_edm.pipeline.outcome import Outcome
+from unimarc_edm.pipeline.summary import Summary
+
+_FOLDER = ""
+_SUFFIXES = {
+    "edm": (_FOLDER, ".zip", *SYNTAXES),
+    "ese": (_FOLDER, ".zip", ".xml"),
+    "rnod": (".csv",),
+}
+
+
+class Form(NamedTuple):
+    """The `to` setting and the output's suffix, which is empty for a folder."""
+
+    to: str
+    suffix: str
+
+
+def form_of(output: str, to: str) -> Form:
+    """The form that an output's name asks for."""
+    path = Path(output)
+    is_folder = output.endswith(("/", "\\")) or path.is_dir() or not path.suffix[1:].isalpha()
+    suffix = _FOLDER if is_folder else path.suffix.lower()
+    if (to, suffix) == ("edm", ".xml"):
+        suffix = ".rdf"
+    if suffix not in _SUFFIXES[to]:
+        choices = ", ".join(each or "a folder" for each in _SUFFIXES[to])
+        raise SettingsError(f"{output}: with --to {to} the output is one of: {choices}.")
+    return Form(to, suffix)
+
+
+def renderer(form: Form | None, mapper: Mapper) -> Callable[[Item], Any]:
+    """The function that makes an item into what this form's sink takes."""
+    if form is None:
+        return lambda item: item._mapped.nodes
+    if form.to == "rnod":
+        return SheetColumns(mapper).cells
+    render = _record_renderer(form, mapper)
+    return lambda item: render(item) if item.status == "converted" else None
+
+
+def _record_renderer(form: Form, mapper: Mapper) -> Callable[[Item], Any]:
+    element = ese.Elements(mapper).record
+    if form.suffix == ".xml":
+        return lambda item: element(item._mapped).encode()
+    if form.suffix in SYNTAXES:
+        return lambda item: SYNTAXES[form.suffix].record(item._mapped.nodes).encode()
+
+    def file(item: Item) -> tuple[str, bytes]:
+        mapped = item._mapped
+        if form.to == "ese":
+            return _name(item.id, mapped), f"{ese.HEADER}{element(mapped)}{ese.FOOTER}".encode()
+        return _name(item.id, mapped), rdfxml.document(mapped.nodes)
+
+    return file if form.suffix == _FOLDER else lambda item: packed(*file(item))
+
+
+def _name(record_id: str | None, mapped: Mapped) -> str:
+    """Two records that take their ids from 003 may share a 001, so then the 001 is not enough."""
+    base = mapped.context.run.settings.base_uri or URN
+    is_from_001 = record_id is not None and mapped.cho == base + quote(
+        record_id, safe="", errors="replace"
+    )
+    return file_name(record_id or "", record_id if record_id and is_from_001 else mapped.cho)
+
+
+def open_output(
+    target: Path, form: Form, mapper: Mapper, note: Callable[[Finding], object], stack: ExitStack
+) -> Sink:
+    """The sink of a run's output."""
+    if form.to == "rnod":
+        return SheetSink(target, stack, SheetColumns(mapper))
+    if form.suffix == _FOLDER:
+        return FolderSink(target, stack, note)
+    if form.suffix == ".zip":
+        return ZipSink(target, stack)
+    syntax = SYNTAXES.get(form.suffix)
+    if syntax is None:
+        return _OneFileSink(target, stack, ese.HEADER, "", ese.FOOTER)
+    return _OneFileSink(target, stack, syntax.header, syntax.separator, syntax.footer)
+
+
+class _OneFileSink(FileSink):
+    def __init__(
+        self, target: Path, stack: ExitStack, header: str, separator: str, footer: str
+    ) -> None:
+        super().__init__(target, stack)
+        self._separator, self._footer, self._before_next = separator.encode(), footer.encode(), b""
+        self.file.write(header.encode())
+
+    def add(self, position: int, outcome: Outcome) -> None:
+        if outcome.status == "converted":
+            self.file.write(self._before_next + outcome.payload)
+            self._before_next = self._separator
+
+    def finish(self, summary: Summary) -> None:
+        self.file.write(self._footer)
+        super().finish(summary)

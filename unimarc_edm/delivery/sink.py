@@ -1,0 +1,58 @@
+"""What every output and report is to a run."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack
+from csv import writer
+from io import StringIO
+from pathlib import Path
+from typing import Protocol
+
+from unimarc_edm.atomic import whole_file
+from unimarc_edm.pipeline.outcome import Outcome
+from unimarc_edm.pipeline.summary import Summary
+from unimarc_edm.strings import NOT_IN_XML, guarded
+
+_LONGEST_CELL = 32_000  # Excel spills a longer one into the next row.
+
+
+class Sink(Protocol):
+    """It takes the place of its target when the run's `ExitStack` closes without an error."""
+
+    target: Path
+
+    def add(self, position: int, outcome: Outcome) -> None:
+        """Take the next record, whatever its status."""
+
+    def finish(self, summary: Summary) -> None:
+        """Write the rest."""
+
+
+class FileSink:
+    """A sink that is one file."""
+
+    def __init__(self, target: Path, stack: ExitStack) -> None:
+        self.target = target
+        self.file = stack.enter_context(whole_file(target))
+
+    def finish(self, summary: Summary) -> None:
+        """Flush, so that a full disk shows before any target is replaced."""
+        self.file.flush()
+
+
+class CsvSink(FileSink):
+    """A sheet that Excel opens with its accents intact, and takes no cell of for a formula."""
+
+    def __init__(self, target: Path, stack: ExitStack, header: Iterable[str]) -> None:
+        super().__init__(target, stack)
+        self.file.write("\ufeff".encode())
+        self.write_row(header)
+
+    def write_row(self, cells: Iterable[object]) -> None:
+        """Write one row; None is an empty cell."""
+        line = StringIO()
+        texts = (NOT_IN_XML.sub("", "" if cell is None else str(cell)) for cell in cells)
+        writer(line).writerow(
+            guarded(text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}… (cut short)")
+            for text in texts
+        )
+        self.file.write(line.getvalue().encode())

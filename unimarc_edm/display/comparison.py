@@ -1,0 +1,106 @@
+"""A record beside its EDM, field by field."""
+
+from typing import NamedTuple
+
+from pymarc import Field
+
+from unimarc_edm.edm.graph import Nodes, Term, Text, text_of
+from unimarc_edm.mapping.mapper import Mapped
+from unimarc_edm.mapping.paths import SECRET
+from unimarc_edm.mapping.readers import RECORD_READERS
+from unimarc_edm.mapping.rules import Rule
+from unimarc_edm.mapping.text import visible
+from unimarc_edm.mapping.urls import address_of, unwrapped
+
+_ALWAYS_USED = ("001", "100", "101", "leader")
+_FIRST_LOCAL_TAG = "800"
+
+
+class Line(NamedTuple):
+    """A field as text, and the property and value of each statement that it gave."""
+
+    tag: str
+    content: str
+    statements: list[tuple[str, str]]
+
+
+def compare(mapped: Mapped, is_for_sharing: bool = False) -> list[Line]:
+    """A line for each field. For sharing, staff and holdings data that no rule read is left out."""
+    given: dict[Field | None, list[tuple[str, str]]] = {}
+    read: dict[Field | None, set[str]] = {}
+    for rule, field, name, term in mapped.trace:
+        source = _origin(rule, term, mapped) if field is None else field
+        if (statement := (name, _shown(term, mapped.nodes))) not in given.setdefault(source, []):
+            given[source].append(statement)
+        read.setdefault(source, set()).update(code for path in rule.sources for code in path.codes)
+    lines = [Line("LDR", mapped.context.leader, given.pop(None, []))]
+    for field in (
+        field
+        for tag, fields in mapped.context.fields.items()
+        if tag != "leader"
+        for field in fields
+    ):
+        statements = given.get(field, [("rdf:about", mapped.cho)] if field.tag == "001" else [])
+        if not is_for_sharing or field.tag < _FIRST_LOCAL_TAG:
+            lines.append(
+                Line(
+                    field.tag,
+                    _content(field, None) if statements or not is_for_sharing else "",
+                    statements,
+                )
+            )
+        elif statements:
+            lines.append(Line(field.tag, _content(field, read[field] | {"u"}), statements))
+    return [line for line in lines if line.content or line.statements]
+
+
+def unused_tags(mapped: Mapped) -> tuple[str, ...]:
+    """The tags of the fields that gave nothing."""
+    sources = (
+        _origin(rule, term, mapped) if field is None else field
+        for rule, field, _, term in mapped.trace
+    )
+    used = {
+        *_ALWAYS_USED,
+        mapped.context.run.settings.status_field,
+        *(field.tag for field in sources if field is not None),
+    }
+    return tuple(tag for tag in mapped.context.fields if tag not in used)
+
+
+def _origin(rule: Rule, term: Term, mapped: Mapped) -> Field | None:
+    """The field behind a statement that was made from the record as a whole, if one can be told."""
+    by_tag = mapped.context.fields
+    if rule.read == "data-provider" and mapped.context.run.settings.data_provider:
+        return None
+    fixed = RECORD_READERS[rule.read].source if rule.read in RECORD_READERS else None
+    fields = [field for path in rule.sources for field in path.fields(by_tag)] or by_tag.get(
+        (fixed or "")[:3], []
+    )
+    for field in fields if isinstance(term, str) else ():
+        addresses = map(
+            address_of,
+            [field.data or ""] if field.control_field else [value for _, value in field.subfields],
+        )
+        if any(address and unwrapped(address).address == term for address in addresses):
+            return field
+    return fields[0] if fields else None
+
+
+def _content(field: Field, codes: set[str] | None) -> str:
+    if field.control_field:
+        return visible(field.data or "")
+    subfields = (
+        f"${visible(code)} {visible(value)}"
+        for code, value in field.subfields
+        if code not in SECRET.get(field.tag, ()) and (codes is None or code in codes)
+        if codes is None or code != "u" or address_of(value)
+    )
+    return " ".join([f"{field.indicator1}{field.indicator2}".replace(" ", "#"), *subfields])
+
+
+def _shown(term: Term, nodes: Nodes) -> str:
+    if isinstance(term, Text):
+        return term.value + (f" @{term.lang}" if term.lang else "")
+    labels = nodes.get(term, {}).get("skos:prefLabel")
+    return f"{text_of(labels[0])} <{term}>" if labels else f"<{term}>"

@@ -1,0 +1,160 @@
+"""Lays a record's graph out for drawing: a box for each resource, an arrow for each link."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from unimarc_edm.edm.graph import (
+    AGGREGATION,
+    CHO,
+    TYPE,
+    Nodes,
+    Properties,
+    Term,
+    Text,
+    shorten,
+    text_of,
+)
+
+_WIDTH, _GAP, _SPACING = 330, 46, 12
+_HEAD, _ROW, _PADDING = 36, 16, 6
+_MOST_ROWS, _MOST_BOXES, _CHARACTERS = 28, 30, 52
+
+
+class Row(NamedTuple):
+    """One statement. `target` is the resource that it links to, if that is drawn."""
+
+    name: str
+    value: str
+    whole: str
+    target: Term | None = None
+
+
+@dataclass
+class Box:
+    """One resource."""
+
+    kind: str
+    id: str
+    rows: list[Row]
+    x: int = 0
+    y: int = 0
+    width: int = _WIDTH
+
+    @property
+    def height(self) -> int:
+        """Enough for its head and its rows."""
+        return _HEAD + (len(self.rows) * _ROW + _PADDING if self.rows else 0)
+
+    def row_y(self, index: int) -> int:
+        """The baseline of a row."""
+        return self.y + _HEAD + (index + 1) * _ROW - 2
+
+
+@dataclass
+class Drawing:
+    """`arrows` are SVG paths; `hidden` counts the resources that did not fit."""
+
+    boxes: list[Box]
+    hidden: int
+    arrows: list[str] = field(default_factory=list)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Its width and height."""
+        return max((box.x + box.width for box in self.boxes), default=0) + 2, max(
+            (box.y + box.height for box in self.boxes), default=0
+        ) + 2
+
+
+def draw(nodes: Nodes) -> Drawing:
+    """Three columns: the aggregation and its files, the object, and its entities."""
+    columns = _columns(nodes)
+    drawn = [node for column in columns for node in column[:_MOST_BOXES]]
+    boxes = {node: _box(node, nodes, drawn) for node in drawn}
+    for index, column in enumerate(columns):
+        y = 1
+        for node in column[:_MOST_BOXES]:
+            box = boxes[node]
+            box.x, box.y = _GAP // 2 + index * (_WIDTH + _GAP), y
+            y += box.height + _SPACING
+    drawing = Drawing(list(boxes.values()), len(nodes) - len(drawn))
+    for box in drawing.boxes:
+        drawing.arrows += (
+            _arrow(box, box.row_y(index) - 4, boxes[row.target])
+            for index, row in enumerate(box.rows)
+            if row.target
+        )
+    return drawing
+
+
+def _columns(nodes: Nodes) -> list[list[Term]]:
+    objects = [node for node, properties in nodes.items() if CHO in properties.get(TYPE, ())]
+    left = _linked(
+        [node for node, properties in nodes.items() if AGGREGATION in properties.get(TYPE, ())],
+        nodes,
+        objects,
+    )
+    right = [node for node in _linked(objects, nodes, left) if node not in objects]
+    return [
+        left,
+        objects,
+        right + [node for node in nodes if node not in (*left, *objects, *right)],
+    ]
+
+
+def _linked(start: list[Term], nodes: Nodes, taken: list[Term]) -> list[Term]:
+    """These resources and all that they lead to, in the order of their links."""
+    found = [node for node in start if node not in taken]
+    for node in found:
+        for values in nodes[node].values():
+            found += (
+                value
+                for value in values
+                if value in nodes and value not in found and value not in taken
+            )
+    return found
+
+
+def _box(node: Term, nodes: Nodes, drawn: list[Term]) -> Box:
+    properties: Properties = nodes[node]
+    rows = [
+        _row(name, value, nodes, drawn)
+        for name, values in properties.items()
+        if name != TYPE
+        for value in values
+    ]
+    if len(rows) > _MOST_ROWS:
+        rows[_MOST_ROWS:] = [Row("", f"… and {len(rows) - _MOST_ROWS} more", "")]
+    kinds = ", ".join(shorten(text_of(kind)) for kind in properties.get(TYPE, ()))
+    return Box(kinds or "no class", _cut(text_of(node), _CHARACTERS + 4, keep_end=True), rows)
+
+
+def _row(name: str, value: Term, nodes: Nodes, drawn: list[Term]) -> Row:
+    room = _CHARACTERS - len(name)
+    if isinstance(value, Text):
+        tag = f" @{value.lang}" if value.lang else ""
+        return Row(name, _cut(value.value, room - len(tag)) + tag, value.value)
+    labels = nodes.get(value, {}).get("skos:prefLabel")
+    shown = _cut(text_of(labels[0]), room) if labels else _cut(value, room, keep_end=True)
+    return Row(name, shown, value, value if value in drawn else None)
+
+
+def _cut(text: str, room: int, keep_end: bool = False) -> str:
+    room = max(room, 8)
+    return (
+        text
+        if len(text) <= room
+        else f"…{text[1 - room :]}"
+        if keep_end
+        else f"{text[: room - 1]}…"
+    )
+
+
+def _arrow(source: Box, y: int, target: Box) -> str:
+    end = target.y + _HEAD // 2
+    if target.x > source.x:
+        start = source.x + _WIDTH
+        bend = start + _GAP // 2
+    else:
+        start, bend = source.x, source.x - _GAP // 2
+    return f"M{start},{y} C{bend},{y} {target.x - _GAP // 2 - 5},{end} {target.x - 1},{end}"

@@ -1,0 +1,32 @@
+"""Applies the `fix` setting to a record."""
+
+from pymarc import Record
+
+from unimarc_edm.findings import finding
+from unimarc_edm.fixes.archires_rules import apply_rules
+from unimarc_edm.marc.record import copy_of, findings_of
+from unimarc_edm.settings import Settings
+from unimarc_edm.strings import quoted
+
+
+def fixed(record: Record, settings: Settings) -> Record:
+    """A copy of the record after each fix. A failure is an error among its findings."""
+    for fix in settings.fix:
+        if any(found.withholds for found in findings_of(record)):
+            break
+        copy = copy_of(record)
+        try:
+            result = apply_rules(copy, settings.archires) if isinstance(fix, str) else fix(copy)
+            if result is not None and not isinstance(result, Record):
+                raise TypeError(f"it gave a {type(result).__name__}, not a record")
+            # A fix that changes the record in place need not return it.
+            record = copy_of(copy if result is None else result)
+            record.findings = copy.findings
+        except Exception as error:  # It is the user's code.
+            failed = copy_of(record)
+            name = getattr(fix, "__name__", fix)
+            failed.findings.append(
+                finding("fix-failed", f"{name} raised {quoted(repr(error), 200)}")
+            )
+            return failed
+    return record

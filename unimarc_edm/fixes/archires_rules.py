@@ -1,0 +1,130 @@
+"""The ArchiRès clean-up rules, in their order. Running them again changes nothing."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pymarc
+from pymarc import Field, Indicators, Subfield
+
+from unimarc_edm.data import table
+from unimarc_edm.findings import finding
+from unimarc_edm.marc.record import Record, copy_of
+from unimarc_edm.settings import settings_from
+from unimarc_edm.strings import quoted
+
+_Options = Mapping[str, Any]
+
+
+def archires(record: pymarc.Record, **options: Any) -> pymarc.Record:
+    """A cleaned copy of the record. `options` are the keys of a config's `[archires]` table."""
+    return apply_rules(copy_of(record), settings_from({"archires": options}).archires)
+
+
+def apply_rules(record: Record, options: _Options) -> Record:
+    """Clean the record in place."""
+    _merge_local_fields(record)
+    _set_type(record, options)
+    if any(kind.strip() in options["electronic"] for kind in _values(record, "099", "t")):
+        _set(record, "099", "x", "1")
+    for summary in _values(record, "330", "a"):
+        _keep_original(record, "972", summary, options)
+    _move_series(record, options["number_subfield"])
+    return record
+
+
+def split_series(text: str) -> tuple[str, str | None]:
+    """A series' title and number.
+
+    >>> split_series("(Cahiers, n° 155)"), split_series("Piano 12"), split_series("(A) et (B)")
+    (('Cahiers', '155'), ('Piano 12', None), ('(A) et (B)', None))
+    """
+    text = text.strip()
+    if _is_bracketed(text):
+        text = text[1:-1].strip()
+    found = re.fullmatch(table("archires")["numbered_series"], text, re.S)
+    return (found[1], found[2]) if found else (text, None)
+
+
+def _is_bracketed(text: str) -> bool:
+    depth = 0
+    for index, character in enumerate(text):
+        depth += {"(": 1, ")": -1}.get(character, 0)
+        if depth <= 0:
+            return text[0] == "(" and index == len(text) - 1
+    return False
+
+
+def _merge_local_fields(record: Record) -> None:
+    fields = record.get_fields("099")
+    for other in fields[1:]:
+        fields[0].subfields += [each for each in other.subfields if each not in fields[0].subfields]
+        record.remove_field(other)
+
+
+def _set_type(record: Record, options: _Options) -> None:
+    originals = _values(record, "995", "h")
+    if not originals:
+        return
+    rules, original = table("archires"), originals[0].strip()
+    types = {name.casefold(): kind for name, kind in options["types"].items()}
+    kind = types.get(original.casefold(), original)
+    if types and original.casefold() not in types and original not in types.values():
+        record.findings.append(finding("archires-unknown-type", quoted(original)))
+    if "1" in map(str.strip, _values(record, "075", "a")):
+        kind = rules["digital"].get(kind, kind)
+    if kind in rules["theses"] and kind not in _values(record, "029", "w"):
+        _first(record, "029").add_subfield("w", kind)
+    _set(record, "099", "t", rules["theses"].get(kind, kind))
+    for each in originals:
+        _keep_original(record, "971", each, options)
+
+
+def _keep_original(record: Record, tag: str, text: str, options: _Options) -> None:
+    if text not in _values(record, tag, "a"):
+        source = options["source"] or next(iter(_values(record, "801", "b")), None)
+        if source is None:
+            record.findings += {finding("archires-no-source")} - set(record.findings)
+        _add(record, tag, "  ", [("a", text), ("9", source or "origine")])
+
+
+def _move_series(record: Record, number_code: str) -> None:
+    for field in record.get_fields("358"):
+        for title, number in map(split_series, field.get_subfields("a")):
+            numbered = [(number_code, number)] if number else []
+            if title:
+                _add(record, "225", "2 ", [("a", title), *numbered])
+                _add(record, "410", " 0", [("t", title), *numbered])
+        field.subfields = [each for each in field.subfields if each.code != "a"]
+        if not field.subfields:
+            record.remove_field(field)
+
+
+def _values(record: Record, tag: str, code: str) -> list[str]:
+    return [
+        value
+        for field in record.get_fields(tag)
+        for value in field.get_subfields(code)
+        if value.strip()
+    ]
+
+
+def _first(record: Record, tag: str) -> Field:
+    if not record.get_fields(tag):
+        _add(record, tag, "  ", [])
+    return record.get_fields(tag)[0]
+
+
+def _set(record: Record, tag: str, code: str, value: str) -> None:
+    field = _first(record, tag)
+    if field.get_subfields(code) != [value]:
+        field.subfields = [
+            *(each for each in field.subfields if each.code != code),
+            Subfield(code, value),
+        ]
+
+
+def _add(record: Record, tag: str, indicators: str, subfields: list[tuple[str, str]]) -> None:
+    field = Field(tag, Indicators(*indicators), [Subfield(*each) for each in subfields])
+    if not any(each.subfields == field.subfields for each in record.get_fields(tag)):
+        record.add_ordered_field(field)

@@ -1,0 +1,90 @@
+"""A whole run: from the inputs to an output and its reports."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
+from itertools import chain, combinations
+from pathlib import Path
+
+from unimarc_edm.atomic import check_target, explained, is_within
+from unimarc_edm.delivery.outputs import form_of, open_output
+from unimarc_edm.delivery.reports import check_report, open_report
+from unimarc_edm.delivery.sink import Sink
+from unimarc_edm.edm.graph import Nodes
+from unimarc_edm.errors import OutputError
+from unimarc_edm.findings import finding
+from unimarc_edm.pipeline.job import Job, Order
+from unimarc_edm.pipeline.ledger import Ledger
+from unimarc_edm.pipeline.lifter import plan_for
+from unimarc_edm.pipeline.summary import Summary
+from unimarc_edm.pipeline.workers import outcomes
+from unimarc_edm.settings import Settings
+from unimarc_edm.sources.inputs import Source, entries, local_paths
+
+
+def convert(
+    source: Source,
+    output: str,
+    settings: Settings,
+    executor: Executor | None = None,
+    progress: Callable[[], object] = lambda: None,
+) -> Summary:
+    """Convert. Nothing takes the place of an earlier output until everything is written."""
+    target, form = Path(output), form_of(output, settings.to)
+    wants_details = any(report.suffix.lower() == ".html" for report in settings.report)
+    job = Job(Order(plan_for(settings), form, wants_details))
+    inputs = [*local_paths(source), *settings.files(), *map(Path, job.order.plan.profile.files)]
+    _check_targets(target, settings, inputs)
+    ledger = Ledger(job.lifter.mapper, str(settings.status))
+    found = entries(source, settings, ledger.warnings.append, for_edm=True)
+    first = next(found, None)
+    with ExitStack() as stack:
+        sinks: list[Sink] = [open_report(report, stack) for report in settings.report]
+        if first is None:  # An empty harvest must not wipe out the last delivery.
+            ledger.warnings.append(finding("no-records"))
+        else:
+            found = chain([first], found)
+            sinks.append(
+                open_output(target, form, job.lifter.mapper, ledger.warnings.append, stack)
+            )
+        for outcome in stack.enter_context(closing(outcomes(job, found, executor))):
+            entered = ledger.enter(outcome)
+            for sink in sinks:
+                try:
+                    sink.add(ledger.position, entered)
+                except OSError as error:
+                    raise OutputError.at(sink.target, error) from error
+            progress()
+        ledger.close()
+        for sink in reversed(sinks):
+            with explained(sink.target):
+                sink.finish(ledger.summary())
+    return ledger.summary()
+
+
+def _check_targets(target: Path, settings: Settings, inputs: list[Path]) -> None:
+    for report in settings.report:
+        check_report(report)
+        if is_within(report, target) or is_within(target, report):
+            raise OutputError(f"The report {report} cannot be put inside the delivery {target}.")
+    for one, other in combinations(settings.report, 2):
+        if is_within(one, other):
+            raise OutputError(f"The report {one} is named twice.")
+    for path in (target, *settings.report):
+        check_target(path, settings.overwrite, inputs)
+
+
+def collect(
+    source: Source, settings: Settings, wants_all: bool, take: Callable[[Nodes], object]
+) -> Summary:
+    """Hand the graph of each converted record, or of each readable one, to `take`."""
+    job = Job(Order(plan_for(settings), None))
+    ledger = Ledger(job.lifter.mapper, str(settings.status))
+    with closing(
+        outcomes(job, entries(source, settings, ledger.warnings.append, for_edm=True))
+    ) as found:
+        for outcome in map(ledger.enter, found):
+            if outcome.status == "converted" or (wants_all and outcome.payload):
+                take(outcome.payload)
+    ledger.close()
+    return ledger.summary()

@@ -1,0 +1,155 @@
+"""Spreads batches of records over processes, and gives their outcomes back in order."""
+
+import multiprocessing
+import os
+import pickle
+import secrets
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing.context import SpawnContext, SpawnProcess
+from types import ModuleType
+
+from unimarc_edm.errors import Error, SettingsError, WorkerError
+from unimarc_edm.marc.entry import Entry, Raw
+from unimarc_edm.pipeline.job import Job, Order
+from unimarc_edm.pipeline.outcome import Outcome
+
+_BATCH_RECORDS, _BATCH_BYTES = 250, 1_000_000
+_BATCHES_PER_WORKER = 3
+_ASSUMED_WORKERS = 8  # Of an executor, unless `jobs` says.
+_MOST_WORKERS = 61  # Windows allows no more.
+_worker = threading.local()
+
+
+def outcomes(
+    job: Job, entries: Iterable[Entry], executor: Executor | None = None
+) -> Generator[Outcome, None, None]:
+    """The outcome of each entry, in order. Close it to stop the workers."""
+    order, batches = job.order, _batches(entries)
+    jobs = order.plan.settings.jobs
+    if executor is not None:
+        portable = order._replace(
+            plan=replace(order.plan, authorities=order.plan.authorities.in_memory())
+        )
+        yield from _through(executor, portable, batches, jobs or _ASSUMED_WORKERS)
+    elif jobs is None or jobs == 1:
+        for batch in batches:
+            yield from job.outcomes(batch)
+    else:
+        workers = min(jobs, _MOST_WORKERS)
+        pool = ProcessPoolExecutor(workers, _Context(), _start_worker)
+        try:
+            yield from _through(pool, order, batches, workers)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _batches(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
+    batch, size = [], 0
+    for entry in entries:
+        batch.append(entry)
+        size += len(entry.content.data) if isinstance(entry.content, Raw) else 0
+        if len(batch) == _BATCH_RECORDS or size >= _BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def _through(
+    executor: Executor, order: Order, batches: Iterator[list[Entry]], workers: int
+) -> Iterator[Outcome]:
+    """The order can be large: it goes with the first batches, then only to who lacks it."""
+    token, packed = secrets.token_hex(8), _packed(order)
+    flying: deque[tuple[bytes, Future[bytes | None]]] = deque()
+
+    def submit(batch: bytes, with_order: bool) -> Future[bytes | None]:
+        try:
+            return executor.submit(_work, token, packed if with_order else None, batch)
+        except RuntimeError as error:
+            raise _stopped(error) from error
+
+    def land() -> list[Outcome]:
+        batch, future = flying.popleft()
+        found: list[Outcome] = pickle.loads(_result(future) or _result(submit(batch, True)) or b"")
+        return found
+
+    try:
+        for count, batch in enumerate(map(pickle.dumps, batches)):
+            flying.append((batch, submit(batch, count < workers * _BATCHES_PER_WORKER)))
+            if len(flying) >= workers * _BATCHES_PER_WORKER:
+                yield from land()
+        while flying:
+            yield from land()
+    finally:
+        for _, future in flying:
+            future.cancel()
+
+
+def _packed(order: Order) -> bytes:
+    import cloudpickle  # Unlike pickle, it takes a fix that was typed into a notebook.
+
+    try:
+        return bytes(cloudpickle.dumps(order))
+    except (pickle.PicklingError, TypeError) as error:
+        raise SettingsError(f"fix: it cannot be sent to a worker ({error}). Use jobs=1.") from error
+
+
+def _result(future: Future[bytes | None]) -> bytes | None:
+    try:
+        return future.result()
+    except Error:
+        raise
+    except (Exception, CancelledError, SystemExit) as error:
+        if isinstance(error, SystemExit) and not future.done():  # It is our own process that ends.
+            raise
+        raise _stopped(error) from error
+
+
+def _stopped(error: BaseException) -> WorkerError:
+    return WorkerError(
+        f"A worker died or stopped ({type(error).__name__}: {error}), so nothing was written. "
+        "It may have run out of memory: try fewer jobs."
+    )
+
+
+def _work(token: str, order: bytes | None, batch: bytes) -> bytes | None:
+    """Runs in a worker. None asks for the batch again, with the order."""
+    if getattr(_worker, "token", None) != token:
+        if order is None:
+            return None
+        _worker.job = Job(pickle.loads(order))
+        _worker.token = token
+    return pickle.dumps(_worker.job.outcomes(pickle.loads(batch)))
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process to handle.
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+class _Process(SpawnProcess):
+    """A worker that does not run the user's script again, which so needs no `__main__` guard."""
+
+    def start(self) -> None:
+        script = sys.modules["__main__"]
+        sys.modules["__main__"] = ModuleType("__main__")
+        try:
+            super().start()
+        finally:
+            sys.modules["__main__"] = script
+
+
+class _Context(SpawnContext):
+    Process = _Process

@@ -1,0 +1,69 @@
+"""Builds a UNIMARC record from data that never was MARC."""
+
+from collections.abc import Iterable, Mapping
+
+from pymarc import Field, Indicators, Subfield
+
+from unimarc_edm.findings import Finding
+from unimarc_edm.marc.record import Record
+
+
+class Draft:
+    """A record in the making. A target is a tag and a code, such as `200$a`."""
+
+    def __init__(self, record_id: str, indicators: Mapping[str, str]) -> None:
+        self._indicators = indicators
+        self._fields = [Field("001", data=record_id)] if record_id else []
+        self._merged: dict[str, Field] = {}
+        self.findings: list[Finding] = []
+
+    def add(
+        self,
+        target: str,
+        text: str,
+        beside: Iterable[tuple[str, str]] = (),
+        indicators: str | None = None,
+    ) -> Field:
+        """Add a field of its own for this value."""
+        tag, _, code = target.partition("$")
+        subfields = [Subfield(code, text), *(Subfield(*each) for each in beside)]
+        self._fields.append(
+            Field(tag, Indicators(*(indicators or self._indicators.get(tag, "  "))), subfields)
+        )
+        return self._fields[-1]
+
+    def merge(self, target: str, text: str) -> None:
+        """Add a subfield to the one field that all merged values of this tag share."""
+        tag, _, code = target.partition("$")
+        if tag in self._merged:
+            self._merged[tag].add_subfield(code, text)
+        else:
+            self._merged[tag] = self.add(target, text)
+
+    def values(self, target: str) -> list[str]:
+        """What stands there so far."""
+        tag, _, code = target.partition("$")
+        return [
+            value
+            for field in self._fields
+            if field.tag == tag
+            for value in field.get_subfields(code)
+        ]
+
+    def record(self, leader: str) -> Record:
+        """The record, with its fields in the order of their tags."""
+        return Record(
+            leader, sorted(self._fields, key=lambda field: field.tag), dict.fromkeys(self.findings)
+        )
+
+
+def general_data(
+    entered: str, date_type: str, first: str, second: str, audience: str, language: str
+) -> str:
+    """The 36 characters of 100 $a, for text in UTF-8 and the Latin script.
+
+    >>> general_data("20180221", "d", "199X", "", "k", "fre")
+    '20180221d199     k  y0frey50      ba'
+    """
+    years = f"{first:4}{second:4}".replace("X", " ")
+    return f"{entered:8}{date_type}{years}{audience:3}y0{language:3}y50      ba"

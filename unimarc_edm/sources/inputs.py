@@ -1,0 +1,122 @@
+"""Turns whatever a user passes as input into one stream of entries. Content tells the format."""
+
+import io
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import IO, TypeAlias, cast
+
+import pymarc
+
+from unimarc_edm.errors import InputError
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.marc import iso2709, lines, marcjson, marcxml
+from unimarc_edm.marc.entry import CUT_SHORT, Entry
+from unimarc_edm.marc.stream import Stream
+from unimarc_edm.settings import Settings
+from unimarc_edm.sources import omeka_api, superdoc
+from unimarc_edm.sources.archives import members
+from unimarc_edm.sources.omeka import Repository
+
+Input: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | pymarc.Record
+Source: TypeAlias = Input | Iterable[Input]
+Note: TypeAlias = Callable[[Finding], object]
+_URL = re.compile("https?://", re.I)
+
+
+def entries(
+    source: Source, settings: Settings, note: Note, for_edm: bool = False
+) -> Iterator[Entry]:
+    """Every record of every input, in order, but Omeka S's last.
+
+    What concerns no one record goes to `note`.
+    """
+    omeka = Repository(settings, for_edm)
+    for position, each in enumerate(_each_input(source), 1):
+        if isinstance(each, pymarc.Record):
+            yield Entry(f"record {position}", each)
+        elif isinstance(each, str) and omeka_api.is_api(each):
+            for where, resource, is_asked in omeka_api.fetch(
+                each, settings.omeka, omeka.is_standard
+            ):
+                omeka.add(where, resource, is_asked)
+        elif isinstance(each, str) and _URL.match(each):
+            from unimarc_edm.sources.oai import harvest  # httpx is slow to import.
+
+            yield from harvest(each, settings)
+        else:
+            yield from _file_entries(each, settings, omeka, note)
+    yield from omeka.entries(note)
+
+
+def local_paths(source: Source) -> list[Path]:
+    """The files and folders among the inputs, as far as can be told without reading any."""
+    inputs = source if isinstance(source, list | tuple) else [source]
+    names = (
+        each if isinstance(each, str | os.PathLike) else getattr(each, "name", None)
+        for each in inputs
+    )
+    paths = (Path(name) for name in names if isinstance(name, str | os.PathLike))
+    return [path for path in paths if os.access(path, os.F_OK)]
+
+
+def _each_input(source: Source) -> Iterable[Input]:
+    is_one = isinstance(source, str | os.PathLike | bytes | bytearray | pymarc.Record)
+    if is_one or hasattr(source, "read") or not isinstance(source, Iterable):
+        return [cast(Input, source)]
+    return cast(Iterable[Input], source)
+
+
+def _file_entries(
+    source: Input, settings: Settings, omeka: Repository, note: Note
+) -> Iterator[Entry]:
+    name, opened = _opened(source)
+    is_usable = False
+    for member in members(opened, name):
+        stream = Stream(member.name, member.blocks, settings.encoding)
+        if omeka_api.recognises(stream.head):
+            for resource in omeka_api.saved(stream):
+                omeka.add(member.name, resource)
+        elif superdoc.recognises(stream.head):
+            yield from superdoc.split(stream, settings.superdoc)
+        elif split := _container(stream.head):
+            yield from split(stream)
+        else:
+            if member.is_one_of_many:
+                note(finding("file-skipped", member.name))
+            continue
+        is_usable = True
+        if member.is_cut_short():
+            yield Entry(f"{member.name}, at its end", CUT_SHORT)
+    if not is_usable:
+        raise InputError(
+            f"{name} is empty, or is not in a format that can be read: ISO 2709, MARCXML, "
+            "MarcXchange, MARC-in-JSON, .mrk, yaz lines, Aleph sequential, Omeka S or Superdoc."
+        )
+
+
+def _opened(source: object) -> tuple[str, Path | IO[bytes]]:
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source), Path(source)
+    if isinstance(source, bytes | bytearray):
+        return "<bytes>", io.BytesIO(source)
+    if isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
+        raise InputError(
+            f"Cannot read a {type(source).__name__}. "
+            "Pass a path, a URL, bytes, a file opened with 'rb', or pymarc records."
+        )
+    return str(getattr(source, "name", "<stream>")), cast(IO[bytes], source)
+
+
+def _container(head: bytes) -> Callable[[Stream], Iterator[Entry]] | None:
+    if iso2709.recognises(head):
+        return iso2709.split
+    if marcxml.recognises(head) and not (
+        head.lstrip().startswith(b"<!--") and lines.YAZ.recognises(head)
+    ):
+        return marcxml.split
+    for dialect in (lines.MRK, lines.ALEPH, lines.YAZ):
+        if dialect.recognises(head):
+            return dialect.split
+    return marcjson.split if marcjson.recognises(head) else None
