@@ -25,7 +25,7 @@ class Line(NamedTuple):
 
 
 def compare(mapped: Mapped, is_for_sharing: bool = False) -> list[Line]:
-    """A line for each field. For sharing, staff and holdings data that no rule read is left out."""
+    """A line for each field. For sharing, only what a rule used: the rest may be staff's."""
     given: dict[Field | None, list[tuple[str, str]]] = {}
     read: dict[Field | None, set[str]] = {}
     for rule, field, name, term in mapped.trace:
@@ -34,24 +34,16 @@ def compare(mapped: Mapped, is_for_sharing: bool = False) -> list[Line]:
             given[source].append(statement)
         read.setdefault(source, set()).update(code for path in rule.sources for code in path.codes)
     lines = [Line("LDR", mapped.context.leader, given.pop(None, []))]
-    for field in (
-        field
-        for tag, fields in mapped.context.fields.items()
-        if tag != "leader"
-        for field in fields
-    ):
-        statements = given.get(field, [("rdf:about", mapped.cho)] if field.tag == "001" else [])
-        if not is_for_sharing or field.tag < _FIRST_LOCAL_TAG:
-            lines.append(
-                Line(
-                    field.tag,
-                    _content(field, None) if statements or not is_for_sharing else "",
-                    statements,
-                )
-            )
-        elif statements:
-            lines.append(Line(field.tag, _content(field, read[field] | {"u"}), statements))
-    return [line for line in lines if line.content or line.statements]
+    # The rules saw 100 and 856 with their slips put right; people are shown the record as it is.
+    as_seen = {tag: iter(fields) for tag, fields in mapped.context.fields.items()}
+    for field in mapped.context.record.fields:
+        seen = next(as_seen[field.tag], field)
+        statements = given.get(seen, [("rdf:about", mapped.cho)] if field.tag == "001" else [])
+        if statements or not is_for_sharing:
+            is_local = is_for_sharing and field.tag >= _FIRST_LOCAL_TAG
+            content = _content(field, read[seen] | {"u"} if is_local else None)
+            lines.append(Line(field.tag, content, statements))
+    return lines
 
 
 def unused_tags(mapped: Mapped) -> tuple[str, ...]:

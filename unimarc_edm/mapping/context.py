@@ -35,13 +35,15 @@ class Context:
     findings: list[Finding]
     status: RnodStatus
     links: Links
-    leader: str
+    record: Record
     coded: GeneralData
+    leader: str = field(init=False)
     resource_type: Concept = field(init=False)
     tags: dict[str, str | None] = field(init=False)  # The xml:lang for each kind of evidence.
     has_mark_by_access: bool = False
 
     def __post_init__(self) -> None:
+        self.leader = str(self.record.leader)
         self.resource_type = self.status.resource_type or self._type_in_leader()
         stated: dict[str, list[str]] = {"a": [], "d": [], "g": []}
         for each in self.fields.get("101", ()):

@@ -141,9 +141,8 @@ class Mapper:
     def _context(self, record: Record, record_id: str) -> Context:
         findings: list[Finding] = []
         fields, coded = fields_by_tag(record, findings)
-        leader = str(record.leader)
         if "leader" in self.tags:
-            fields["leader"] = [Field("000", data=leader)]
+            fields["leader"] = [Field("000", data=str(record.leader))]
         own, row = (
             fields.get(self._defaults.tag or "", ()),
             self.sheet.get(record_id) if record_id else None,
@@ -155,7 +154,7 @@ class Mapper:
         )
         findings += status.findings
         links = choose_links(fields, self._link_paths, status.states_object_type, findings)
-        return Context(self._run, fields, findings, status, links, leader, coded)
+        return Context(self._run, fields, findings, status, links, record, coded)
 
     def _ids(self, record: Record, record_id: str, context: Context) -> tuple[str, str]:
         base = self._run.settings.base_uri

@@ -21,7 +21,7 @@ _SORTING = re.compile(
     r"""|<(?! )([^<>="]{1,60})=[^<>="/]{0,60}>|^\?([^?]{1,12}[ '’])\?(?=\S)"""
 )
 _ENDS_IN_URL = re.compile(r"://\S+$")
-_SUPPLIED = re.compile(r"\[\s*etc\.?\s*\]|[\[\]?]")
+_SUPPLIED = re.compile(r"\[\s*etc\b\.?\s*\]?|,\s*etc\b\.?|[\[\]?]")
 _NOT_LETTERS = re.compile(r"[\W_]+")
 
 

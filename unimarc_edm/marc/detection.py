@@ -107,7 +107,9 @@ def _samples(data: bytes) -> Iterator[bytes]:
             before = data[max(start - 2, 0) : start]
             if b"\x1f" in before:  # A subfield code is no part of the word.
                 before = b""
-            yield before + data[start : min(end + 2, start + 40)]
+            # The next run is left out: cut from its letter, an accent would look like damage.
+            after = _WHOLE_RUNS.split(data[end : end + 2], 1)[0]
+            yield before + (run[0] + after)[:40]
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from unimarc_edm.errors import InputError, RecordError
-from unimarc_edm.findings import Finding
+from unimarc_edm.findings import Finding, finding
 from unimarc_edm.marc.detection import Detector
 from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry, Parsed, Raw
 from unimarc_edm.marc.record import DELIMITER, Row, is_control
@@ -19,6 +19,9 @@ _RECORD_KEY = re.compile(rb'"(?:leader|fields)"\s*:')
 _CONTENT = re.compile(rb"[^\s,\[\]\x1a\x00]")
 _WRAPPER = re.compile(rb'\s*\{(?:\s*"\w+"\s*:\s*[^,{\[]*,)*\s*"(?!fields)\w+"\s*:\s*\[')
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
+# In "thu00e9orie" an escape has lost its backslash. A link may hold such letters by chance.
+_SURELY_BARE = re.compile(r"[\s\"'][A-Za-z]*u00[ef][0-9a-f][a-z]{2,}[\s\",.]")
+_BARE_ESCAPE = re.compile(r'(://[^\s"]*)|u(?:00[89a-f]|01[0-7]|20[12])[0-9a-f]')
 _DECODER = json.JSONDecoder(strict=False, parse_int=str, parse_float=str)
 
 
@@ -76,6 +79,9 @@ def _next_record(window: Window) -> tuple[bytes | None, bool]:
 def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
     """Take one record apart."""
     text, charset = detector.decode(data, findings)
+    if not detector.forced and text.isascii() and "\\u" not in text and _SURELY_BARE.search(text):
+        findings.append(finding("charset-repaired", "JSON escapes that lost their backslash"))
+        text = _BARE_ESCAPE.sub(lambda found: found[1] or f"\\{found[0]}", text)
     try:
         record = _DECODER.decode(text)
     except RecursionError:

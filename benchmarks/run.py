@@ -1,0 +1,139 @@
+"""Measures whole processes, and prints the tables of docs/speed.md. It needs Linux or macOS.
+
+    python benchmarks/run.py [--corpus RECORDS.mrc] [--scale 0.1] [convert validate ...]
+
+Without --corpus it uses generated records.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+import inputs
+
+import unimarc_edm as ue
+
+PLAIN = [sys.executable, Path(__file__).with_name("plain_script.py")]
+OURS = [sys.executable, "-m", "unimarc_edm"]
+SETTINGS = ["--data-provider", "Benchmark", "--base-uri", "http://example.org/bib/", "--overwrite"]
+# A child's peak memory starts at its parent's, so a small process stands between us and it.
+METER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status > 1)
+"""
+
+
+class Measure(NamedTuple):
+    seconds: float
+    megabytes: float  # of the largest process
+
+
+def measure(*command, runs=1):
+    """The quickest of some runs."""
+    found = []
+    for _ in range(runs):
+        printed = subprocess.check_output([sys.executable, "-c", METER, *map(str, command)])
+        seconds, peak = map(float, printed.split())
+        found.append(Measure(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)))
+    return min(found)
+
+
+def row(*cells):
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+class Bench:
+    def __init__(self, records, folder, scale):
+        self.records, self.folder, self.scale = records, folder, scale
+
+    def made(self, count, name="utf8.mrc"):
+        count = max(int(count * self.scale), 10)
+        path = self.folder / f"{count}-{name}"
+        return count, path if path.exists() else inputs.write(self.records, count, path)
+
+    def converted(self, path, *flags, jobs=1, runs=3):
+        output = ["-o", self.folder / "out.zip", "--jobs", jobs]
+        return measure(*OURS, "convert", path, *output, *SETTINGS, *flags, runs=runs)
+
+    def convert(self):
+        few, path = self.made(1000)
+        plain = few / measure(*PLAIN, "convert", path, self.folder / "plain.zip").seconds
+        count, path = self.made(60_000)
+        reading = measure(*PLAIN, "read", path, runs=3).seconds
+        print(f"Plain script: {plain:.1f} records/s. pymarc reading: {count / reading:,.0f}/s.")
+        row(f"{count:,} records", "records/s", "× plain script", "time ÷ pymarc's", "two cores")
+        times = {}
+        for name in ("utf8.mrc", "iso5426.mrc", "marcxml.xml"):
+            path = self.made(60_000, name)[1]
+            one, two = (self.converted(path, jobs=jobs).seconds for jobs in (1, 2))
+            times[name], rate = one, count / one
+            row(name, f"{rate:,.0f}", f"{rate / plain:.0f}", f"{one / reading:.2f}", f"{one / two:.2f}")
+        rich = self.converted(self.made(60_000)[1], "--profile", "enriched").seconds
+        print(f"enriched takes {rich / times['utf8.mrc']:.2f} times the time of rnod.")
+
+    def growth(self):
+        row("records", "seconds, two cores", "µs a record", "peak MB")
+        for count, path in map(self.made, (30_000, 170_000, 300_000)):
+            seconds, peak = self.converted(path, jobs=2, runs=1)
+            row(f"{count:,}", f"{seconds:.1f}", f"{seconds / count * 1e6:.0f}", f"{peak:.0f}")
+
+    def validate(self):
+        count, path = self.made(3000)
+        self.converted(path, runs=1)
+        ours = measure(*OURS, "validate", self.folder / "out.zip", runs=3).seconds
+        plain = measure(*PLAIN, "validate", self.folder / "out.zip").seconds
+        print(f"{count:,} files: {ours:.1f} s; pyshacl {plain:.0f} s; {plain / ours:.0f} times.")
+        print(f"--help: {measure(*OURS, '--help', runs=5).seconds:.2f} s.")
+
+    def reading(self):
+        code = "import sys, unimarc_edm as ue\nfor _ in ue.read(sys.argv[1]): pass"
+        row("reading", "file MB", "seconds", "peak MB")
+        for count, path in (self.made(1_000_000), self.made(340_000, "marcxml.xml")):
+            seconds, peak = measure(sys.executable, "-c", code, path)
+            size = path.stat().st_size / 1e6
+            row(f"{count:,} as {path.suffix}", f"{size:,.0f}", f"{seconds:.0f}", f"{peak:.0f}")
+            path.unlink()
+
+    def authorities(self):
+        count, index = int(100_000 * self.scale), self.folder / "authorities.db"
+        path = inputs.write(inputs.generated_authorities(count), count, self.folder / "aut.mrc")
+        seconds = measure(*OURS, "authorities", "index", path, "-o", index).seconds
+        print(f"{count:,} authorities: {seconds:.0f} s, {index.stat().st_size / 1e6:.0f} MB.")
+        for query in ("bacala", "bacala ra*", '"baca dofi"', "b*", "por", "1850 ma*", "zzz"):
+            times = []
+            for _ in range(9):
+                start = time.perf_counter()
+                ue.authorities.search(index, query)
+                times.append(time.perf_counter() - start)
+            row(query, f"{statistics.median(times) * 1000:.1f} ms")
+
+
+def main():
+    parts = ("convert", "growth", "validate", "reading", "authorities")
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; by default all")
+    parser.add_argument("--corpus", type=Path, help="real records to repeat")
+    parser.add_argument("--scale", type=float, default=1, help="multiplies every count")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", ue.RecordWarning)
+    records = list(ue.read(options.corpus) if options.corpus else inputs.generated_books())
+    print(f"Python {sys.version.split()[0]}, {os.cpu_count()} cores")
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(records, Path(folder), options.scale)
+        for part in options.parts or parts:
+            print(f"\n## {part}", flush=True)
+            getattr(bench, part)()
+
+
+if __name__ == "__main__":
+    main()
