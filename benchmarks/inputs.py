@@ -10,7 +10,33 @@ from pymarc import Field, Indicators, Record, Subfield
 import unimarc_edm as ue
 from unimarc_edm.data import table
 
-SYLLABLES = "ba be ca ção cé da do fi go la lé lu ma mo na no pa que ra ri sa são ta té vi".split()
+SYLLABLES = [
+    "ba",
+    "be",
+    "ca",
+    "ção",
+    "cé",
+    "da",
+    "do",
+    "fi",
+    "go",
+    "la",
+    "lé",
+    "lu",
+    "ma",
+    "mo",
+    "na",
+    "no",
+    "pa",
+    "que",
+    "ra",
+    "ri",
+    "sa",
+    "são",
+    "ta",
+    "té",
+    "vi",
+]
 
 
 def words(chance, count):
@@ -101,5 +127,7 @@ def in_iso5426(source):
     copy = Record(to_unicode=False, leader=str(source.leader))
     for field in source.fields:
         subfields = [Subfield(code, encoded(value)) for code, value in field.subfields]
-        copy.add_field(field if field.control_field else Field(field.tag, field.indicators, subfields))
+        copy.add_field(
+            field if field.control_field else Field(field.tag, field.indicators, subfields)
+        )
     return copy.as_marc()

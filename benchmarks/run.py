@@ -77,7 +77,13 @@ class Bench:
             path = self.made(60_000, name)[1]
             one, two = (self.converted(path, jobs=jobs).seconds for jobs in (1, 2))
             times[name], rate = one, count / one
-            row(name, f"{rate:,.0f}", f"{rate / plain:.0f}", f"{one / reading:.2f}", f"{one / two:.2f}")
+            row(
+                name,
+                f"{rate:,.0f}",
+                f"{rate / plain:.0f}",
+                f"{one / reading:.2f}",
+                f"{one / two:.2f}",
+            )
         rich = self.converted(self.made(60_000)[1], "--profile", "enriched").seconds
         print(f"enriched takes {rich / times['utf8.mrc']:.2f} times the time of rnod.")
 

@@ -29,6 +29,9 @@ class Finding:
     value: str | None = None
     file: str | None = None
 
+    def __hash__(self) -> int:
+        return hash(self.message)
+
     def __str__(self) -> str:
         field = f" {self.field}" if self.field else ""
         return f"{self.severity} [{self.code}]{field}: {self.detailed}"

@@ -9,3 +9,6 @@ ARCHIVE_DEPTH = 3
 # An archive may always unpack to FREE_EXPANSION_BYTES; beyond that the ratio applies.
 FREE_EXPANSION_BYTES = 64 * MEGABYTE
 EXPANSION_RATIO = 500
+
+# For our own processes. Records make hardly any cycles, so Python's 700 only costs time.
+ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000

@@ -8,8 +8,6 @@ _CREDENTIALS = re.compile(
     r"(?:(?<=://)|(?<=%3A%2F%2F))(?:[^\s/?#&]*|[^\s/?#:@&]+:(?!\d+[/?#])[^\s/@]*)(?:@|%40)", re.I
 )
 _FORMULA = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|[\t\r])")
-_XML_SPECIAL = re.compile('[&<>"\r]')
-_XML_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"}
 
 
 def fold(text: str) -> str:
@@ -18,8 +16,10 @@ def fold(text: str) -> str:
     >>> fold(" NÃO  definido")
     'nao definido'
     """
-    decomposed = unicodedata.normalize("NFKD", text.casefold())
-    return " ".join("".join(c for c in decomposed if not unicodedata.combining(c)).split())
+    text = unicodedata.normalize("NFKD", text.casefold())
+    if not text.isascii():
+        text = "".join([c for c in text if not unicodedata.combining(c)])
+    return " ".join(text.split())
 
 
 def quoted(text: str, width: int = 80) -> str:
@@ -43,11 +43,10 @@ def without_credentials(text: str) -> str:
 
 def escape_xml(text: str) -> str:
     """The text as XML content or as an attribute in double quotes."""
-    return _XML_SPECIAL.sub(_escape, text) if _XML_SPECIAL.search(text) else text
-
-
-def _escape(special: re.Match[str]) -> str:
-    return _XML_ESCAPES[special[0]]
+    if not ("&" in text or "<" in text or ">" in text or '"' in text or "\r" in text):
+        return text
+    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return text.replace('"', "&quot;").replace("\r", "&#13;")
 
 
 def guarded(cell: str) -> str:

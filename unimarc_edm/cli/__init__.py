@@ -3,6 +3,7 @@
 Each command imports the library when it runs, so that `--help` answers at once.
 """
 
+import gc
 import io
 import os
 import signal
@@ -10,6 +11,7 @@ import sys
 
 import click
 
+from unimarc_edm import limits
 from unimarc_edm.cli.authorities import authorities
 from unimarc_edm.cli.convert import convert
 from unimarc_edm.cli.show import show
@@ -40,6 +42,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # So that a polite kill clears up its scratch files, as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    gc.set_threshold(limits.ALLOCATIONS_BETWEEN_COLLECTIONS)
     try:
         status = program.main(prog_name="unimarc-edm", standalone_mode=False)
     except click.ClickException as error:

@@ -25,7 +25,7 @@ class Elements:
         values: Properties = {}
         for reading in self._readings:
             for term, _ in reading.values(mapped.context):
-                add(values, str(reading.rule.ese), term)
+                add(values, reading.rule.ese, term)
         lines = ["  <europeana:record>\n"]
         for name in sorted(values, key=_RULES["elements"].index):
             for value in values[name]:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 from unimarc_edm.delivery import ese
 from unimarc_edm.delivery.folder import FolderSink
@@ -16,7 +15,7 @@ from unimarc_edm.edm.ids import file_name
 from unimarc_edm.edm.syntaxes import SYNTAXES
 from unimarc_edm.errors import SettingsError
 from unimarc_edm.findings import Finding
-from unimarc_edm.mapping.mapper import URN, Mapped, Mapper
+from unimarc_edm.mapping.mapper import Mapped, Mapper
 from unimarc_edm.pipeline.item import Item
 from unimarc_edm.pipeline.outcome import Outcome
 from unimarc_edm.pipeline.summary import Summary
@@ -77,11 +76,9 @@ def _record_renderer(form: Form, mapper: Mapper) -> Callable[[Item], Any]:
 
 def _name(record_id: str | None, mapped: Mapped) -> str:
     """Two records that take their ids from 003 may share a 001, so then the 001 is not enough."""
-    base = mapped.context.run.settings.base_uri or URN
-    is_from_001 = record_id is not None and mapped.cho == base + quote(
-        record_id, safe="", errors="replace"
+    return file_name(
+        record_id or "", record_id if record_id and mapped.is_named_by_001 else mapped.cho
     )
-    return file_name(record_id or "", record_id if record_id and is_from_001 else mapped.cho)
 
 
 def open_output(

@@ -18,12 +18,13 @@ from unimarc_edm.pipeline.summary import Summary
 _MOST_16, _MOST_32 = 0xFFFF, 0xFFFFFFFF
 _VERSION, _VERSION_64, _DEFLATE = 20, 45, 8
 _FIRST_OF_1980 = 0x21  # One date for all, so that every run gives the same bytes.
-_WINDOW_BITS = 12  # A record is small, and a small window is quicker to set up.
+_WINDOW_BITS, _MEMORY_LEVEL = 12, 5  # A record is small, and small tables are quicker to set up.
 
 
 def packed(name: str, data: bytes) -> tuple[bytes, bytes, bytes]:
     """A file's name, the part of its header that stands twice, and its compressed data."""
-    compressed = zlib.compress(data, 1, -_WINDOW_BITS)
+    deflater = zlib.compressobj(1, zlib.DEFLATED, -_WINDOW_BITS, _MEMORY_LEVEL)
+    compressed = deflater.compress(data) + deflater.flush()
     header = struct.pack(
         "<HHHHIIIH",
         0,

@@ -48,7 +48,7 @@ def elements(nodes: Nodes, prefixes: set[str]) -> str:
                 kind = (
                     f' xml:lang="{lang}"'
                     if lang
-                    else f' rdf:datatype="{escape_xml(datatype)}"'
+                    else f' rdf:datatype="{datatype}"'
                     if datatype
                     else ""
                 )

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import lru_cache
 
 from unimarc_edm.data import table
 from unimarc_edm.marc.coded import GeneralData
@@ -26,6 +27,7 @@ def year(text: str) -> str:
     return next(filter(None, map(_plausible, _YEAR_IN_TEXT.findall(corrected_first))), "")
 
 
+@lru_cache(maxsize=2048)
 def _plausible(text: str) -> str:
     edtf = text if text.isdigit() else re.sub("[^0-9]", "X", text)
     return edtf if _PLAUSIBLE[0] <= earliest(edtf) <= _PLAUSIBLE[1] else ""

@@ -1,16 +1,16 @@
 """Chooses which of a record's links is its file, its landing page and its thumbnail."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pymarc import Field, Indicators
+from pymarc import Field
 
 from unimarc_edm.data import table
 from unimarc_edm.findings import Finding, finding
 from unimarc_edm.mapping.paths import Path
 from unimarc_edm.mapping.urls import address_of, stated_type, type_by_suffix, unwrapped
+from unimarc_edm.marc.record import data_field
 from unimarc_edm.strings import without_credentials
 
 _RULES = table("links")
@@ -36,86 +36,93 @@ class _Link(NamedTuple):
     path: Path
 
 
-@dataclass
+@dataclass(slots=True)
 class Links:
     """The links that were chosen. `services` has the IIIF service of each picture that has one."""
 
     files: list[str] = field(default_factory=list)
     page: str | None = None
     thumbnail: str | None = None
-    mime_types: dict[str, str] = field(default_factory=dict)
+    mime_types: dict[str, str | None] = field(default_factory=dict)
     services: dict[str, str] = field(default_factory=dict)
     manifests: list[str] = field(default_factory=list)
 
 
 def with_usual_indicators(fields: list[Field], findings: list[Finding]) -> list[Field]:
     """The 856 fields. Nearly all real ones have a blank second indicator, meant as 0."""
-    blank = [each for each in fields if (each.indicator2 or " ") not in _MEANINGFUL]
-    if not blank:
-        return fields
-    if any(
-        each.indicator2 == "0" and any(map(address_of, each.get_subfields("u"))) for each in fields
-    ):
-        if any(each.get("u") for each in blank):
-            findings.append(finding("links-dropped"))
-        return fields
-    return [
-        Field("856", Indicators(each.indicator1, "0"), each.subfields) if each in blank else each
-        for each in fields
-    ]
+    mended = list(fields)
+    has_blank = has_40 = False
+    for index, each in enumerate(fields):
+        if link := dict(each.subfields).get("u"):
+            first, second = each.indicators or (" ", " ")
+            if second == "0":
+                has_40 = has_40 or address_of(link) is not None
+            elif (second or " ") not in _MEANINGFUL:
+                mended[index], has_blank = data_field("856", f"{first:1}0", each.subfields), True
+    if has_blank and has_40:
+        findings.append(finding("links-dropped"))
+    return fields if has_40 else mended
 
 
 def choose_links(
     by_tag: dict[str, list[Field]], paths: LinkPaths, is_digital: bool, findings: list[Finding]
 ) -> Links:
     """`is_digital`: the record's own status says so, and then its 003 alone is a digital object."""
-    links = Links()
-    found = [*_candidates(by_tag, paths.files, findings)]
-    files = [link for link in found if link.is_file]
-    pages = [link for link in _candidates(by_tag, paths.pages, findings) if not link.is_file]
+    links, found = Links(), _Candidates(by_tag, findings)
+    files = [link for link in found.at(paths.files) if link.is_file]
+    pages = [link for link in found.at(paths.pages) if not link.is_file]
     if paths.iiif:
-        files, pages = _with_iiif(links, files, pages, [*_candidates(by_tag, paths.iiif, [])])
+        files, pages = _with_iiif(links, files, pages, found.at(paths.iiif))
     catalogued = [link for link in pages if link.path.tag != "003"]
     pages = _open_first(catalogued or (pages if files or is_digital else []))
     if len(pages) > 1:
         findings.append(finding("links-dropped"))
     files = _open_first(files)
     thumbnails = _open_first(
-        [
-            link
-            for link in _candidates(by_tag, paths.thumbnails, findings)
-            if not _PLACEHOLDER.search(link.address)
-        ]
+        [link for link in found.at(paths.thumbnails) if not _PLACEHOLDER.search(link.address)]
     )
     for link in (*files, *pages[:1], *thumbnails[:1]):
         if link.was_proxied:
             findings.append(finding("proxied-link", field=str(link.path)))
-        if link.mime:
-            links.mime_types.setdefault(link.address, link.mime)
+        links.mime_types.setdefault(link.address, link.mime)
     links.files = [link.address for link in files]
     links.page = pages[0].address if pages else None
     links.thumbnail = thumbnails[0].address if thumbnails else None
     return links
 
 
-def _candidates(
-    by_tag: dict[str, list[Field]], paths: list[Path], findings: list[Finding]
-) -> Iterator[_Link]:
-    for path in paths:
-        for source in path.fields(by_tag):
-            for text in path.values(source):
-                if address := address_of(text):
-                    if without_credentials(text) != text:
-                        findings.append(finding("link-password", field=str(path)))
-                    yield _link(address, source, path)
-                elif text.strip() and not source.control_field and not _PLACEHOLDER.search(text):
-                    # The prose is not quoted: it is where libraries note their logins.
-                    findings.append(finding("not-a-link", field=str(path)))
+class _Candidates:
+    """The links of one record. Several rules look at the same field, which is read only once."""
+
+    def __init__(self, by_tag: dict[str, list[Field]], findings: list[Finding]) -> None:
+        self._by_tag, self._findings = by_tag, findings
+        self._read: dict[tuple[Field, frozenset[str]], list[_Link]] = {}
+
+    def at(self, paths: list[Path]) -> list[_Link]:
+        links = []
+        for path in paths:
+            for source in path.fields(self._by_tag) if path.tag in self._by_tag else ():
+                if (known := self._read.get((source, path.codes))) is None:
+                    known = self._read[source, path.codes] = self._links(source, path)
+                links += known
+        return links
+
+    def _links(self, source: Field, path: Path) -> list[_Link]:
+        links = []
+        for text in path.values(source):
+            if address := address_of(text):
+                if address != text and without_credentials(text) != text:
+                    self._findings.append(finding("link-password", field=str(path)))
+                links.append(_link(address, source, path))
+            elif text.strip() and not source.control_field and not _PLACEHOLDER.search(text):
+                # The prose is not quoted: it is where libraries note their logins.
+                self._findings.append(finding("not-a-link", field=str(path)))
+        return links
 
 
 def _link(address: str, source: Field, path: Path) -> _Link:
     address, was_proxied = unwrapped(address)
-    stated = (source.get("q") or "").strip() if source.tag == "856" else ""
+    stated = (dict(source.subfields).get("q") or "").strip() if source.tag == "856" else ""
     mime = (stated and stated_type(stated)) or type_by_suffix(address)
     if source.control_field or mime in _RULES["pages"]:
         is_file = False

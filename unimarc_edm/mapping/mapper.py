@@ -30,21 +30,23 @@ from unimarc_edm.mapping.context import Context, Run, fields_by_tag
 from unimarc_edm.mapping.entities import Entities
 from unimarc_edm.mapping.links import LinkPaths, Links, choose_links
 from unimarc_edm.mapping.readers import RECORD_READERS
-from unimarc_edm.mapping.reading import Reading
+from unimarc_edm.mapping.reading import Reading, reading_of
 from unimarc_edm.mapping.rules import Profile, Rule
 from unimarc_edm.mapping.sheet import Row
 from unimarc_edm.mapping.status import Defaults, status_of
-from unimarc_edm.mapping.urls import address_of, type_by_suffix
+from unimarc_edm.mapping.urls import address_of
 from unimarc_edm.mapping.vocabulary import scheme
 from unimarc_edm.marc.coded import control
 from unimarc_edm.settings import Settings
 
-URN = "urn:unimarc-edm:"
+_URN = "urn:unimarc-edm:"
 # What is read whatever the profile says: the id, the kind of record, languages and rights.
 _ALWAYS_READ = {"001", "003", "100", "101", "200", "210", "214", "215", "245", "371"}
 _WEB_LINKS = ("edm:isShownAt", "edm:isShownBy", "edm:hasView", "edm:object")
+_WITH_ROLES = ("dc:creator", "dc:contributor")
 _COPYRIGHT_YEARS = 70
 _NO_ID = "_:object"
+Statement = tuple[Rule, Field | None, str, Term]  # A property and value, and where they came from.
 
 
 class Mapped(NamedTuple):
@@ -53,8 +55,9 @@ class Mapped(NamedTuple):
     nodes: Nodes
     cho: str
     aggregation: str
+    is_named_by_001: bool
     context: Context
-    trace: list[tuple[Rule, Field | None, str, Term]]  # Each statement, and where it came from.
+    trace: list[Statement]
 
 
 class Mapper:
@@ -82,20 +85,31 @@ class Mapper:
         self._lookup = lru_cache(maxsize=10_000)(self._authority)
         self._edm = self.readings("edm")
         self._readings_for = lru_cache(maxsize=4096)(self._applicable)
-        self.tags = frozenset(
-            {*_ALWAYS_READ, settings.status_field or "001", *(path.tag for path in profile.paths())}
-        )
+        self._reads_leader = any(path.tag == "leader" for path in profile.paths())
 
     def readings(self, column: str) -> list[Reading]:
         """The rules that fill a column: `edm`, `ese`, or `element`, where none is joined."""
         rules = self.profile.rules
         return [
-            Reading(
+            reading_of(
                 rule, (part for part in rules if rule.name in part.join and column != "element")
             )
             for rule in rules
             if getattr(rule, column)
         ]
+
+    def tags(self, to: str) -> frozenset[str]:
+        """The fields that an output of this kind needs; the others need not be decoded."""
+        settings = self._run.settings
+        paths = self.profile.paths(
+            lambda rule: (
+                (to != "edm" or bool(rule.edm or rule.join or rule.read in RECORD_READERS))
+                and not (rule.read == "data-provider" and settings.data_provider)
+            )
+        )
+        return frozenset(
+            {*_ALWAYS_READ, settings.status_field or "001", *(path.tag for path in paths)}
+        )
 
     def field_of(self, name: str | None) -> str | None:
         """The UNIMARC field that gives this EDM property."""
@@ -108,40 +122,38 @@ class Mapper:
     def map(self, record: Record, record_id: str) -> Mapped:
         """The record's graph, whatever its status."""
         context = self._context(record, record_id)
-        cho, aggregation = self._ids(record, record_id, context)
+        in_003 = (
+            None
+            if self._run.settings.base_uri and record_id
+            else address_of(control(record, "003"))
+        )
+        cho, aggregation = self._ids(in_003, record_id, context)
         nodes: Nodes = {cho: {TYPE: [CHO]}}
         add(nodes.setdefault(aggregation, {}), TYPE, AGGREGATION)
         nodes[aggregation]["edm:aggregatedCHO"] = [cho]
-        entities, trace = Entities(nodes, cho, context, self._lookup), []
-        for reading in self._readings_for(frozenset(context.fields)):
-            rule = reading.rule
-            properties = nodes[cho if rule.on == "object" else aggregation]
-            for term, field in reading.values(context):
-                terms = (
-                    entities.terms(rule.entity, term, field)
-                    if rule.entity and isinstance(term, Text)
-                    else (term,)
-                )
-                for name in self._properties(rule, field):
-                    for each in terms:
-                        add(properties, name, each)
-                        trace.append((rule, field, name, each))
+        subjects = {"object": nodes[cho], "aggregation": nodes[aggregation]}
+        entities, roles = Entities(nodes, cho, context, self._lookup), self.profile.roles
+        trace: list[Statement] = []
+        for rule, values, _needs in self._readings_for(frozenset(context.fields)):
+            for term, field in values(context):
+                if rule.entity or (roles and rule.edm in _WITH_ROLES):
+                    trace += self._refined(rule, term, field, entities)
+                else:
+                    trace.append((rule, field, rule.edm, term))
+        for rule, _, name, term in trace:
+            add(subjects[rule.on], name, term)
         _add_web_resources(nodes, nodes[aggregation], context.links)
         if context.has_mark_by_access and _is_recent(nodes[cho]):
             context.findings.append(finding("recent-public-domain"))
-        return Mapped(nodes, cho, aggregation, context, trace)
+        return Mapped(nodes, cho, aggregation, not in_003, context, trace)
 
     def _applicable(self, tags: frozenset[str]) -> list[Reading]:
-        return [
-            reading
-            for reading in self._edm
-            if reading.tags is None or not reading.tags.isdisjoint(tags)
-        ]
+        return [reading for reading in self._edm if not any(map(tags.isdisjoint, reading.needs))]
 
     def _context(self, record: Record, record_id: str) -> Context:
         findings: list[Finding] = []
         fields, coded = fields_by_tag(record, findings)
-        if "leader" in self.tags:
+        if self._reads_leader:
             fields["leader"] = [Field("000", data=str(record.leader))]
         own, row = (
             fields.get(self._defaults.tag or "", ()),
@@ -156,24 +168,28 @@ class Mapper:
         links = choose_links(fields, self._link_paths, status.states_object_type, findings)
         return Context(self._run, fields, findings, status, links, record, coded)
 
-    def _ids(self, record: Record, record_id: str, context: Context) -> tuple[str, str]:
-        base = self._run.settings.base_uri
-        cho = None if base and record_id else address_of(control(record, "003"))
-        if cho is None and record_id:
-            cho = (base or URN) + quote(record_id, safe="", errors="replace")
+    def _ids(self, given: str | None, record_id: str, context: Context) -> tuple[str, str]:
+        base, cho = self._run.settings.base_uri, given or _NO_ID
+        if not given and record_id:
+            cho = (base or _URN) + quote(record_id, safe="", errors="replace")
             if base is None:
                 context.findings.append(finding("urn-ids"))
-        cho = cho or _NO_ID
         if (number := context.status.rnod_id) is None:
             return cho, local_id(cho, "aggregation")
-        return cho, address_of(number) or f"{base or URN}aggregation/{quote(number, safe='')}"
+        return cho, address_of(number) or f"{base or _URN}aggregation/{quote(number, safe='')}"
 
-    def _properties(self, rule: Rule, field: Field | None) -> list[str]:
-        """The rule's property, or those that the field's relator codes give in its place."""
-        name, roles = str(rule.edm), self.profile.roles
-        if not roles or field is None or name not in ("dc:creator", "dc:contributor"):
-            return [name]
-        return [roles.get(code.strip(), name) for code in field.get_subfields("4")] or [name]
+    def _refined(
+        self, rule: Rule, term: Term, field: Field | None, entities: Entities
+    ) -> list[Statement]:
+        """A value's statements: its entity, under the property of each of its relator codes."""
+        terms = (
+            entities.terms(rule.entity, term, field)
+            if rule.entity and isinstance(term, Text)
+            else [term]
+        )
+        codes = field.get_subfields("4") if field is not None and rule.edm in _WITH_ROLES else []
+        names = [self.profile.roles.get(code.strip(), rule.edm) for code in codes] or [rule.edm]
+        return [(rule, field, name, each) for name in names for each in terms]
 
     def _authority(self, number: str) -> Authority | None:
         record = self._authorities(number)
@@ -189,7 +205,7 @@ def _add_web_resources(nodes: Nodes, aggregation: Properties, links: Links) -> N
         if address in nodes:
             continue
         resource = nodes[address] = {TYPE: [WEB_RESOURCE]}
-        if mime := links.mime_types.get(address) or type_by_suffix(address):
+        if mime := links.mime_types.get(address):
             resource["dc:format"] = [Text(mime)]
         if address == main and (manifests := [each for each in links.manifests if each != main]):
             resource["dcterms:isReferencedBy"] = list(dict.fromkeys(manifests))

@@ -14,7 +14,7 @@ _PATH = re.compile(
     r"(?:\$((?:[a-z]-[a-z]|[0-9A-Za-z])+))?(?:/(\d+)(?:-(\d+))?)?",
     re.A,
 )
-_ANY = frozenset(map(chr, range(256)))
+_ANY = frozenset({"", *map(chr, range(256))})
 _LETTERS = frozenset("abcdefghijklmnopqrstuvwxyz")
 SECRET = {"856": frozenset("kl")}  # A password and a login.
 _STAFF = {"856": frozenset("x")}
@@ -54,24 +54,26 @@ class Path:
 
     def __str__(self) -> str:
         """As a finding names it: without the indicators."""
-        return re.sub(r"\[.*\]", "", self.text)
+        return self.tag + self.text.rpartition("]")[2] if self.indicators else self.text
 
     def fields(self, by_tag: dict[str, list[Field]]) -> list[Field]:
         """The fields that this path selects."""
         fields = by_tag.get(self.tag, [])
-        if self.indicators is None:
+        if self.indicators is None or not fields:
             return fields
         first, second = self.indicators
         return [
-            field for field in fields if field.indicator1 in first and field.indicator2 in second
+            field
+            for field in fields
+            if (pair := field.indicators) and pair[0] in first and pair[1] in second
         ]
 
     def values(self, field: Field) -> list[str]:
         """What it reads in one of them."""
-        if field.control_field:
-            values = [field.data or ""]
-        else:
-            values = [value for code, value in field.subfields if code in self.codes]
+        values = [field.data or ""] if field.control_field else []
+        for code, value in field.subfields:
+            if code in self.codes:
+                values.append(value)
         return values if self.positions is None else [value[self.positions] for value in values]
 
 

@@ -11,7 +11,7 @@ from unimarc_edm.errors import SettingsError, suggest
 from unimarc_edm.mapping import languages
 from unimarc_edm.mapping.entities import KINDS
 from unimarc_edm.mapping.paths import Path
-from unimarc_edm.mapping.readers import EVIDENCE, FIELD_READERS, RECORD_READERS
+from unimarc_edm.mapping.readers import EVIDENCE, FIELD_READERS, RECORD_READERS, VALUE_READERS
 from unimarc_edm.mapping.rules import Profile, Rule
 from unimarc_edm.settings import named_file
 from unimarc_edm.strings import NOT_IN_XML
@@ -91,7 +91,7 @@ def _rule(
         _checked(_one_of([*checks, "drop"]), key, where)
         values["sources" if key == "from" else key] = _checked(checks[key], value, f"{where}.{key}")
     rule = Rule(name, **values)
-    is_for_aggregation = rule.edm is not None and rule.edm not in properties_by_class()[CHO]
+    is_for_aggregation = rule.edm and rule.edm not in properties_by_class()[CHO]
     return Rule(name, **{"on": "aggregation" if is_for_aggregation else "object"} | values)
 
 
@@ -111,7 +111,7 @@ def _checks(status_field: str | None) -> dict[str, Callable[[Any], Any]]:
         "when": lambda value: tuple(
             (path(key), _text(text)) for key, text in _table(value).items()
         ),
-        "read": _one_of([*FIELD_READERS, *RECORD_READERS]),
+        "read": _one_of([*VALUE_READERS, *FIELD_READERS, *RECORD_READERS]),
         "separator": _text,
         "after": lambda value: {code: _text(text) for code, text in _table(value).items()},
         "join": _each(_text),

@@ -1,4 +1,4 @@
-"""The ways in which a rule can `read`: each field that it selects, or the record as a whole."""
+"""The ways in which a rule can `read`: each subfield, each field, or the record as a whole."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from unimarc_edm.mapping.urls import address_of
 from unimarc_edm.mapping.vocabulary import scheme
 from unimarc_edm.strings import fold, quoted
 
-FieldReader = Callable[[Field, Path, Context], Iterable[str | None]]
+FieldReader = Callable[[Field, Path, Context], str]
 
 
 class RecordReader(NamedTuple):
@@ -27,23 +27,19 @@ class RecordReader(NamedTuple):
     source: str | None = None
 
 
-def _each(read: Callable[[str], str | None]) -> FieldReader:
-    return lambda field, path, _: map(read, path.values(field))
-
-
 def _name(read: Callable[[list[Subfield]], str]) -> FieldReader:
-    def reader(field: Field, path: Path, context: Context) -> list[str]:
+    def reader(field: Field, path: Path, context: Context) -> str:
         name = read([subfield for subfield in field.subfields if subfield.code in path.codes])
         if not name and any(value.strip() for _, value in field.subfields):
             context.findings.append(finding("name-without-a", field=field.tag))
-        return [name]
+        return name
 
     return reader
 
 
-def _title(field: Field, path: Path, _: Context) -> list[str]:
+def _title(field: Field, path: Path, _: Context) -> str:
     subfields = [subfield for subfield in field.subfields if subfield.code in path.codes]
-    return [names.title(subfields, qualified=field.tag in ("530", "531"))]
+    return names.title(subfields, qualified=field.tag in ("530", "531"))
 
 
 def _prose(text: str) -> str:
@@ -51,19 +47,21 @@ def _prose(text: str) -> str:
     return "" if " " not in text.strip() and address_of(text) else clean(text)
 
 
+VALUE_READERS: dict[str, Callable[[str], str | None]] = {
+    "text": clean,
+    "verbatim": visible,
+    "prose": _prose,
+    "place": place,
+    "publisher": publisher,
+    "year": dates.year,
+    "link": address_of,
+}
 FIELD_READERS: dict[str, FieldReader] = {
-    "text": _each(clean),
-    "verbatim": _each(visible),
-    "prose": _each(_prose),
-    "place": _each(place),
-    "publisher": _each(publisher),
-    "year": _each(dates.year),
-    "link": _each(address_of),
     "person": _name(names.person),
     "body": _name(names.body),
     "title": _title,
-    "linked-title": lambda field, _, __: [names.linked_title(field)],
-    "subject": lambda field, _, __: [names.heading(field)],
+    "linked-title": lambda field, _, __: names.linked_title(field),
+    "subject": lambda field, _, __: names.heading(field),
 }
 
 
@@ -106,18 +104,22 @@ def _data_provider(rule: Rule, context: Context) -> list[Text]:
 
 
 def _rights(_: Rule, context: Context) -> list[str | None]:
-    if context.status.rights:
-        return [context.status.rights]
-    notes = (value for field in context.fields.get("371", ()) for _, value in field.subfields)
-    named = [uri for note in notes for uri in rights.URI_IN_TEXT.findall(note)]
-    if accepted := list(filter(None, map(rights.accepted, named))):
-        return [rights.most_restrictive(accepted)]
-    context.findings += (finding("rights-ignored", quoted(uri)) for uri in named)
+    if stated := context.status.rights or ("371" in context.fields and _rights_in_notes(context)):
+        return [stated]
     access = context.status.access
     if access in context.run.rights_by_access:
         return [context.run.rights_by_access[access]]
     context.has_mark_by_access = "/publicdomain/" in access.facts.get("rights", "")
     return [access.facts.get("rights")]
+
+
+def _rights_in_notes(context: Context) -> str | None:
+    notes = (value for field in context.fields["371"] for _, value in field.subfields)
+    named = [uri for note in notes for uri in rights.URI_IN_TEXT.findall(note)]
+    if accepted := list(filter(None, map(rights.accepted, named))):
+        return rights.most_restrictive(accepted)
+    context.findings += (finding("rights-ignored", quoted(uri)) for uri in named)
+    return None
 
 
 def _page_without_file(_: Rule, context: Context) -> list[str]:

@@ -1,104 +1,141 @@
-"""Applies one rule to one record."""
+"""Makes a rule into a function of a record. What the rule does not ask for costs nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from pymarc import Field
 
 from unimarc_edm.edm.graph import Term, Text
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.paths import Path
-from unimarc_edm.mapping.readers import FIELD_READERS, RECORD_READERS, language_tag, texts
+from unimarc_edm.mapping.readers import (
+    FIELD_READERS,
+    RECORD_READERS,
+    VALUE_READERS,
+    FieldReader,
+    language_tag,
+    texts,
+)
 from unimarc_edm.mapping.rules import Rule
 from unimarc_edm.mapping.text import clean, joined
 from unimarc_edm.strings import fold
 
-Value = tuple[Term, Field | None]
+Value = tuple[Term, Field | None]  # With the field that it came from.
+_Values = Callable[[Context], list[Value]]
 
 
-class Reading:
-    """A rule, made ready. `joining` are the rules whose subfields become part of its value."""
+class Reading(NamedTuple):
+    """A rule, made ready. It gives nothing unless a record has a tag out of each of its `needs`."""
 
-    def __init__(self, rule: Rule, joining: Iterable[Rule] = ()) -> None:
-        self.rule = rule
-        self._record_reader = RECORD_READERS.get(rule.read)
-        self._field_reader = (
-            FIELD_READERS.get(rule.read, FIELD_READERS["text"])
-            if rule.separator is None
-            else self._joined
-        )
-        self._joining = {
-            (path.tag, code): part
-            for part in joining
-            for path in part.sources
-            for code in path.codes
-        }
-        is_from_fields = self._record_reader is None and rule.default is None
-        # It gives nothing for a record without one of these; None if it may for any record.
-        self.tags = (
-            frozenset(path.tag for path in (*rule.sources, *rule.otherwise))
-            if is_from_fields
-            else None
-        )
+    rule: Rule
+    values: _Values
+    needs: list[frozenset[str]]
 
-    def values(self, context: Context) -> list[Value]:
-        """What the rule gives, each with the field it came from."""
-        rule = self.rule
-        for path, wanted in rule.when:
-            if not any(fold(clean(text)) == fold(wanted) for text in texts([path], context)):
-                return []
-        if self._record_reader:
-            values: list[Value] = [
-                (term, None) for term in self._record_reader.read(rule, context) if term
-            ]
-        else:
-            values = self._from(rule.sources, context) or self._from(rule.otherwise, context)
-        if rule.occurrence:
-            values = values[:1] if rule.occurrence == "first" else values[1:]
-        if not values and rule.default:
-            return [(self._default(rule.default, context), None)]
-        return values
 
-    def _from(self, paths: tuple[Path, ...], context: Context) -> list[Value]:
-        rule = self.rule
-        values: list[Value] = []
+def reading_of(rule: Rule, joining: Iterable[Rule] = ()) -> Reading:
+    """`joining` are the rules whose subfields become part of this one's value."""
+    needs = [frozenset([path.tag]) for path, _ in rule.when]
+    if rule.read in RECORD_READERS:
+        values = _from_record(rule)
+    else:
+        whole = FIELD_READERS.get(rule.read) if rule.separator is None else _joiner(rule, joining)
+        values = _from_fields(rule, rule.sources, whole)
+        if rule.otherwise:
+            values = _either(values, _from_fields(rule, rule.otherwise, whole))
+        if rule.default is None:
+            needs.append(frozenset(path.tag for path in (*rule.sources, *rule.otherwise)))
+    if rule.occurrence:
+        values = _part(values, slice(1) if rule.occurrence == "first" else slice(1, None))
+    if rule.default:
+        values = _either(values, _constant(rule, rule.default))
+    return Reading(rule, _guarded(rule, values) if rule.when else values, needs)
+
+
+def _from_record(rule: Rule) -> _Values:
+    read = RECORD_READERS[rule.read].read
+
+    def values(context: Context) -> list[Value]:
+        found: list[Value] = []
+        for term in read(rule, context):
+            if term:
+                found.append((term, None))
+        return found
+
+    return values
+
+
+def _from_fields(rule: Rule, paths: tuple[Path, ...], whole: FieldReader | None) -> _Values:
+    read, prefix, evidence = VALUE_READERS.get(rule.read, clean), rule.prefix, rule.lang
+    is_link = rule.read == "link"
+
+    def values(context: Context) -> list[Value]:
+        found: list[Value] = []
         for path in paths:
-            for field in path.fields(context.fields):
-                for index, text in enumerate(self._field_reader(field, path, context)):
-                    if not text:
-                        continue
-                    if rule.read == "link":
-                        values.append((text, field))
-                        continue
-                    tag = (
-                        language_tag(rule.lang, field, path, index, context) if rule.lang else None
-                    )
-                    values.append(
-                        (Text(_prefixed(rule.prefix, text) if rule.prefix else text, tag), field)
-                    )
-        return values
+            for field in path.fields(context.fields) if path.tag in context.fields else ():
+                for index, raw in enumerate(
+                    [whole(field, path, context)] if whole else path.values(field)
+                ):
+                    if text := raw if whole else read(raw):
+                        tag = (
+                            language_tag(evidence, field, path, index, context)
+                            if evidence
+                            else None
+                        )
+                        text = _prefixed(prefix, text) if prefix else text
+                        found.append((text if is_link else Text(text, tag), field))
+        return found
 
-    def _default(self, text: str, context: Context) -> Term:
-        if self.rule.read == "link" and text.startswith("http"):
-            return text
-        tags = (context.tags.get(kind, kind) for kind in self.rule.lang if not kind.startswith("$"))
-        return Text(text, next(filter(None, tags), None))
+    return values
 
-    def _joined(self, field: Field, path: Path, _: Context) -> list[str]:
-        """The field's subfields as one value; nothing if it has only those of joining rules."""
+
+def _joiner(rule: Rule, joining: Iterable[Rule]) -> FieldReader:
+    """Reads a field's subfields as one value; as none if it has only those of joining rules."""
+    others = {
+        (path.tag, code): part for part in joining for path in part.sources for code in path.codes
+    }
+
+    def read(field: Field, path: Path, _: Context) -> str:
         text, previous, has_own = "", "", False
         for code, value in field.subfields:
-            rule = self.rule if code in path.codes else self._joining.get((field.tag, code))
-            if rule is not None and (part := clean(value)):
-                text = joined(text, rule.after.get(previous, rule.separator or ""), part)
-                previous, has_own = code, has_own or rule is self.rule
-        return [text] if has_own else []
+            owner = rule if code in path.codes else others.get((field.tag, code))
+            if owner is not None and (part := clean(value)):
+                text = (
+                    joined(text, owner.after.get(previous, owner.separator or ""), part)
+                    if text
+                    else part
+                )
+                previous, has_own = code, has_own or owner is rule
+        return text if has_own else ""
+
+    return read
+
+
+def _either(first: _Values, second: _Values) -> _Values:
+    return lambda context: first(context) or second(context)
+
+
+def _part(values: _Values, which: slice) -> _Values:
+    return lambda context: values(context)[which]
+
+
+def _constant(rule: Rule, text: str) -> _Values:
+    if rule.read == "link" and text.startswith("http"):
+        return lambda _: [(text, None)]
+    kind = next((kind for kind in rule.lang if not kind.startswith("$")), None)
+    return lambda context: [(Text(text, kind and context.tags.get(kind, kind)), None)]
+
+
+def _guarded(rule: Rule, values: _Values) -> _Values:
+    def holds(path: Path, wanted: str, context: Context) -> bool:
+        return any(fold(clean(text)) == fold(wanted) for text in texts([path], context))
+
+    return lambda context: (
+        values(context) if all(holds(*each, context) for each in rule.when) else []
+    )
 
 
 def _prefixed(prefix: str, text: str) -> str:
     """The text behind its prefix, which a cataloguer may have typed already."""
     word = prefix.rstrip(" -:")
-    return prefix + (
-        text[len(word) :].lstrip(" -:")
-        if (word and text.startswith(f"{word} ")) or text.startswith(prefix)
-        else text
-    )
+    is_typed = word and text.startswith((prefix, f"{word} "))
+    return prefix + (text[len(word) :].lstrip(" -:") if is_typed else text)

@@ -1,5 +1,6 @@
 """What a mapping profile is made of."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from unimarc_edm.mapping.paths import Path
@@ -23,9 +24,9 @@ class Rule:
     prefix: str = ""
     lang: tuple[str, ...] = ()
     entity: str | None = None
-    ese: str | None = None
-    edm: str | None = None
-    on: str | None = None
+    ese: str = ""
+    edm: str = ""
+    on: str = "object"
     mandatory: str | None = None
     note: str | None = None
 
@@ -42,10 +43,10 @@ class Profile:
         """Where the rules with this reader read."""
         return [path for rule in self.rules if rule.read == reader for path in rule.sources]
 
-    def paths(self) -> list[Path]:
-        """Every path in the profile."""
+    def paths(self, is_wanted: Callable[[Rule], bool] = lambda _: True) -> list[Path]:
+        """Every path of the profile's rules, or of some of them."""
         return [
             path
-            for rule in self.rules
+            for rule in filter(is_wanted, self.rules)
             for path in (*rule.sources, *rule.otherwise, *(path for path, _ in rule.when))
         ]

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 from unimarc_edm.data import table
 from unimarc_edm.strings import fold, without_credentials
@@ -77,6 +77,7 @@ def joined(text: str, separator: str, more: str) -> str:
     return text + (separator[1:] if separator[:1] == text[-1] == "." else separator) + more
 
 
+@lru_cache(maxsize=512)  # A catalogue names the same few places and publishers again and again.
 def place(text: str) -> str:
     """The name of a place, bare, so that Europeana can match it.
 
@@ -86,14 +87,15 @@ def place(text: str) -> str:
     return publisher(_SUPPLIED.sub("", text))
 
 
+@lru_cache(maxsize=512)
 def publisher(text: str) -> str:
     """The name of a publisher; nothing for `[s.n.]` and its like."""
     name = clean(text)
-    return "" if len(name) < 50 and _letters(name) in _unknown() else name
+    return "" if _letters(name) in _unknown() else name
 
 
 def _letters(text: str) -> str:
-    return _NOT_LETTERS.sub("", text.lower() if text.isascii() else fold(text))
+    return _NOT_LETTERS.sub("", fold(text))
 
 
 @cache

@@ -52,7 +52,7 @@ def unwrapped(address: str) -> Url:
     """The link inside a library proxy's, or else the link itself."""
     for pattern, template in _PROXIES if _PROXY_WORDS.search(address.lower()) else ():
         if wrapper := pattern.fullmatch(address):
-            inside = wrapper.expand(template)
+            inside = template.format(*wrapper.groups())
             if inner := address_of(inside if "://" in inside[:8] else unquote(inside)):
                 return Url(unwrapped(inner).address, True)
     return Url(address)

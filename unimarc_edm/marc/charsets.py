@@ -11,7 +11,8 @@ from unimarc_edm.errors import SettingsError, suggest
 UNREADABLE = "\ufffd"
 _MANGLED = "latin1-as-cp850"
 _OWN_SETS = ("iso5426", "iso6937", _MANGLED)
-_ACCENTS = re.compile("([\u0300-\u036f\ufe20-\ufe23]+)([^\\W\\d_]?)")
+# Written without + so that the search can skip quickly to the first accent.
+_ACCENTS = re.compile("([\u0300-\u036f\ufe20-\ufe23][\u0300-\u036f\ufe20-\ufe23]*)([^\\W\\d_]?)")
 # Windows prints these bytes as ˆ ‰ ˜ œ, but around an article they are the non-sort marks.
 _WINDOWS_NON_SORT = re.compile(
     "ˆ([^\x1e\x1f<]{0,40}?)‰|˜([^\x1e\x1f<]{0,40}?)œ|(?<=[^\\W\\d][ '])‰"

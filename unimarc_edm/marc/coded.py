@@ -75,8 +75,12 @@ def is_deleted(record: Record) -> bool:
 
 def is_marc21(record: Record) -> bool:
     """Whether this is a MARC 21 record, which has its title in 245."""
-    tags = {field.tag for field in record.fields}
-    return "245" in tags and "200" not in tags and not _AUTHORITY_100.match(general_text(record))
+    has_245 = False
+    for field in record.fields:
+        if field.tag == "200":
+            return False
+        has_245 = has_245 or field.tag == "245"
+    return has_245 and not _AUTHORITY_100.match(general_text(record))
 
 
 def is_authority(record: Record) -> bool:

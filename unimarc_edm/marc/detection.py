@@ -7,7 +7,6 @@ tip the balance for a record that has few accents.
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Self
@@ -18,8 +17,10 @@ from unimarc_edm.marc.charsets import UNREADABLE, decode
 from unimarc_edm.strings import quoted
 
 _WHOLE_RUNS = re.compile(rb"[\x80-\xff]+")
+_RUNS_APART = re.compile(rb"([\x80-\xff][\x80-\xff]*)")
 _VALUES = re.compile(rb'[^\x1e\x1f<>"\n]+')
 _DECLARATION = re.compile(rb"[a-z]{3}[abcy ](?:01)?(03|89)[\d #-]")
+_ASCII = bytes(range(128))
 _MOST_FILE_WEIGHT = 6.0
 _CLEAR_MARGIN = 2
 _PLAUSIBLE_PER_BYTE = 4.5
@@ -36,7 +37,7 @@ class Detector:
     @classmethod
     def for_file(cls, head: bytes, forced: str | None = None, stated: str | None = None) -> Self:
         """The detector for a file that starts with `head`."""
-        if forced or not (samples := list(_samples(head))):
+        if forced or not (samples := _samples(head)[0]):
             return cls(forced, stated)
         totals = _surprises(samples)
         leaning = (min((total - min(totals)) / 2, _MOST_FILE_WEIGHT) for total in totals)
@@ -52,8 +53,7 @@ class Detector:
             pass
         if self.stated:
             return _checked(decode(data, self.stated), self.stated, findings), None
-        samples = list(_samples(data))
-        utf8_runs = len(_WHOLE_RUNS.findall(data)) - len(samples)
+        samples, utf8_runs = _samples(data)
         charset = self._choose(data, samples, findings, beside_utf8=utf8_runs >= len(samples))
         if utf8_runs <= 0 or (charset == "cp1251" and utf8_runs < len(samples)):
             return _checked(decode(data, charset), charset, findings), charset
@@ -72,7 +72,7 @@ class Detector:
         if declared := _DECLARATION.search(data):
             scores[table("charsets")["declared"][declared[1].decode()]] -= 1
         best, *others = sorted(scores, key=scores.__getitem__)
-        high_bytes = sum(byte > 0x7F for sample in samples for byte in sample)
+        high_bytes = len(b"".join(samples).translate(None, _ASCII))
         if surprises[best] > _PLAUSIBLE_PER_BYTE * high_bytes:
             if beside_utf8:
                 return "utf-8"
@@ -90,7 +90,7 @@ class Detector:
 def misread_as_latin1(text: str, margin: int) -> str | None:
     """The set this text was really in, if reading it as Latin-1 is worse by `margin`."""
     try:
-        samples = list(_samples(text.encode("latin-1")))
+        samples, _ = _samples(text.encode("latin-1"))
     except UnicodeEncodeError:
         return None
     surprises = dict(zip(_candidates(), _surprises(samples), strict=True))
@@ -99,17 +99,18 @@ def misread_as_latin1(text: str, margin: int) -> str | None:
     return best if is_plausible and surprises["cp1252"] - surprises[best] >= margin else None
 
 
-def _samples(data: bytes) -> Iterator[bytes]:
-    """Each run of bytes that is not UTF-8, with the letters around it."""
-    for run in _WHOLE_RUNS.finditer(data):
-        if not _is_utf8(run[0]):
-            start, end = run.span()
-            before = data[max(start - 2, 0) : start]
-            if b"\x1f" in before:  # A subfield code is no part of the word.
-                before = b""
-            # The next run is left out: cut from its letter, an accent would look like damage.
-            after = _WHOLE_RUNS.split(data[end : end + 2], 1)[0]
-            yield before + (run[0] + after)[:40]
+def _samples(data: bytes) -> tuple[list[bytes], int]:
+    """Each run of bytes that is not UTF-8, with the letters around it; and how many runs are."""
+    samples, utf8_runs = [], 0
+    parts = _RUNS_APART.split(data)
+    # A neighbouring run is left out: cut from its letter, an accent would look like damage.
+    for before, run, after in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
+        if len(run) > 1 and _is_utf8(run):
+            utf8_runs += 1
+        else:
+            is_after_code = b"\x1f" in before[-2:]  # A subfield code is no part of the word.
+            samples.append((b"" if is_after_code else before[-2:]) + (run + after[:2])[:40])
+    return samples, utf8_runs
 
 
 def _is_utf8(data: bytes) -> bool:

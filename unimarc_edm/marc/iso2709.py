@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import pairwise
+from operator import itemgetter
 
 from unimarc_edm.errors import RecordError
 from unimarc_edm.findings import Finding, finding
@@ -19,6 +20,8 @@ _SIGNATURE = re.compile(
 )
 _LEADER = re.compile(rb"(?=[ \d]{4}\d[a-z ].{4}[2 ]{2}(\d{5}))", re.S)
 _DIRECTORY = re.compile(r"(?:[0-9A-Za-z]{3}[ \d]{9})*", re.A)
+_ENTRY = re.compile(r"[0-9A-Za-z]{3}[ 0-9]{9}")
+_TAG, _START = itemgetter(slice(3)), itemgetter(slice(7, None))
 _LONGEST_RECORD = 99_999
 _LONGEST_FIELD = 9_999
 
@@ -83,31 +86,41 @@ def _base(data: bytes) -> int:
 def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
     """Take one record apart."""
     head, _, body = data.partition(_END_OF_FIELD)
-    is_closed = data.endswith(_END_OF_RECORD)
     if len(head) < 20 or len(head) == len(data):
         raise RecordError("it is cut short, or is no record: it has no whole leader and directory")
     leader, entries = _directory(head.decode("latin-1"), len(data))
+    starts = list(map(_START, entries))
+    is_in_order = starts == sorted(starts) or len(data) > _LONGEST_RECORD
+    if is_in_order and body.endswith(b"\x1e\x1d") and body.count(_END_OF_FIELD) == len(entries):
+        body = body[:-2]
+    else:
+        body = _END_OF_FIELD.join(_unusual_fields(entries, body, is_in_order))
+    if not data.endswith(_END_OF_RECORD):
+        findings.append(finding("framing", "its record terminator is missing"))
+    elif (stated := _stated_length(data)) != len(data):
+        findings.append(
+            finding("framing", f"its leader says {stated} bytes, but it has {len(data)}")
+        )
+    text, charset = detector.decode(body, findings)
+    texts = text.split("\x1e") if entries else []
+    if len(texts) != len(entries):
+        raise RecordError(f"its field terminators are not readable as {detector.forced}")
+    return Parsed(leader, list(zip(map(_TAG, entries), texts, strict=True)), charset)
+
+
+def _unusual_fields(entries: list[str], body: bytes, is_in_order: bool) -> list[bytes]:
+    """The fields of a record that is not simply a field for each entry, in order, then its end."""
+    is_closed = body.endswith(_END_OF_RECORD)
     body = body[:-1] if is_closed else body.rstrip(_PADDING)
     fields = body.split(_END_OF_FIELD)
     if not is_closed or not fields[-1].strip(_PADDING):
         fields.pop()
     if not is_closed and len(fields) < len(entries):
         raise RecordError(f"it is cut short, after {len(fields)} of its {len(entries)} fields")
-    starts = [entry[7:] for entry in entries]
-    if len(fields) != len(entries) or (starts != sorted(starts) and len(data) <= _LONGEST_RECORD):
-        fields = _fields_by_directory(entries, body)
-    if not is_closed:
-        findings.append(finding("framing", "its record terminator is missing"))
-    elif (stated := _stated_length(data)) != len(data):
-        findings.append(
-            finding("framing", f"its leader says {stated} bytes, but it has {len(data)}")
-        )
-    text, charset = detector.decode(_END_OF_FIELD.join(fields), findings)
-    texts = text.split("\x1e") if fields else []
-    if len(texts) != len(entries):
-        raise RecordError(f"its field terminators are not readable as {detector.forced}")
-    return Parsed(
-        leader, [(entry[:3], text) for entry, text in zip(entries, texts, strict=True)], charset
+    return (
+        fields
+        if is_in_order and len(fields) == len(entries)
+        else _fields_by_directory(entries, body)
     )
 
 
@@ -117,11 +130,12 @@ def _directory(head: str, size: int) -> tuple[str, list[str]]:
     leader, directory = head[:leader_size], head[leader_size:]
     if size > _LONGEST_RECORD and (entries := _widened_entries(head[24:])):
         return head[:24], entries
-    if not _DIRECTORY.fullmatch(directory):
+    entries = _ENTRY.findall(directory)
+    if len(entries) * 12 != len(directory):
         raise RecordError("its directory is damaged")
     if leader_size > 24:  # A letter outside ASCII took more than one byte.
         leader = leader.encode("latin-1").decode("utf-8", "replace")
-    return leader, [directory[at : at + 12] for at in range(0, len(directory), 12)]
+    return leader, entries
 
 
 def _widened_entries(directory: str) -> list[str] | None:

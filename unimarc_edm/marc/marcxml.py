@@ -173,20 +173,17 @@ def _marc_children(parent: etree._Element, depth: int) -> Iterator[tuple[str, et
 
 
 def _subfields(field: etree._Element) -> str:
-    parts = [
-        (field.get("ind1") or " ")[0],
-        (field.get("ind2") or " ")[0],
-        (field.text or "").strip(),
-    ]
+    text = (
+        (field.get("ind1") or " ")[0] + (field.get("ind2") or " ")[0] + (field.text or "").strip()
+    )
     for subfield in field:
-        parts += DELIMITER, subfield.get("code") or " ", _content(subfield)
-    return "".join(parts)
+        content = _content(subfield) if len(subfield) else subfield.text or ""
+        text += f"{DELIMITER}{subfield.get('code') or ' '}{content}"
+    return text
 
 
 def _content(leaf: etree._Element) -> str:
-    if len(leaf):
-        return etree.tostring(leaf, method="text", encoding="unicode", with_tail=False)
-    return leaf.text or ""
+    return "".join(map(str, leaf.itertext())) if len(leaf) else leaf.text or ""
 
 
 def serialize(leader: str, rows: list[Row]) -> bytes:

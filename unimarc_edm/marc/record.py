@@ -5,10 +5,11 @@ then each subfield behind a delimiter.
 """
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
+from functools import lru_cache, partial
 
 import pymarc
-from pymarc import Field, Indicators, Leader, Subfield
+from pymarc import Field, Indicators, Subfield
 
 from unimarc_edm.findings import Finding, finding
 from unimarc_edm.strings import quoted
@@ -16,9 +17,13 @@ from unimarc_edm.strings import quoted
 DELIMITER = "\x1f"
 Row = tuple[str, str]
 
+_CONTROL_TAGS = frozenset(f"00{digit}" for digit in range(10))
 _BLANKS = str.maketrans("#-^\\_\xa0", "      ")
 _INDICATORS = re.compile(r"[\d #|\\_^-]{2}")
 _SQUEEZED_LEADER = re.compile(r" ?\d{0,5}([a-z])([a-z])([a-z]?)")
+_SUBFIELDS = re.compile("\x1f([^\x1f])([^\x1f]*)")
+_ODD_CODE = re.compile("\x1f[^\x00-~]")
+_subfield: Callable[[tuple[str, str]], Subfield] = partial(tuple.__new__, Subfield)
 _NOT_ASCII = re.compile("[^ -~]")
 
 
@@ -29,7 +34,7 @@ class Record(pymarc.Record):
 
     def __init__(self, leader: str, fields: list[Field], findings: Iterable[Finding] = ()) -> None:
         super().__init__(fields=fields)
-        self.leader = Leader(leader)  # pymarc's constructor would give it MARC 21's tail.
+        self.leader.leader = leader  # pymarc's constructor would give it MARC 21's tail.
         self.findings = list(findings)
 
 
@@ -54,7 +59,7 @@ def build(
 ) -> Record:
     """The record of these rows; with `tags`, of those fields only."""
     fields = [
-        Field(tag, data=text) if is_control(tag) else _data_field(tag, text, findings)
+        Field(tag, data=text) if tag in _CONTROL_TAGS else _data_field(tag, text, findings)
         for tag, text in rows
         if tags is None or tag in tags
     ]
@@ -76,19 +81,32 @@ def subfield_text(subfields: Iterable[tuple[str, str]]) -> str:
 
 def is_control(tag: str) -> bool:
     """Whether a field of this tag has no indicators or subfields."""
-    return tag < "010" and tag.isdigit()
+    return tag in _CONTROL_TAGS
 
 
 def _data_field(tag: str, text: str, findings: list[Finding]) -> Field:
-    indicators, *parts = text.split(DELIMITER)
-    subfields = [Subfield(part[0], part[1:]) for part in parts if part]
-    if len(indicators) > 2:
-        indicators = _rescue_text(tag, indicators, subfields, findings)
-    if not text.isascii():
-        findings.extend(
+    head = text.partition(DELIMITER)[0]
+    subfields = list(map(_subfield, _SUBFIELDS.findall(text)))
+    if len(head) > 2:
+        head = _rescue_text(tag, head, subfields, findings)
+    if not text.isascii() and _ODD_CODE.search(text):
+        findings += (
             finding("subfield-code", quoted(code), tag) for code, _ in subfields if code > "~"
         )
-    return Field(tag, Indicators(*indicators.translate(_BLANKS).ljust(2)), subfields)
+    return data_field(tag, head, subfields)
+
+
+def data_field(tag: str, indicators: str, subfields: list[Subfield]) -> Field:
+    """A field, made without the constructor's checks, which take a third of a record's time."""
+    field = Field.__new__(Field)
+    field.tag, field.control_field, field.data = tag, False, None
+    field.subfields, field.indicators = subfields, _indicators(indicators)
+    return field
+
+
+@lru_cache(maxsize=512)
+def _indicators(head: str) -> Indicators:
+    return Indicators(*head.translate(_BLANKS).ljust(2))
 
 
 def _rescue_text(tag: str, head: str, subfields: list[Subfield], findings: list[Finding]) -> str:
@@ -105,6 +123,8 @@ def _rescue_text(tag: str, head: str, subfields: list[Subfield], findings: list[
 
 
 def _whole_leader(leader: str, findings: list[Finding]) -> str:
+    if len(leader) == 24 and leader.isascii() and leader.replace(" ", "").isalnum():
+        return leader
     leader = leader.translate(_BLANKS)
     if _NOT_ASCII.search(leader):
         findings.append(finding("leader", "characters outside ASCII were blanked"))

@@ -1,7 +1,7 @@
 """The work done for each record of a conversion, wherever it runs."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
 
 from unimarc_edm.delivery.outputs import Form, renderer
 from unimarc_edm.display.comparison import compare, unused_tags
@@ -13,6 +13,9 @@ from unimarc_edm.pipeline.item import Item
 from unimarc_edm.pipeline.lifter import Lifter, Plan
 from unimarc_edm.pipeline.outcome import Details, Outcome
 from unimarc_edm.validation.patterns import titles_of
+
+_In = TypeVar("_In")
+_Out = TypeVar("_Out")
 
 
 class Order(NamedTuple):
@@ -28,31 +31,25 @@ class Job:
 
     def __init__(self, order: Order) -> None:
         self.order = order
-        self.lifter = Lifter(order.plan)
+        self.lifter = Lifter(order.plan, wants_remarks=bool(order.plan.settings.report))
         self._render = renderer(order.form, self.lifter.mapper)
         needs_every_field = order.wants_details or order.plan.settings.fix
-        self._tags = None if needs_every_field else self.lifter.mapper.tags
+        self._tags = None if needs_every_field else self.lifter.mapper.tags(order.plan.settings.to)
 
-    def outcomes(self, batch: Iterable[Entry]) -> list[Outcome]:
-        """The outcome of each entry."""
+    def outcomes(self, batch: list[Entry]) -> list[Outcome]:
+        """Each entry's outcome. A stage at a time is quicker than a record at a time."""
         sampled: set[tuple[str, str]] = set()
-        return [self._outcome(entry, sampled) for entry in batch]
+        records = _stage(batch, batch, lambda entry: entry.record(self._tags))
+        items = _stage(batch, records, self.lifter.lift)
+        rendered = _stage(batch, items, lambda item: (item, self._render(item)))
+        return [
+            each if isinstance(each, Outcome) else self._outcome(entry, *each, sampled)
+            for entry, each in zip(batch, rendered, strict=True)
+        ]
 
-    def _outcome(self, entry: Entry, sampled: set[tuple[str, str]]) -> Outcome:
-        try:
-            item = self.lifter.lift(entry.record(self._tags))
-            payload = self._render(item)
-        except RecordError as error:
-            return Outcome(entry.where, None, "rejected", [finding("unreadable", str(error))])
-        except Error:
-            raise
-        except Exception as error:  # A fault of ours must not cost the other records.
-            return Outcome(
-                entry.where,
-                None,
-                "rejected",
-                [finding("program-fault", f"{entry.where}: {error!r}")],
-            )
+    def _outcome(
+        self, entry: Entry, item: Item, payload: object, sampled: set[tuple[str, str]]
+    ) -> Outcome:
         mapped = item._mapped
         return Outcome(
             entry.where,
@@ -61,7 +58,7 @@ class Job:
             item.findings,
             item.tier,
             europeana_id(mapped.cho),
-            tuple(titles_of(mapped.nodes[mapped.cho])),
+            titles_of(mapped.nodes[mapped.cho]) if self.lifter.wants_remarks else (),
             self.order.plan.settings.status_field in mapped.context.fields,
             payload,
             self._details(item, sampled) if self.order.wants_details else None,
@@ -75,3 +72,23 @@ class Job:
             sample = compare(mapped, is_for_sharing=True)
         properties = (*mapped.nodes[mapped.cho], *mapped.nodes[mapped.aggregation])
         return Details(kind, properties, unused_tags(mapped), sample)
+
+
+def _stage(
+    batch: list[Entry], inputs: Sequence[_In | Outcome], step: Callable[[_In], _Out]
+) -> list[_Out | Outcome]:
+    """Take each input one step on. A record that fails gets its outcome, and goes no further."""
+    outputs: list[_Out | Outcome] = []
+    for entry, each in zip(batch, inputs, strict=True):
+        try:
+            outputs.append(each if isinstance(each, Outcome) else step(each))
+        except RecordError as error:
+            outputs.append(
+                Outcome(entry.where, None, "rejected", [finding("unreadable", str(error))])
+            )
+        except Error:
+            raise
+        except Exception as error:  # A fault of ours must not cost the other records.
+            fault = finding("program-fault", f"{entry.where}: {error!r}")
+            outputs.append(Outcome(entry.where, None, "rejected", [fault]))
+    return outputs

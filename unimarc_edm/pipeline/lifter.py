@@ -50,12 +50,12 @@ def plan_for(settings: Settings) -> Plan:
 
 
 class Lifter:
-    """A plan, made ready."""
+    """A plan, made ready. Without `wants_remarks`, it seeks only what a summary can show."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
+    def __init__(self, plan: Plan, wants_remarks: bool = True) -> None:
+        self.plan, self.wants_remarks = plan, wants_remarks
         self.mapper = Mapper(plan.profile, plan.settings, plan.sheet, plan.authorities.find)
-        self._validator = validator_for(plan.shapes, plan.settings.engine)
+        self._validator = validator_for(plan.shapes, plan.settings.engine, not wants_remarks)
         self._field_of = lru_cache(maxsize=256)(self.mapper.field_of)
 
     def lift(self, record: Record) -> Item:
@@ -71,10 +71,13 @@ class Lifter:
             findings += _kind_of_record(record) or mapped.context.findings
         status = _status_so_far(findings, mapped)
         if status is None:
-            findings += map(self._with_field, self._validator.findings(nodes))
-            findings += (*problems(nodes[mapped.cho]), *advice)
+            violations = self._validator.findings(nodes)
+            findings += map(self._with_field, violations)
+            findings += (*problems(nodes[mapped.cho]), *advice) if self.wants_remarks else ()
             status = (
-                "rejected" if any(found.severity == "error" for found in findings) else "converted"
+                "rejected"
+                if any(found.severity == "error" for found in violations)
+                else "converted"
             )
         elif status == "withheld":  # How it would have been delivered is beside the point.
             findings = [
@@ -115,6 +118,8 @@ def _status_so_far(findings: list[Finding], mapped: Mapped) -> Status | None:
 
 def _in_order(findings: list[Finding]) -> list[Finding]:
     """Each once, and first what decided the status."""
+    if len(findings) < 2:
+        return findings
     return sorted(
         dict.fromkeys(findings),
         key=lambda found: -1 if found.withholds else _SEVERITIES.index(found.severity),

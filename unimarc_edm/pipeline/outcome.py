@@ -1,5 +1,6 @@
 """What a worker sends back for a record."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from unimarc_edm.display.comparison import Line
@@ -25,7 +26,7 @@ class Outcome(NamedTuple):
     findings: list[Finding]
     tier: Tier | None = None
     key: str = ""
-    titles: tuple[str, ...] = ()
+    titles: Sequence[str] = ()
     has_status_field: bool | None = None
     payload: Any = None
     details: Details | None = None

@@ -1,5 +1,6 @@
 """Spreads batches of records over processes, and gives their outcomes back in order."""
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -14,6 +15,7 @@ from dataclasses import replace
 from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
 
+from unimarc_edm import limits
 from unimarc_edm.errors import Error, SettingsError, WorkerError
 from unimarc_edm.marc.entry import Entry, Raw
 from unimarc_edm.pipeline.job import Job, Order
@@ -130,6 +132,7 @@ def _work(token: str, order: bytes | None, batch: bytes) -> bytes | None:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process to handle.
+    gc.set_threshold(limits.ALLOCATIONS_BETWEEN_COLLECTIONS)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from rdflib import RDF, SH, XSD, Graph, Literal, URIRef
 from rdflib.term import Node
 
 from unimarc_edm.edm.bridge import to_node, to_term
-from unimarc_edm.edm.graph import TYPE, Term, Text, is_blank
+from unimarc_edm.edm.graph import TYPE, Term, Text
 from unimarc_edm.validation.paths import Data
 
 Test: TypeAlias = Callable[[Data, Term], bool]  # Whether one value is right.
@@ -47,16 +48,10 @@ class Parameter(NamedTuple):
 
 def all_of(tests: Sequence[Test]) -> Test:
     """The test that passes where each of these does."""
-    if len(tests) == 1:
-        return tests[0]
-
-    def test(data: Data, value: Term) -> bool:
-        for each in tests:  # noqa: SIM110 - a loop is twice as quick as all()
-            if not each(data, value):
-                return False
-        return True
-
-    return test
+    if len(tests) < 2:
+        return tests[0] if tests else lambda _, __: True
+    first, rest = tests[0], all_of(tests[1:])
+    return lambda data, value: first(data, value) and rest(data, value)
 
 
 def _class(given: Parameter) -> Test:
@@ -92,11 +87,12 @@ def _pattern(given: Parameter) -> Test:
     """§4.4.3"""
     if not isinstance(given.value, Literal):
         raise UnsupportedError
-    search = re.compile(str(given.value)).search
+    # A record names the same few links several times over.
+    search = lru_cache(maxsize=16)(re.compile(str(given.value)).search)
 
     def matches(_: Data, value: Term) -> bool:
         if isinstance(value, str):
-            return search(value) is not None and not is_blank(value)
+            return search(value) is not None and value[:2] != "_:"
         return search(value.value) is not None
 
     return matches

@@ -1,7 +1,6 @@
 """SHACL property paths (SHACL §2.3.1): read from a shapes graph, followed in a light graph."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from rdflib import RDF, SH, BNode, Graph, URIRef
@@ -33,22 +32,17 @@ class Data:
 
     def __init__(self, nodes: Nodes) -> None:
         self.nodes = nodes
-
-    @cached_property
-    def inverted(self) -> Nodes:
-        """Each object that is no literal, with the subjects that point at it, by property."""
-        inverted: Nodes = {}
-        for subject, properties in self.nodes.items():
+        self._inverted: Nodes = {}  # Of links only: few paths lead back from a literal.
+        for subject, properties in nodes.items():
             for name, values in properties.items():
                 for value in values:
                     if type(value) is str:
-                        inverted.setdefault(value, {}).setdefault(name, []).append(subject)
-        return inverted
+                        self._inverted.setdefault(value, {}).setdefault(name, []).append(subject)
 
     def pointing_at(self, term: Term) -> Properties:
         """The subjects that have this term as a value, by property."""
         if isinstance(term, str):
-            return self.inverted.get(term, _NONE)
+            return self._inverted.get(term, _NONE)
         found: Properties = {}
         for subject, properties in self.nodes.items():
             for name in (name for name, values in properties.items() if term in values):
@@ -109,9 +103,11 @@ def follower(path: Path, backwards: bool = False) -> Reach | None:
 def _any_of(names: frozenset[str], backwards: bool) -> Reach:
     def reach(data: Data, focus: Term) -> Sequence[Term]:
         properties = data.pointing_at(focus) if backwards else data.nodes.get(focus, _NONE)
-        return list(
-            {value: 0 for name in properties if name in names for value in properties[name]}
-        )
+        found: list[Term] = []
+        for name in properties:
+            if name in names:
+                found += properties[name]
+        return found if len(found) < 2 else list(dict.fromkeys(found))
 
     return reach
 

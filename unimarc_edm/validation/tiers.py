@@ -21,6 +21,7 @@ _COMPLETE: dict[Term, list[list[str]]] = {
     expand(kind): needs for kind, needs in _RULES["contextual"].items()
 }
 _NONE: Properties = {}
+_IMAGE, _HTML, _PDF = Text("IMAGE"), Text("text/html"), Text("application/pdf")
 
 
 class Tier(str):
@@ -132,16 +133,13 @@ def _judge(
 
 def _content(nodes: Nodes, cho: Properties, aggregation: Properties) -> tuple[int, int]:
     """The ceilings that the rights and the files set."""
-    pages = aggregation.get("edm:isShownAt", ())
-    links = (*aggregation.get("edm:isShownBy", ()), *aggregation.get("edm:hasView", ()))
-    useless = {Text("text/html")}
-    if is_image := Text("IMAGE") in cho.get("edm:type", ()):
-        useless.add(Text("application/pdf"))
+    is_image = _IMAGE in cho.get("edm:type", ())
     rights = aggregation.get("edm:rights", [""])[0]
-    for link in links:
+    for link in (*aggregation.get("edm:isShownBy", ()), *aggregation.get("edm:hasView", ())):
         file = nodes.get(link, _NONE)
         formats = file.get("dc:format", ())
-        if useless.isdisjoint(formats) and (formats or link not in pages):
+        is_page = _HTML in formats if formats else link in aggregation.get("edm:isShownAt", ())
+        if not is_page and not (is_image and _PDF in formats):
             return _by_rights(nodes, file.get("edm:rights", [rights])[0]), 4
     return _by_rights(nodes, rights), 0 if is_image else 1
 

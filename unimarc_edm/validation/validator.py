@@ -42,13 +42,13 @@ def shapes_files(paths: Iterable[Path], graph: Graph | None = None) -> tuple[Sha
 class Validator:
     """Make one with `validator_for`."""
 
-    def __init__(self, shapes: Graph, engine: str) -> None:
+    def __init__(self, shapes: Graph, engine: str, errors_only: bool) -> None:
         self._shapes = shapes
         self._wording = Wording(shapes)
         is_for_pyshacl = engine == "pyshacl" or any(
             (None, name, None) in shapes for name in _FAR_REACHING
         )
-        self._compiled = None if is_for_pyshacl else CompiledShapes(shapes)
+        self._compiled = None if is_for_pyshacl else CompiledShapes(shapes, errors_only)
         self._rest = None
         if self._compiled and self._compiled.unsupported:
             self._rest = ReferenceShapes(shapes, self._compiled.compiled)
@@ -79,15 +79,17 @@ def _order(found: Finding) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=8)
-def validator_for(files: tuple[ShapesFile, ...] = (), engine: str = "auto") -> Validator:
-    """The validator of `edm.ttl` and these files."""
+def validator_for(
+    files: tuple[ShapesFile, ...] = (), engine: str = "auto", errors_only: bool = False
+) -> Validator:
+    """The validator of `edm.ttl` and these files. With `errors_only` it may leave out the rest."""
     shapes = Graph()
     for file in dict.fromkeys((ShapesFile("edm"), *files)):
         graph = built_in_shapes(file.name) if file.turtle is None else _parsed(file)
         shapes += graph
         for prefix, namespace in graph.namespaces():
             shapes.bind(prefix, namespace)
-    validator = Validator(shapes, engine)
+    validator = Validator(shapes, engine, errors_only)
     if any(file.turtle is not None for file in files):
         validator.check({})  # So that most faults in a shape show before any record is read.
     return validator
