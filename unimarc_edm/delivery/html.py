@@ -40,7 +40,7 @@ class HtmlReport(FileSink):
     def add(self, position: int, outcome: Outcome) -> None:
         """Count a record."""
         for found in {found.code: found for found in reversed(outcome.findings)}.values():
-            if not found.is_said_once:
+            if found.withholds or not found.is_said_once:
                 self._count(position, outcome, found)
         if outcome.status == "converted" and outcome.details and outcome.tier:
             for part, value in outcome.tier.parts().items():

@@ -17,7 +17,7 @@ from unimarc_edm.edm.graph import (
 
 _WIDTH, _GAP, _SPACING = 330, 46, 12
 _HEAD, _ROW, _PADDING = 36, 16, 6
-_MOST_ROWS, _MOST_BOXES, _CHARACTERS = 28, 30, 52
+_MOST_ROWS, _MOST_BOXES, _CHARACTERS = 28, 30, 48
 
 
 class Row(NamedTuple):

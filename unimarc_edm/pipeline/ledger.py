@@ -36,11 +36,7 @@ class Ledger:
     def enter(self, outcome: Outcome) -> Outcome:
         """The outcome as it stands after those before it."""
         self.position += 1
-        findings = [
-            found
-            for found in outcome.findings
-            if not found.is_said_once or self._once.is_new(found)
-        ]
+        findings = list(filter(self._is_to_say, outcome.findings))
         status = outcome.status
         if status == "converted" and (holder := self._holders.get(outcome.key)):
             position, _, earlier = holder.partition(" ")
@@ -60,6 +56,12 @@ class Ledger:
             if (stripped := outcome.id.lstrip("0")) in self._unmatched:
                 self._with_zeros[stripped] = outcome.id
         return Outcome(outcome.where, outcome.id, status, findings, *outcome[4:])
+
+    def _is_to_say(self, found: Finding) -> bool:
+        """A withheld record always keeps its reason, and reasons are counted elsewhere."""
+        if not found.is_said_once or (found.withholds and not found.particulars):
+            return True
+        return self._once.is_new(found) or found.withholds
 
     def _count_reasons(self, status: Status, findings: list[Finding]) -> None:
         deciding = {

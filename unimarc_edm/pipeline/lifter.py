@@ -72,7 +72,8 @@ class Lifter:
         status = _status_so_far(findings, mapped)
         if status is None:
             violations = self._validator.findings(nodes)
-            findings += map(self._with_field, violations)
+            # With no id, every link within the record is at fault too; once is enough to say.
+            findings += (self._with_field(found) for found in violations if found.value != "[]")
             findings += (*problems(nodes[mapped.cho]), *advice) if self.wants_remarks else ()
             status = (
                 "rejected"
