@@ -32,7 +32,8 @@ def compare(mapped: Mapped, is_for_sharing: bool = False) -> list[Line]:
         source = _origin(rule, term, mapped) if field is None else field
         if (statement := (name, _shown(term, mapped.nodes))) not in given.setdefault(source, []):
             given[source].append(statement)
-        read.setdefault(source, set()).update(code for path in rule.sources for code in path.codes)
+        paths = (path for path in rule.sources if source is not None and path.tag == source.tag)
+        read.setdefault(source, set()).update(code for path in paths for code in path.codes)
     lines = [Line("LDR", mapped.context.leader, given.pop(None, []))]
     # The rules saw 100 and 856 with their slips put right; people are shown the record as it is.
     as_seen = {tag: iter(fields) for tag, fields in mapped.context.fields.items()}

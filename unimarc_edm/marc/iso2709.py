@@ -16,7 +16,7 @@ _END_OF_RECORD = b"\x1d"
 _END_OF_FIELD = b"\x1e"
 _PADDING = b" \t\r\n\x00\x1a\xef\xbb\xbf"
 _SIGNATURE = re.compile(
-    rb"\d{9}\x1e[^\x1d]*?\x1e|22\d{5}.{3}45..\x1e|\A\d{5}[a-z]{2}...22\d{5}", re.S
+    rb"\d{9}\x1e[^\x1d]*?\x1e|22\d{5}.{3}45..\x1e|\A\d{5}[a-z]{2}...22\d{5}[^\r\n]{8}", re.S
 )
 _LEADER = re.compile(rb"(?=[ \d]{4}\d[a-z ].{4}[2 ]{2}(\d{5}))", re.S)
 _DIRECTORY = re.compile(r"(?:[0-9A-Za-z]{3}[ \d]{9})*", re.A)

@@ -1,0 +1,96 @@
+import unicodedata
+
+import pytest
+
+import unimarc_edm as ue
+from tests.helpers import book, codes, iso2709, lift, read, titles
+
+PORTUGUESE = "Canções do coração: edição nº 2, revista e ampliada à mão"
+
+
+def titled(title, encoding="latin-1", declared="0103"):
+    general = f"100 ## $a20200101d1888    m  y0pory{declared}    ba"
+    return iso2709(book(general, f"200 1# $a{title}"), encoding)
+
+
+@pytest.mark.parametrize("declared", ["0103", "50  ", "01  ", "    ", "0189"])
+@pytest.mark.parametrize("encoding", ["utf-8", "latin-1", "cp1252", "cp850"])
+def test_the_bytes_decide_whatever_is_declared(encoding, declared):
+    assert titles(titled(PORTUGUESE, encoding, declared)) == [PORTUGUESE]
+
+
+@pytest.mark.parametrize(
+    ("data", "text"),
+    [
+        ("Cam\xc4oes, cora\xd0c\xc4ao, \xc2epico", "Camões, coração, épico"),
+        ("\xe8\xc2od\xc2z, K\xf9benhavn, Gr\xc8o\xfbe, \xfauvre", "Łódź, København, Größe, œuvre"),
+        ("Dvo\xcfr\xc2ak, in-8\xca", "Dvořák, in-8°"),
+        ("Meng\xc9u\xd0c, \xc2edition", "Mengüç, édition"),
+        ("\x88Les \x89mis\xc2erables", "\x98Les \x9cmisérables"),
+        ("Vi\xd6\xc3et", "Việt"),
+    ],
+)
+def test_iso_5426_has_the_accent_before_its_letter(data, text):
+    assert titles(titled(data)) == [text]
+
+
+def test_iso_6937():
+    data = "Cora\xcbc\xc4ao e can\xcbc\xc4oes, li\xcbc\xc4ao n\xeb 2"
+    assert titles(titled(data, declared="    ")) == ["Coração e canções, lição nº 2"]
+
+
+def test_cp1251():
+    assert titles(titled("Война и мир", "cp1251", "0189")) == ["Война и мир"]
+
+
+def test_cp1252_has_a_letter_where_others_have_a_mark():
+    assert titles(titled("L’œuvre “inédite” à 5 €", "cp1252")) == ["L’œuvre “inédite” à 5 €"]
+
+
+def test_latin1_that_was_read_as_cp850():
+    mangled = "Civilização e tradição: canções".encode("latin-1").decode("cp850")
+    assert titles(titled(mangled)) == ["Civilização e tradição: canções"]
+
+
+@pytest.mark.parametrize("misread_as", ["latin-1", "cp1252"])
+def test_utf8_encoded_twice_in_one_field_only(misread_as):
+    twice = "Edição “rara".encode().decode(misread_as)
+    (record,), _ = read(iso2709(book("200 1# $aCanções", f"300 ## $a{twice}")))
+    assert (record["200"]["a"], record["300"]["a"]) == ("Canções", "Edição “rara")
+
+
+@pytest.mark.parametrize(
+    "sound", ["SÃO JOÃO", "œuvre", "«IRMÃ»", "AMANHÃ…", "Â la", "VÄŠ", "Ελληνικά"]
+)
+def test_repair_leaves_sound_text_alone(sound):
+    assert titles(titled(sound, "utf-8")) == [sound]
+
+
+def test_decomposed_text_is_composed_in_edm():
+    item = lift(f"200 1# $a{unicodedata.normalize('NFD', 'Ação')}")
+    assert "Ação".encode() in item.rdfxml()
+
+
+def test_any_python_codec_by_name():
+    assert titles(titled("Ομήρου Οδύσσεια", "iso8859-7"), encoding="greek") == ["Ομήρου Οδύσσεια"]
+
+
+def test_an_unknown_codec_is_refused():
+    with pytest.raises(ue.Error, match="Did you mean 'cp850'"):
+        ue.read(b"", encoding="cp8500")
+
+
+def test_a_set_that_is_not_the_declared_one_is_named():
+    with pytest.warns(ue.RecordWarning, match="cp850.*--encoding"):
+        list(ue.read(titled(PORTUGUESE, "cp850")))
+
+
+def test_real_doubt_is_said():
+    (record,), _ = read(titled("K\xf9benhavn", declared="    "))
+    assert "charset-doubt" in codes(record)
+
+
+def test_one_bad_byte_costs_one_character():
+    (record,), _ = read(titled("abc\xffdef"), encoding="utf-8")
+    assert record["200"]["a"] == "abc\ufffddef"
+    assert "bad-bytes" in codes(record)
