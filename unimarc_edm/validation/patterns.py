@@ -43,12 +43,12 @@ def problems(cho: Properties) -> Iterator[Finding]:
             yield finding("P6")
         if len(title) > _LONG_TITLE:
             yield finding("P12")
-    lengths: dict[str | None, int] = {}
+    longest: dict[str | None, int] = {}
     for description in descriptions:
-        lengths[description.lang] = lengths.get(description.lang, 0) + len(description.value)
-    if not lengths:
+        longest[description.lang] = max(longest.get(description.lang, 0), len(description.value))
+    if not longest:
         yield finding("P7")
-    elif min(lengths.values()) <= _SHORT_DESCRIPTION:
+    elif min(longest.values()) <= _SHORT_DESCRIPTION:
         yield finding("P9")
 
 
