@@ -1,6 +1,6 @@
 """The tables in docs/ that come from vocab/ and shapes/. To rewrite them:
 
-    python -m tests.doc_tables
+python -m tests.doc_tables
 """
 
 import re
@@ -54,7 +54,12 @@ def enriched():
 def findings():
     yield "Code", "Severity", "Field", "Cause"
     for name, kind in kinds().items():
-        yield code(name), "withholds" if kind.withholds else kind.severity, code(kind.field), kind.cause
+        yield (
+            code(name),
+            "withholds" if kind.withholds else kind.severity,
+            code(kind.field),
+            kind.cause,
+        )
 
 
 def shapes():
@@ -62,12 +67,19 @@ def shapes():
     for file in ("edm", "rnod"):
         graph = built_in_shapes(file)
         for shape in sorted(each for each in set(graph.subjects()) if not isinstance(each, BNode)):
-            parts = sorted(str(graph.value(part, SH.message)) for part in graph.objects(shape, SH.property))
+            parts = sorted(
+                str(graph.value(part, SH.message)) for part in graph.objects(shape, SH.property)
+            )
             message = graph.value(shape, SH.message) or (parts and f"Such as: {parts[0]}")
             if message:
                 severity = SEVERITIES.get(graph.value(shape, SH.severity), "error")
                 cause = str(message).partition(". ")[0].removesuffix(".")
-                yield code(shape.removeprefix(OURS)), severity, code(graph.value(shape, OURS.field)), cause
+                yield (
+                    code(shape.removeprefix(OURS)),
+                    severity,
+                    code(graph.value(shape, OURS.field)),
+                    cause,
+                )
 
 
 def indexes():
@@ -80,11 +92,19 @@ def omeka():
     yield "Omeka S", "Only for", "UNIMARC", "Repeats", "With `--standard`"
     for row in table("omeka")["rows"]:
         standard = [row[key] for key in ("standard", "standard_rest") if key in row]
-        yield code(row["from"]), row.get("only", ""), code(row.get("to")), row["repeat"], code(standard)
+        yield (
+            code(row["from"]),
+            row.get("only", ""),
+            code(row.get("to")),
+            row["repeat"],
+            code(standard),
+        )
 
 
 def markdown(rows):
-    head, *body = ("| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in rows)
+    head, *body = (
+        "| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in rows
+    )
     return "\n".join([head, re.sub(r"[^|]+", "---", head), *body, ""])
 
 

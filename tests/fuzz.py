@@ -1,7 +1,7 @@
 """Fuzzes the readers and the mapping with atheris, outside CI.
 
-    pip install atheris
-    python -m tests.fuzz CORPUS_FOLDER -max_total_time=300 -timeout=10 -max_len=6000
+pip install atheris
+python -m tests.fuzz CORPUS_FOLDER -max_total_time=300 -timeout=10 -max_len=6000
 """
 
 import gzip

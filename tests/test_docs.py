@@ -35,7 +35,9 @@ def test_its_commands_and_code_run(page, tmp_path):
     """All but those that need a server, which have an address of example.org as their input."""
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     text = page.read_text("utf-8").replace("\\\n", "")
-    for command in re.findall(r"^unimarc-edm (?!\S+ ['\"]?https://)(.*examples/.*|.*\.(?:db|zip).*)", text, re.M):
+    for command in re.findall(
+        r"^unimarc-edm (?!\S+ ['\"]?https://)(.*examples/.*|.*\.(?:db|zip).*)", text, re.M
+    ):
         done = cli(*shlex.split(command, comments=True), cwd=tmp_path)
         assert done.returncode == 0, (command, done.stdout, done.stderr)
     blocks = re.findall(r"```python\n(.*?)```", text, re.S)
@@ -44,8 +46,12 @@ def test_its_commands_and_code_run(page, tmp_path):
 
 
 def test_every_setting_and_page_is_listed():
-    settings, readme = ((ROOT / name).read_text("utf-8") for name in ("docs/settings.md", "README.md"))
-    assert [each.name for each in fields(Settings) if not re.search(rf"`\[?{each.name}\]?`", settings)] == []
+    settings, readme = (
+        (ROOT / name).read_text("utf-8") for name in ("docs/settings.md", "README.md")
+    )
+    assert [
+        each.name for each in fields(Settings) if not re.search(rf"`\[?{each.name}\]?`", settings)
+    ] == []
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
@@ -56,7 +62,9 @@ def test_the_sample_has_every_resource_type_and_some_withheld():
 
 
 def test_the_script(tmp_path):
-    printed = subprocess.check_output([sys.executable, EXAMPLES / "convert.py", tmp_path / "out.zip"])
+    printed = subprocess.check_output(
+        [sys.executable, EXAMPLES / "convert.py", tmp_path / "out.zip"]
+    )
     assert printed.strip().endswith(b"met: True")
 
 

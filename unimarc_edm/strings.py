@@ -7,6 +7,7 @@ NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CREDENTIALS = re.compile(
     r"(?:(?<=://)|(?<=%3A%2F%2F))(?:[^\s/?#&]*|[^\s/?#:@&]+:(?!\d+[/?#])[^\s/@]*)(?:@|%40)", re.I
 )
+_KEYS = re.compile(r"(key_(?:identity|credential)(?:=|%3D))[^&\s\"'>]*")
 _FORMULA = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|[\t\r])")
 
 
@@ -33,11 +34,12 @@ def printable(text: str) -> str:
 
 
 def without_credentials(text: str) -> str:
-    """The text with `user:password@` taken out of every URL in it.
+    """The text with `user:password@`, and any Omeka S key, taken out of every URL in it.
 
     >>> without_credentials("see http://ana:segredo@example.org/@ana")
     'see http://example.org/@ana'
     """
+    text = _KEYS.sub(r"\1", text) if "key_" in text else text
     return _CREDENTIALS.sub("", text) if "@" in text or "%40" in text else text
 
 

@@ -171,3 +171,14 @@ def test_a_later_format_is_refused(tmp_path):
         connection.execute("PRAGMA user_version = 2")
     with pytest.raises(ue.Error, match=r"format 2.*Upgrade"):
         found(tmp_path / "a.db", "x")
+
+
+def test_the_exact_heading_comes_first_however_common_its_word(tmp_path, monkeypatch):
+    monkeypatch.setattr("unimarc_edm.authorities.searching._MOST_RANKED", 3)
+    names = [*(f"Silva$bAna {number}" for number in range(9)), "Silva"]
+    authorities.index(
+        [authority(at, f"200 #1 $a{name}") for at, name in enumerate(names)], tmp_path / "a.db"
+    )
+    assert [hit.heading for hit in authorities.search(tmp_path / "a.db", "silva", limit=1)] == [
+        "Silva"
+    ]

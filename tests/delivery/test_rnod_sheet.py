@@ -70,3 +70,9 @@ def test_one_record_changed_to_interno_is_withheld_and_nothing_else_changes(tmp_
         "",
         "",
     ]
+
+
+def test_interno_typed_in_the_read_only_column_lets_nothing_out(tmp_path):
+    exported(tmp_path)
+    text = (tmp_path / "sheet.csv").read_text("utf-8").replace(",Livre,", ",Interno,")
+    assert delivered(tmp_path, status=written(tmp_path / "edited.csv", text))[0][0] == "rejected"

@@ -148,3 +148,10 @@ def test_the_mark_on_a_recent_work_is_a_warning():
     assert "recent-public-domain" not in codes(lift(access="Livre")) + codes(
         lift(recent, rights=MARK)
     )
+
+
+def test_an_id_that_may_have_lost_its_zeros_is_a_warning_even_if_it_matches(sheet, tmp_path):
+    summary, _ = run(
+        tmp_path, [book("001 7"), book("001 007")], status=sheet("id,access\n7,Interno")
+    )
+    assert [each.code for each in summary.warnings] == ["sheet-id-ambiguous"]

@@ -6,7 +6,9 @@ import unimarc_edm as ue
 from tests.helpers import SETTINGS, books, marcxml, run, titles, written
 
 ONE, TWO, THREE = (
-    f"<record><header/><metadata>{marcxml(each)}</metadata></record>" for each in books(3)
+    f"<record><header><identifier>oai:x:{each['001'].data}</identifier></header>"
+    f"<metadata>{marcxml(each)}</metadata></record>"
+    for each in books(3)
 )
 DELETED = '<record><header status="deleted"><identifier>oai:x:9</identifier></header></record>'
 
@@ -67,7 +69,10 @@ BREAKS = {
     "gave up after 4 attempts .HTTP 503": ("", 503, {}),
     "asks to wait 86400 s": ("", 503, {"Retry-After": "86400"}),
     "badResumptionToken": envelope('<error code="badResumptionToken">Expired</error>'),
-    "no list of records": envelope('<error code="noRecordsMatch"/>'),
+    "no whole list of records": envelope('<error code="noRecordsMatch"/>'),
+    "no whole list": envelope(f"<ListRecords>{TWO}<b>Fatal error</b>"),
+    "HTTP 404": (page("")[0], 404, {}),
+    "same page again": page(ONE),
     "is not OAI-PMH": ("<html>Maintenance</html>", 200, {}),
     "cut short": (page(TWO + THREE)[0][:-60], 200, {}),
     "gave up after 4 attempts .RemoteProtocolError": (page(TWO)[0], 200, {"Content-Length": 99999}),

@@ -129,7 +129,7 @@ def test_nothing_private_comes_out(standard):
     resources = [
         item(1, **{"dcterms:subject": links, "thumbnail_display_urls": {"large": "secret"}}),
         item(2, is_public=False, **{"dcterms:title": [literal("secret")]}),
-        item(3, **{"dcterms:title": [literal("secret", is_public=False)]}),
+        item(3, **{"dcterms:title": [{"@id": "urn:a", "o:label": "secret", "is_public": False}]}),
         medium(10, 1, is_public=False),
         medium(11, 1),
         medium(12, 2),
@@ -222,12 +222,38 @@ def test_a_key_is_sent_but_never_shown(serve, monkeypatch, caplog):
     monkeypatch.setenv("OMEKA_KEY_CREDENTIAL", "credential456")
     asked = []
     url = serve(
-        api({}, asked, lambda _: ('{"errors": {"error": "Bad key credential456"}}', 403, {}))
+        api(
+            {},
+            asked,
+            lambda _: (
+                '{"errors": {"error": "Bad key credential456"}}',
+                403,
+                {"Link": "<a?key_credential=credential456>"},
+            ),
+        )
     )
-    with caplog.at_level(logging.INFO), pytest.raises(ue.Error, match="Bad key") as raised:
+    with caplog.at_level(logging.DEBUG), pytest.raises(ue.Error, match="Bad key") as raised:
         read(f"{url}/api/items")
     assert asked[0]["key_credential"] == "credential456"
     assert "/api/items" in caplog.text
     assert not any(
         secret in caplog.text + str(raised.value) for secret in ("identity123", "credential456")
     )
+
+
+def test_a_deletion_that_shifts_the_pages_is_an_error(serve):
+    lists = {"items": [item(number) for number in range(1, 7)]}
+    answer = api(lists, [])
+
+    def deleting(path, arguments):
+        page = answer(path, arguments)
+        lists["items"] = [each for each in lists["items"] if each["o:id"] != 1]
+        return page
+
+    with pytest.raises(ue.Error, match="after 5 of the 6"):
+        read(f"{serve(deleting)}/api/items", omeka={"per_page": 2})
+
+
+def test_two_sites_with_the_same_id_are_not_merged():
+    with pytest.raises(ue.Error, match="each site on its own"):
+        read([saved(item(**{"@id": f"https://{site}.example.org/api/items/1"})) for site in "ab"])

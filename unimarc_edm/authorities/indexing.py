@@ -27,7 +27,7 @@ _BETWEEN_FIELDS = " ¶ "  # A word that no query has, so that no phrase spans tw
 
 
 class Indexed(NamedTuple):
-    """How many records were added or replaced, dropped as deleted, and not authorities."""
+    """How many records were added or replaced, dropped as deleted, and of no use to it."""
 
     indexed: int
     deleted: int
@@ -72,7 +72,9 @@ def _update(
     for position, record in enumerate(found, 1):
         record_id = control(record, "001")
         if is_deleted(record) and (is_authority(record) or not record_id):
-            counts["deleted"] += _drop(connection, record_id or _harvested_id(record))
+            counts[
+                "deleted" if _drop(connection, record_id or _harvested_id(record)) else "skipped"
+            ] += 1
         elif not is_authority(record):
             counts["skipped"] += 1
         elif not record_id:
@@ -85,13 +87,12 @@ def _update(
                 ),
                 "",
             )
+            words = " ".join(store.words(heading))
             row = connection.execute(
-                "INSERT INTO records (id, heading, marc) VALUES (?, ?, ?)",
-                (record_id, heading, store.packed(record)),
+                "INSERT INTO records VALUES (NULL, ?, ?, ?, ?)",
+                (record_id, heading, words, store.packed(record)),
             )
-            connection.execute(
-                insert, (row.lastrowid, " ".join(store.words(heading)), *_terms(record))
-            )
+            connection.execute(insert, (row.lastrowid, words, *_terms(record)))
             counts["indexed"] += 1
     return Indexed(counts["indexed"], counts["deleted"], counts["skipped"])
 
@@ -99,7 +100,9 @@ def _update(
 def _harvested_id(record: Record) -> str:
     """OAI-PMH names a deleted record only by its identifier, which usually ends in the 001."""
     source = record.get("035")
-    return re.split("[:/]", (source.get("a") if source else None) or "")[-1]
+    *sets, last = re.split("[:/]", (source.get("a") if source else None) or "")
+    # The repository's host is left aside; a set of bibliographic records has numbers of its own.
+    return "" if any("bib" in name.lower() for name in sets[2:]) else last
 
 
 def _drop(connection: sqlite3.Connection, record_id: str) -> bool:

@@ -16,13 +16,18 @@ from unimarc_edm.marc.coded import control
 _TERM = re.compile(r'(?:["“«]([^"“”«»]*)["”»]|([^\s"“”«»*]+))(\*?)')
 _MOST_TERMS = 64
 _MOST_RANKED = 2000  # Ranking all of a very common word's records would take too long.
-_QUERY = """
+_RANKED = """
     SELECT id, heading, marc FROM records WHERE number IN (
         SELECT number FROM records WHERE number IN (
-            SELECT rowid FROM terms WHERE terms MATCH ? LIMIT ?
+            SELECT rowid FROM terms WHERE terms MATCH :match LIMIT max(:limit, :ranked)
         )
-        ORDER BY length(heading), heading, id LIMIT ?
+        ORDER BY length(heading), heading, id LIMIT :limit
     ) ORDER BY length(heading), heading, id
+"""
+_EXACT = """
+    SELECT id, heading, marc FROM records WHERE heading_words = :words
+    AND EXISTS (SELECT 1 FROM terms WHERE terms MATCH :match AND rowid = number)
+    ORDER BY heading, id LIMIT :limit
 """
 
 
@@ -48,23 +53,28 @@ def search(
     found: dict[str, Hit] = {}
     with store.opened(Path(database)) as connection:
         anywhere = f"{{{columns}}}: ({terms})"
-        for expression in (f"heading: ({terms}) AND {anywhere}", anywhere) if terms else ():
-            if len(found) < limit:
-                for record_id, heading, marc in connection.execute(
-                    _QUERY, (expression, max(limit, _MOST_RANKED), limit)
-                ):
-                    record = store.unpacked(marc)
-                    found.setdefault(
-                        record_id,
-                        Hit(record_id, heading, address_of(control(record, "003")), record),
-                    )
+        given = {"words": " ".join(store.words(query)), "limit": limit, "ranked": _MOST_RANKED}
+        steps = [
+            (_EXACT, anywhere),
+            (_RANKED, f"heading: ({terms}) AND {anywhere}"),
+            (_RANKED, anywhere),
+        ]
+        for sql, match in steps:
+            for key, heading, marc in (
+                connection.execute(sql, given | {"match": match})
+                if terms and len(found) < limit
+                else ()
+            ):
+                record = store.unpacked(marc)
+                found.setdefault(key, Hit(key, heading, address_of(control(record, "003")), record))
     return list(found.values())[:limit]
 
 
 def _expression(query: str) -> str:
     """The query for FTS5. Only letters and digits get through, and always in quotes."""
     terms = (
-        (" ".join(store.words(phrase or word)), star) for phrase, word, star in _TERM.findall(query)
+        (" ".join(store.words(phrase or word)), star or "*" * phrase.endswith("*"))
+        for phrase, word, star in _TERM.findall(query)
     )
     distinct = list(dict.fromkeys(f'"{words}"{star}' for words, star in terms if words))
     return " AND ".join(distinct[:_MOST_TERMS])

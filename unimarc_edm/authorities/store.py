@@ -56,8 +56,10 @@ def create(connection: sqlite3.Connection) -> None:
         PRAGMA application_id = {_APPLICATION_ID};
         PRAGMA user_version = {_FORMAT};
         CREATE TABLE records (
-            number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, heading TEXT, marc TEXT NOT NULL
+            number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE,
+            heading TEXT NOT NULL, heading_words TEXT NOT NULL, marc TEXT NOT NULL
         );
+        CREATE INDEX by_heading ON records (heading_words);
         CREATE VIRTUAL TABLE terms USING fts5(
             heading, {", ".join(columns())}, tokenize = 'ascii', prefix = '1 2 3', columnsize = 0
         );

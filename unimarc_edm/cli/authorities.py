@@ -31,7 +31,8 @@ def index(inputs: tuple[str, ...], output: str, **flags: Any) -> int:
         )
     click.echo(
         f"{counts.indexed:,} indexed, {counts.deleted:,} deleted, "
-        f"{counts.skipped:,} skipped as not authority records, {lost.count:,} rejected."
+        f"{counts.skipped:,} skipped (not authorities, or deleted and not in the index), "
+        f"{lost.count:,} rejected."
     )
     return int(bool(lost.count) or not (counts.indexed or counts.deleted))
 
@@ -46,7 +47,7 @@ def index(inputs: tuple[str, ...], output: str, **flags: Any) -> int:
 )
 @click.option(
     "--limit",
-    type=click.IntRange(1),
+    type=click.IntRange(1, 10**9),
     default=20,
     metavar="N",
     help="The most records to list (default: 20).",

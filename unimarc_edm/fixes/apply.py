@@ -4,7 +4,7 @@ from pymarc import Record
 
 from unimarc_edm.findings import finding
 from unimarc_edm.fixes.archires_rules import apply_rules
-from unimarc_edm.marc.record import copy_of, findings_of
+from unimarc_edm.marc.record import copy_of, field_text, findings_of
 from unimarc_edm.settings import Settings
 from unimarc_edm.strings import quoted
 
@@ -20,7 +20,10 @@ def fixed(record: Record, settings: Settings) -> Record:
             if result is not None and not isinstance(result, Record):
                 raise TypeError(f"it gave a {type(result).__name__}, not a record")
             # A fix that changes the record in place need not return it.
-            record = copy_of(copy if result is None else result)
+            after = copy_of(copy if result is None else result)
+            for field in after.fields:
+                field_text(field).encode(errors="replace")  # It raises unless all is text.
+            record = after
             record.findings = copy.findings
         except Exception as error:  # It is the user's code.
             failed = copy_of(record)

@@ -11,7 +11,7 @@ from unimarc_edm.data import table
 from unimarc_edm.findings import finding
 from unimarc_edm.marc.record import Record, copy_of
 from unimarc_edm.settings import settings_from
-from unimarc_edm.strings import quoted
+from unimarc_edm.strings import fold, quoted
 
 _Options = Mapping[str, Any]
 
@@ -67,9 +67,18 @@ def _set_type(record: Record, options: _Options) -> None:
     if not originals:
         return
     rules, original = table("archires"), originals[0].strip()
-    types = {name.casefold(): kind for name, kind in options["types"].items()}
-    kind = types.get(original.casefold(), original)
-    if types and original.casefold() not in types and original not in types.values():
+    codes = (
+        *rules["digital"],
+        *rules["theses"],
+        *options["electronic"],
+        *options["types"].values(),
+    )
+    types = {
+        fold(name): kind
+        for name, kind in (*zip(codes, codes, strict=True), *options["types"].items())
+    }
+    kind = types.get(fold(original), original)
+    if options["types"] and fold(original) not in types:
         record.findings.append(finding("archires-unknown-type", quoted(original)))
     if "1" in map(str.strip, _values(record, "075", "a")):
         kind = rules["digital"].get(kind, kind)

@@ -10,11 +10,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from unimarc_edm.errors import SettingsError
+from unimarc_edm.mapping.vocabulary import scheme
 from unimarc_edm.strings import fold, quoted, unguarded
 from unimarc_edm.userfiles import read_text
 
 COLUMNS = ("access", "object_type", "export", "master_copy", "resource_type", "rights", "rnod_id")
 BETWEEN_VALUES = " | "  # In one cell of the RNOD sheet.
+# In the RNOD sheet this column is read-only, but it is where people will type Interno.
+SHOWN_ACCESS = "direitos_de_acesso_(read_only)"
 _DELIMITERS = ",;\t|"
 _MOST_ROWS_ABOVE_HEADER = 50
 
@@ -46,12 +49,17 @@ def read_sheet(path: Path) -> dict[str, Row]:
                 f"{path}, line {line} is not divided by {delimiter!r}, as the header is."
             )
         for name, cell in named:
-            if name in COLUMNS and cell:
+            if cell and (name in COLUMNS or (name == SHOWN_ACCESS and _withholds(cell))):
                 rows.setdefault(record_id, Row(line, {})).cells.setdefault(name, []).extend(
                     cell.split(BETWEEN_VALUES)
                 )
     _refuse_shared_numbers(path, rows)
     return rows
+
+
+def _withholds(access: str) -> bool:
+    value = scheme("access").find(access)
+    return value is not None and "withholds" in value.facts
 
 
 def _rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -7,6 +7,7 @@ from pymarc import Field
 
 from unimarc_edm.findings import Finding, finding
 from unimarc_edm.mapping import rights
+from unimarc_edm.mapping.sheet import SHOWN_ACCESS
 from unimarc_edm.mapping.text import clean
 from unimarc_edm.mapping.vocabulary import Concept, scheme
 from unimarc_edm.strings import quoted
@@ -84,6 +85,12 @@ def status_of(fields: Sequence[Field], cells: _Cells, defaults: Defaults) -> Rno
                     field=f"status sheet: {column}" if is_from_sheet else field,
                 )
             )
+    if (
+        SHOWN_ACCESS in cells
+        and "access" not in cells
+        and "withholds" not in in_force["access"].facts
+    ):
+        findings.append(finding("read-only-column"))
     return RnodStatus(
         **in_force,
         master_copy=stated["master_copy"] or no,
@@ -97,6 +104,7 @@ def status_of(fields: Sequence[Field], cells: _Cells, defaults: Defaults) -> Rno
 
 def would_hold_back(cells: _Cells) -> bool:
     """Whether a sheet row keeps its record out of a delivery, whatever the record says."""
+    cells = {name: texts for name, texts in cells.items() if name != SHOWN_ACCESS}
     return bool(status_of((), cells, Defaults(scheme("access").default, True, None)).findings)
 
 

@@ -6,6 +6,7 @@ from collections import Counter
 from unimarc_edm.errors import SettingsError
 from unimarc_edm.findings import Finding, Status, finding
 from unimarc_edm.mapping.mapper import Mapper
+from unimarc_edm.mapping.sheet import SHOWN_ACCESS
 from unimarc_edm.mapping.status import would_hold_back
 from unimarc_edm.pipeline.outcome import Outcome
 from unimarc_edm.pipeline.summary import Reason, Summary, Tally, abridged
@@ -28,7 +29,9 @@ class Ledger:
         self._examples: dict[tuple[Status, str], Finding] = {}
         self._has_status_field: Counter[bool | None] = Counter()
         self._once = Tally()
-        self._unmatched = dict(mapper.sheet)
+        self._unmatched = {
+            key: row for key, row in mapper.sheet.items() if row.cells.keys() != {SHOWN_ACCESS}
+        }
         self._with_zeros: dict[str, str] = {}
         self.position = 0
         self.warnings: list[Finding] = []
@@ -51,9 +54,12 @@ class Ledger:
             self._count_reasons(status, outcome.findings[:1] if status == "withheld" else findings)
             self._has_status_field[outcome.has_status_field or None] += 1
         self._statuses[status] += 1
-        if self._unmatched and outcome.id:
+        if self._mapper.sheet and outcome.id:
             self._unmatched.pop(outcome.id, None)
-            if (stripped := outcome.id.lstrip("0")) in self._unmatched:
+            if (
+                outcome.id not in self._mapper.sheet
+                and (stripped := outcome.id.lstrip("0")) in self._mapper.sheet
+            ):
                 self._with_zeros[stripped] = outcome.id
         return Outcome(outcome.where, outcome.id, status, findings, *outcome[4:])
 
@@ -89,6 +95,11 @@ class Ledger:
                 "let an internal work out, so nothing was written. Mend or remove:\n"
                 + "\n".join(abridged(dangers, 20))
             )
+        self.warnings += (
+            finding("sheet-id-ambiguous", f"{quoted(stripped)} or {quoted(whole)}")
+            for stripped, whole in self._with_zeros.items()
+            if would_hold_back(self._mapper.sheet[stripped].cells)
+        )
         marked, unmarked = self._has_status_field[True], self._has_status_field[False]
         if marked and unmarked:
             self.warnings.append(

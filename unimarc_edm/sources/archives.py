@@ -15,6 +15,7 @@ from typing import IO, Any
 
 from unimarc_edm import limits
 from unimarc_edm.errors import InputError
+from unimarc_edm.strings import without_credentials
 
 _BLOCK = 256 * 1024
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
@@ -51,7 +52,7 @@ def members(source: Path | IO[bytes], name: str, hidden: bool = False) -> Iterat
         try:
             file = path.open("rb")
         except OSError as error:
-            raise InputError(f"{path}: {error.strerror}.") from error
+            raise InputError(f"{without_credentials(str(path))}: {error.strerror}.") from error
         with file:
             yield from _Unpacker(str(path), hidden).open(file, is_folder)
 

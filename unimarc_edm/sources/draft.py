@@ -14,7 +14,7 @@ class Draft:
     def __init__(self, record_id: str, indicators: Mapping[str, str]) -> None:
         self._indicators = indicators
         self._fields = [Field("001", data=record_id)] if record_id else []
-        self._merged: dict[str, Field] = {}
+        self._merged: dict[tuple[str, int], Field] = {}
         self.findings: list[Finding] = []
 
     def add(
@@ -32,13 +32,13 @@ class Draft:
         )
         return self._fields[-1]
 
-    def merge(self, target: str, text: str) -> None:
-        """Add a subfield to the one field that all merged values of this tag share."""
+    def merge(self, target: str, text: str, number: int = 0) -> None:
+        """Add a subfield to the field that merged values of this tag and number share."""
         tag, _, code = target.partition("$")
-        if tag in self._merged:
-            self._merged[tag].add_subfield(code, text)
+        if (tag, number) in self._merged:
+            self._merged[tag, number].add_subfield(code, text)
         else:
-            self._merged[tag] = self.add(target, text)
+            self._merged[tag, number] = self.add(target, text)
 
     def values(self, target: str) -> list[str]:
         """What stands there so far."""

@@ -1,7 +1,6 @@
 """Fetches pages from a server that the user named, with time-outs and bounded retries."""
 
 import logging
-import re
 import time
 from collections.abc import Mapping
 from datetime import UTC, datetime
@@ -14,7 +13,6 @@ from unimarc_edm import limits
 from unimarc_edm.errors import InputError
 from unimarc_edm.strings import without_credentials
 
-_KEYS = re.compile(r"(key_(?:identity|credential)(?:=|%3D))[^&\s\"'>]*")
 _PASSING = (408, 429, 500, 502, 503, 504)
 _FIRST_WAIT = 0.5
 _TIMEOUTS_PER_PAGE = 10  # A server that drips bytes must not hold a run for ever.
@@ -28,17 +26,14 @@ class Page(NamedTuple):
     content: bytes
 
 
-def redacted(text: str) -> str:
-    """The text without an API key or a password."""
-    return _KEYS.sub(r"\1…", without_credentials(text))
-
-
 def _redact_log(entry: logging.LogRecord) -> bool:
-    entry.msg, entry.args = redacted(entry.getMessage()), ()
+    entry.msg, entry.args = without_credentials(entry.getMessage()), ()
     return True
 
 
-logging.getLogger("httpx").addFilter(_redact_log)  # It logs every URL, key and all.
+# These log every URL and header, key and all.
+for _name in ("httpx", "httpcore.http11", "httpcore.http2"):
+    logging.getLogger(_name).addFilter(_redact_log)
 
 
 class Server:
@@ -72,7 +67,7 @@ class Server:
                 problem, wait = f"HTTP {page.status}", _seconds(page.headers.get("Retry-After", ""))
             if wait is not None and wait > self._options["longest_wait"]:
                 raise InputError(
-                    redacted(
+                    without_credentials(
                         f"{url}: the server asks to wait {wait:.0f} s ({problem}). Try later, "
                         "or raise longest_wait."
                     )
@@ -83,7 +78,9 @@ class Server:
                     if wait is None
                     else wait
                 )
-        raise InputError(redacted(f"{url}: gave up after {attempts} attempts ({problem})."))
+        raise InputError(
+            without_credentials(f"{url}: gave up after {attempts} attempts ({problem}).")
+        )
 
     def _fetch(self, url: str, arguments: list[tuple[str, str]]) -> Page:
         deadline = time.monotonic() + _TIMEOUTS_PER_PAGE * self._options["timeout"]
@@ -93,7 +90,7 @@ class Server:
                 content += block
                 if len(content) > limits.DOCUMENT_BYTES:
                     raise InputError(
-                        redacted(
+                        without_credentials(
                             f"{url}: an answer is over the limit of "
                             f"{limits.DOCUMENT_BYTES // limits.MEGABYTE} MB."
                         )
@@ -109,5 +106,5 @@ def _seconds(retry_after: str) -> float | None:
         return float(retry_after)
     try:
         return max((parsedate_to_datetime(retry_after) - datetime.now(UTC)).total_seconds(), 0)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         return None

@@ -13,14 +13,16 @@ from unimarc_edm.marc.entry import Entry
 from unimarc_edm.marc.stream import Stream
 from unimarc_edm.marc.xmlsegments import tag_pattern, without_comments
 from unimarc_edm.settings import Settings
-from unimarc_edm.sources.http import Server, redacted
+from unimarc_edm.sources.http import Server
+from unimarc_edm.strings import without_credentials
 
 _ROOT = tag_pattern("OAI-PMH")
 _END = re.compile(rb"</(?:[\w.-]+:)?OAI-PMH\s*>")
-_LIST = tag_pattern("ListRecords|GetRecord")
+_WHOLE_LIST = re.compile(rb"</(?:[\w.-]+:)?(?:ListRecords|GetRecord)\s*>|ListRecords\s*/>")
 _NOTHING = tag_pattern("error", r"[^<>]*noRecordsMatch")
 _TOKEN = tag_pattern("resumptionToken", r"(\s[^<>]*?)?(?:/>|>\s*(?:<!\[CDATA\[(.*?)\]\]>|([^<]*)))")
-_SIZE = re.compile(rb"""completeListSize\s*=\s*["'](\d+)""")
+_NUMBER = re.compile(rb"""(\w+)\s*=\s*["'](\d{1,15})["']""")
+_IDENTIFIER = tag_pattern("identifier", ">([^<]*)")
 
 
 def harvest(url: str, settings: Settings) -> Iterator[Entry]:
@@ -29,29 +31,25 @@ def harvest(url: str, settings: Settings) -> Iterator[Entry]:
     arguments, kept = _first_request(query, settings)
     tokens: set[str] = set()
     received = promised = 0
+    earlier: list[bytes] = []
     with closing(Server(settings.oai)) as server:
         for number in count(1):
-            name = f"{redacted(base)}, page {number}"
+            name = f"{without_credentials(base)}, page {number}"
             page = server.get(base, arguments)
             stream = Stream(name, [page.content], settings.encoding)
             content = without_comments(stream.head)
             if not _ROOT.search(content):
                 raise InputError(f"{name}: the answer (HTTP {page.status}) is not OAI-PMH.")
-            if not _END.search(content):
-                raise InputError(
-                    f"{name}: the answer is cut short, so the harvest is not complete."
-                )
-            for entry in marcxml.split(stream):
-                received += 1
-                yield entry
-            if not _LIST.search(content) and not (
-                _NOTHING.search(content) and (number == 1 or 0 < promised <= received)
-            ):
-                raise InputError(
-                    f"{name}: the server sent no list of records, so the harvest is not complete."
-                )
-            token, size = _resumption(content)
-            promised = size or promised
+            found = list(marcxml.split(stream))  # It raises the server's own errors.
+            may_be_empty = number == 1 or 0 < promised <= received
+            if fault := _fault(content, page.status, may_be_empty, earlier):
+                raise InputError(f"{name}: {fault}, so the harvest is not complete.")
+            yield from found
+            token, size, cursor = _resumption(content)
+            received += len(found) + (
+                cursor if number == 1 and "resumptionToken" in dict(arguments) else 0
+            )
+            promised, earlier = size or promised, _IDENTIFIER.findall(content)
             if not token:
                 break
             if token in tokens:
@@ -66,6 +64,21 @@ def harvest(url: str, settings: Settings) -> Iterator[Entry]:
             f"{name}: the harvest ended after {received:,} of the {promised:,} records that the "
             "server announced."
         )
+
+
+def _fault(content: bytes, status: int, may_be_empty: bool, earlier: list[bytes]) -> str | None:
+    """Why this is no whole page. `earlier` are the identifiers on the page before."""
+    if not _END.search(content):
+        return "the answer is cut short"
+    if may_be_empty and _NOTHING.search(content):
+        return None
+    if status != 200 or not _WHOLE_LIST.search(content):
+        return f"the server sent no whole list of records (HTTP {status})"
+    return (
+        "the server sent the same page again"
+        if earlier and _IDENTIFIER.findall(content) == earlier
+        else None
+    )
 
 
 def _first_request(
@@ -88,12 +101,12 @@ def _first_request(
     ]
 
 
-def _resumption(content: bytes) -> tuple[str, int]:
-    """The token for the next page, and the size of the whole list if the server says it."""
+def _resumption(content: bytes) -> tuple[str, int, int]:
+    """The token for the next page, and the list's size and this page's place, or 0 for those."""
     if not (found := _TOKEN.search(content)):
-        return "", 0
-    size = _SIZE.search(found[1] or b"")
+        return "", 0, 0
+    numbers = {name: int(digits) for name, digits in _NUMBER.findall(found[1] or b"")}
     token = (found[2] or b"").decode(errors="replace") or html.unescape(
         (found[3] or b"").decode(errors="replace")
     )
-    return token.strip(), int(size[1]) if size else 0
+    return token.strip(), numbers.get(b"completeListSize", 0), numbers.get(b"cursor", 0)

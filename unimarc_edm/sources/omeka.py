@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from unimarc_edm.data import table
-from unimarc_edm.errors import SettingsError
+from unimarc_edm.errors import InputError, SettingsError
 from unimarc_edm.findings import Finding, finding
 from unimarc_edm.mapping import dates, languages
 from unimarc_edm.mapping.urls import address_of
@@ -48,6 +48,11 @@ class Repository:
     def add(self, where: str, resource: Resource, is_asked: bool = True) -> None:
         """Take a resource. If any copy of it is private, it is."""
         key = str(resource["o:id"])
+        if self._resources.get(key, resource).get("@id") != resource.get("@id"):
+            raise InputError(
+                f"{where}: another Omeka S site's input has the id {key} too. "
+                "Convert each site on its own."
+            )
         if resource.get("o:is_public") is not True:
             self._private.add(key)
         if kind_of(resource) == "media" and key not in self._resources:
@@ -148,18 +153,20 @@ class Repository:
         if not self._is_public(key):
             return ""
         resource = self._resources[key]
-        values = [each for values in resource.values() for each in _objects(values)]
-        if not any(
-            each.get("is_public", True) is not True and _text(each.get("@value")) == shown
-            for each in values
+        if all(
+            self._is_plainly_public(each)
+            for values in resource.values()
+            for each in _objects(values)
         ):
             return shown
-        public = (
-            each
-            for each in _objects(resource.get("dcterms:title"))
-            if each.get("is_public", True) is True
+        titles = filter(self._is_plainly_public, _objects(resource.get("dcterms:title")))
+        return next(
+            filter(None, (_text(each.get("@value") or each.get("o:label")) for each in titles)), ""
         )
-        return next(filter(None, (_text(each.get("@value")) for each in public)), "")
+
+    @staticmethod
+    def _is_plainly_public(value: dict[str, Any]) -> bool:
+        return value.get("is_public", True) is True and value.get("value_resource_id") is None
 
     def _add_links(self, draft: Draft, key: str, kind: str) -> None:
         """The item's own thumbnail is not used: it may be that of a private medium."""

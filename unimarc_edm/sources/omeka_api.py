@@ -13,10 +13,10 @@ from unimarc_edm import limits
 from unimarc_edm.errors import InputError
 from unimarc_edm.findings import Finding
 from unimarc_edm.marc.stream import Stream
-from unimarc_edm.strings import quoted
+from unimarc_edm.strings import quoted, without_credentials
 
 if TYPE_CHECKING:
-    from unimarc_edm.sources.http import Server
+    from unimarc_edm.sources.http import Page, Server
 
 Resource = dict[str, Any]
 KINDS = {"o:ItemSet": "item_sets", "o:Item": "items", "o:Media": "media"}
@@ -101,7 +101,7 @@ def fetch(
     url: str, options: Mapping[str, Any], wants_files: bool
 ) -> Iterator[tuple[str, Resource, bool]]:
     """Each resource with its list's name, and whether it was asked for or only needed."""
-    from unimarc_edm.sources.http import Server, redacted  # httpx is slow to import.
+    from unimarc_edm.sources.http import Server  # httpx is slow to import.
 
     api, asked, one, query = _parts(url)
     given = parse_qsl(query)
@@ -112,16 +112,10 @@ def fetch(
         for kind in [asked, *needed] if asked else KINDS.values():
             is_asked = asked in ("", kind)
             address = f"{api}/{kind}{one if is_asked else ''}"
-            try:
-                for resource in _pages(
-                    server, address, [*(filters if is_asked else []), *key], options["per_page"]
-                ):
-                    yield redacted(address), resource, is_asked
-            except InputError as error:  # A server's message may quote the key.
-                message = redacted(str(error))
-                for _, secret in key:
-                    message = message.replace(secret, "…")
-                raise InputError(message) from None
+            for resource in _pages(
+                server, address, [*(filters if is_asked else []), *key], options["per_page"]
+            ):
+                yield without_credentials(address), resource, is_asked
 
 
 def _parts(url: str) -> tuple[str, ...]:
@@ -131,8 +125,10 @@ def _parts(url: str) -> tuple[str, ...]:
 
 def _key_from_environment() -> list[tuple[str, str]]:
     key = [(name, value) for name in _KEY if (value := os.environ.get(f"OMEKA_{name.upper()}"))]
-    if len(key) == 1:
-        raise InputError("An Omeka S key needs both OMEKA_KEY_IDENTITY and OMEKA_KEY_CREDENTIAL.")
+    if len(key) == 1 or not all(value.isascii() for _, value in key):
+        raise InputError(
+            "An Omeka S key needs both OMEKA_KEY_IDENTITY and OMEKA_KEY_CREDENTIAL, in ASCII."
+        )
     return key
 
 
@@ -140,8 +136,8 @@ def _pages(
     server: "Server", address: str, arguments: list[tuple[str, str]], per_page: int
 ) -> Iterator[Resource]:
     """Pages are counted here and not taken from `Link`, so the key goes to no other address."""
+    name, total = without_credentials(address), 0
     seen: set[str] = set()
-    total = 0
     for number in count(1):
         paging = {
             "sort_by": "id",
@@ -150,23 +146,29 @@ def _pages(
             "page": str(number),
         }
         page = server.get(address, [*paging.items(), *arguments])
-        text = page.content.decode("utf-8", "replace")
-        if page.status != 200 and '"errors"' not in text[:100]:
-            raise InputError(f"{address}: the server answered HTTP {page.status}.")
-        fresh = [
-            each
-            for each in _resources(text, f"{address}, page {number}")
-            if str(each["o:id"]) not in seen
-        ]
+        resources = _resources(_text_of(page, name, arguments), f"{name}, page {number}")
+        fresh = [each for each in resources if str(each["o:id"]) not in seen]
         seen.update(str(each["o:id"]) for each in fresh)
         yield from fresh
         stated = page.headers.get("Omeka-S-Total-Results", "")
-        total = int(stated) if stated.isdecimal() else total
-        is_last = "Link" in page.headers and not re.search(r'rel="?next', page.headers["Link"])
-        if not fresh or is_last or 0 < total <= len(seen):
+        total = max(total, int(stated) if stated.isdecimal() else 0)  # A deletion shifts the pages.
+        has_next = bool(re.search(r'rel="?next', page.headers.get("Link", "")))
+        if has_next and not fresh:
+            raise InputError(f"{name}: page {number} brought nothing new, yet it is not the last.")
+        if not fresh or ("Link" in page.headers and not has_next) or 0 < total <= len(seen):
             break
     if len(seen) < total:
         raise InputError(
-            f"{address}: the list ended after {len(seen):,} of the {total:,} resources that the "
+            f"{name}: the list ended after {len(seen):,} of the {total:,} resources that the "
             "server announced."
         )
+
+
+def _text_of(page: "Page", name: str, arguments: list[tuple[str, str]]) -> str:
+    text = page.content.decode("utf-8", "replace")
+    if '"errors"' in text[:100]:  # The server's message may quote the key.
+        for secret in (value for argument, value in arguments if argument in _KEY):
+            text = text.replace(secret, "…")
+    elif page.status != 200 or not text.strip():
+        raise InputError(f"{name}: the server answered HTTP {page.status}, with no list.")
+    return text

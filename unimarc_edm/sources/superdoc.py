@@ -190,8 +190,8 @@ class _Export:
     def _add_description(self) -> None:
         targets = {_key(name): target for name, target in self._options["fields"].items()}
         for name, target in sorted(targets.items(), key=lambda each: each[1]):
-            for text in self._by_name.get(name, []) if target else ():
-                self._add_value(target, text)
+            for number, text in enumerate(self._by_name.get(name, []) if target else ()):
+                self._add_value(target, text, number)
         coded = (names for names in self._options.values() if isinstance(names, list))
         used = {*targets, *(_key(name) for names in coded for name in names)}
         self._draft.findings += (
@@ -200,7 +200,7 @@ class _Export:
             if _key(name) not in used
         )
 
-    def _add_value(self, target: str, text: str) -> None:
+    def _add_value(self, target: str, text: str, number: int) -> None:
         rules, tag = table("superdoc")["fields"], target[:3]
         if tag == "101":
             for name in _split([text], "[;,/]"):
@@ -208,12 +208,14 @@ class _Export:
                     self._unknown("language", name)
                 for code in languages.codes(name):
                     self._draft.merge(target, code)
-        elif tag in rules["single"]:
-            self._draft.merge(target, text)
+        elif tag in (*rules["single"], *rules["paired"]):
+            self._draft.merge(target, text, number if tag in rules["paired"] else 0)
         else:
             if tag in rules["further"] and self._draft.values(target):
                 target = rules["further"][tag] + target[3:]
-            surname, _, forename = text.partition(",") if target[:2] == "70" else (text, "", "")
+            surname, _, forename = (
+                text.partition(",") if target[:2] == "70" and text[0] != "," else (text, "", "")
+            )
             self._draft.add(
                 target, surname.strip(), [("b", forename.strip())] if forename.strip() else []
             )
