@@ -18,6 +18,10 @@ class InputError(Error, ValueError):
     """A whole input is unusable."""
 
 
+class ForeignFileError(InputError):
+    """A file holds something other than records. In a folder or zip, it is only skipped."""
+
+
 class RecordError(Error, ValueError):
     """One record cannot be read or written; the others can."""
 

@@ -2,7 +2,7 @@
 
 MEGABYTE = 1024 * 1024
 
-RECORD_BYTES = 16 * MEGABYTE
+RECORD_BYTES = 8 * MEGABYTE
 DOCUMENT_BYTES = 1024 * MEGABYTE  # What must be read whole: RDF, Omeka S data, a server's answer.
 NESTING_DEPTH = 100
 ARCHIVE_DEPTH = 3

@@ -1,6 +1,7 @@
 """Reads the small text files that people write in Notepad or Excel."""
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 from unimarc_edm.errors import SettingsError
 
 _FORMAT = 1
+# In cp1252, this is how UTF-8 with a stray byte looks, or another alphabet.
+_NOT_WESTERN = re.compile("Ã[¡-º]|[^\\x00-\\x7f]{4}")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,7 +43,7 @@ def read_text(path: Path) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
+        if "\0" not in text and not (encoding == "cp1252" and _NOT_WESTERN.search(text)):
             return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     raise SettingsError(f"{path} is not text in UTF-8, UTF-16 or cp1252. Save it as UTF-8.")
 

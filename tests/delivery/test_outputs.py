@@ -153,3 +153,20 @@ def test_a_full_disk_leaves_the_earlier_output(tmp_path):
     )
     assert (done.returncode, snapshot(tmp_path)) == (2, {"out.zip": b"earlier"})
     assert "Cannot write" in done.stderr
+
+
+@POSIX
+def test_an_input_is_known_through_a_glob_and_through_standard_input(tmp_path):
+    path = written(tmp_path / "in.xml", iso2709(book()))
+    with pytest.raises(ue.Error, match="holds the input"):
+        ue.convert(tmp_path.glob("*.xml"), path, overwrite=True, **SETTINGS)
+    with path.open("rb") as file:
+        assert cli("convert", "-", "-o", path, "--overwrite", *FLAGS, stdin=file).returncode == 2
+    assert path.read_bytes() == iso2709(book())
+
+
+def test_an_input_with_nothing_readable_leaves_the_earlier_output(tmp_path):
+    earlier = written(tmp_path / "out.zip", "earlier")
+    with pytest.raises(ue.Error, match="left as it was"):
+        run(tmp_path, iso2709(book())[:60])
+    assert earlier.read_text() == "earlier"

@@ -87,6 +87,7 @@ def test_the_sheets_other_columns(sheet):
         "ID;Export;Nota\n1;NÃO;a, b\n;;\n",
         "id\texport\n\n1\tnão",
         'Estado das obras;;\n\n"Export";"Id"\n"Não";" 1 "',
+        'id;"nota\nlonga";export\n1;;Não',
         "sep=;\nid;export\n1;Não",
     ],
 )
@@ -100,6 +101,8 @@ def test_a_sheet_as_excel_saves_it(sheet, text, encoding):
         ("id,estado\n1,Interno", "no header"),
         ("id,acess,export\n1,Interno,", "Did you mean 'access'"),
         ('id,access\n1,"Livre\n2,Interno', "damaged"),
+        ("id,exportação,rights\n1,Não,", "Did you mean 'export'"),
+        ("id,,rights\n1,Interno,", "not in a column named access"),
         ("id,access\n1;Interno", "not divided"),
         ("id,access\n11,Interno", "line 2, id “11”"),
         ("id,access\n11,Intrno", "line 2, id “11”"),

@@ -60,7 +60,19 @@ def test_utf8_encoded_twice_in_one_field_only(misread_as):
 
 
 @pytest.mark.parametrize(
-    "sound", ["SÃO JOÃO", "œuvre", "«IRMÃ»", "AMANHÃ…", "Â la", "VÄŠ", "Ελληνικά"]
+    "sound",
+    [
+        "SÃO JOÃO",
+        "œuvre",
+        "«IRMÃ»",
+        "AMANHÃ…",
+        "«Até já»…",
+        "IRMÃ\xa0LÚCIA",
+        "A letra «Ã»",
+        "Â la",
+        "VÄŠ",
+        "Ελληνικά",
+    ],
 )
 def test_repair_leaves_sound_text_alone(sound):
     assert titles(titled(sound, "utf-8")) == [sound]
@@ -94,3 +106,20 @@ def test_one_bad_byte_costs_one_character():
     (record,), _ = read(titled("abc\xffdef"), encoding="utf-8")
     assert record["200"]["a"] == "abc\ufffddef"
     assert "bad-bytes" in codes(record)
+
+
+@pytest.mark.parametrize("title", ["Os três mosqueteiros", "Noël", "España"])
+def test_cp850_letters_are_not_taken_for_iso_5426_marks(title):
+    assert titles(titled(title, "cp850")) == [title]
+
+
+@pytest.mark.parametrize(
+    "title", ["ATÉ…", "O CAFÉ’S", "Liberté\xa0»", "«JOSÉ»", "O jornal «A MANHÃ»"]
+)
+def test_cp1252_that_is_valid_utf8_by_chance(title):
+    assert titles(titled(PORTUGUESE, "cp1252") + titled(title, "cp1252")) == [PORTUGUESE, title]
+
+
+@pytest.mark.parametrize("title", ["JOSÉ", "CAFÉ DE PARIS", "Só", "Voilà"])
+def test_short_text_encoded_twice(title):
+    assert titles(titled(title.encode().decode("latin-1"), "utf-8")) == [title]

@@ -3,7 +3,7 @@ from xml.sax.saxutils import escape
 import pytest
 
 import unimarc_edm as ue
-from tests.helpers import book, books, codes, lines_of, marcxml, read, titles, written
+from tests.helpers import book, books, codes, lines_of, marcxml, read, record, titles, written
 
 BOOK = book("200 1# $aCanções & poemas")
 RECORD = marcxml(BOOK)
@@ -124,3 +124,16 @@ def test_nesting_past_the_limit():
 def test_other_xml_is_refused():
     with pytest.raises(ue.Error, match="holds no MARC records"):
         read(b"<html><body>Login</body></html>")
+
+
+def test_embedded_fields_of_marcxchange_2():
+    inner = (
+        marcxml(record("001 9", "200 1# $aObras"))
+        .partition("</leader>")[2]
+        .removesuffix("</record>")
+    )
+    linking = (
+        f'<datafield tag="461" ind1=" " ind2="1"><embeddeddata>{inner}</embeddeddata></datafield>'
+    )
+    (found,), _ = read(ONE.replace("</record>", f"{linking}</record>").encode())
+    assert lines_of(found)[-1] == "461 #1 $10019$12001 $aObras"

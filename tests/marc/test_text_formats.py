@@ -55,7 +55,9 @@ def test_json_nested_too_deeply():
 
 
 def test_mrk_mnemonics():
-    assert titles(b"=LDR  00000nam  2200000   450 \n=200  1\\$a5 {dollar}\n") == ["5 $"]
+    assert titles(b"=LDR  00000nam  2200000   450 \n=200  1\\$a5 {dollar} {tilde}a\n") == [
+        "5 $ a\u0303"
+    ]
 
 
 def test_a_line_that_is_no_field_costs_its_record():
@@ -63,3 +65,20 @@ def test_a_line_that_is_no_field_costs_its_record():
     records, (error,) = read("\n".join([one, two.replace("=101", "=1!1"), three]).encode())
     assert [each["001"].data for each in records] == ["1", "3"]
     assert "line 8" in error
+
+
+@pytest.mark.parametrize("form", ["mrk", "yaz"])
+def test_a_record_cut_in_mid_line_does_not_swallow_the_next(form):
+    (found,), (error,) = read((FORMS[form][:-12] + FORMS[form]).encode())
+    assert (lines_of(found), "cut short" in error) == (lines_of(BOOK), True)
+
+
+def test_records_with_neither_leader_nor_gap_are_told_apart_by_001():
+    text = "".join(str(each).partition("\n")[2] for each in books(2))
+    assert titles(text.encode()) == ["Livro 1", "Livro 2"]
+
+
+def test_json_lines_that_start_with_another_key():
+    one, two, three = (json.dumps({"tags": ["a"]} | each.as_dict()) for each in books(3))
+    records, errors = read(f"{one}\n{two[:-30]}\n{three}\n".encode())
+    assert ([each["001"].data for each in records], len(errors)) == (["1", "3"], 1)

@@ -81,3 +81,11 @@ def test_marc_21_is_named(tmp_path):
     _, (line,) = run(tmp_path, iso2709(book("100", "200", "008 200101s1888", "245 10 $aOs Maias")))
     assert line["status"] == "rejected"
     assert "MARC 21" in line["findings"][0]["message"]
+
+
+def test_other_xml_or_json_in_a_zip_is_only_skipped():
+    assert titles(zipped(a=ONE, b='{"count": 2}', c="<html/>", d=TWO)) == BOTH
+
+
+def test_a_line_end_after_a_gzip():
+    assert titles(gzip.compress(ONE + TWO) + b"\r\n") == BOTH

@@ -34,7 +34,9 @@ def to_marc(inputs: tuple[str, ...], output: Path, **flags: Any) -> int:
     from unimarc_edm.sources.inputs import local_paths
 
     settings = settings_from(options.given(flags))
-    check_target(output, settings.overwrite, [*local_paths(inputs), *settings.files()])
+    check_target(
+        output, settings.overwrite, [*local_paths(options.sources(inputs)), *settings.files()]
+    )
     lost, tally, counts = options.Losses(), Tally(), {"withheld": 0, "warnings": 0}
 
     def on_finding(where: str, found: Finding) -> None:

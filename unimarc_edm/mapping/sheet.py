@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
@@ -48,6 +49,14 @@ def read_sheet(path: Path) -> dict[str, Row]:
             raise SettingsError(
                 f"{path}, line {line} is not divided by {delimiter!r}, as the header is."
             )
+        if (
+            SHOWN_ACCESS not in header
+            and not dict(named).get("access")
+            and any(map(_withholds, cells))
+        ):
+            raise SettingsError(
+                f"{path}, line {line} says Interno, but not in a column named access."
+            )
         for name, cell in named:
             if cell and (name in COLUMNS or (name == SHOWN_ACCESS and _withholds(cell))):
                 rows.setdefault(record_id, Row(line, {})).cells.setdefault(name, []).extend(
@@ -75,16 +84,16 @@ def _rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str
 
 
 def _header(path: Path, text: str) -> tuple[str, int, list[str]]:
-    """The delimiter, and the header with its line. A title may stand above it."""
-    for line, content in enumerate(islice(io.StringIO(text), _MOST_ROWS_ABOVE_HEADER), 1):
-        for delimiter in _DELIMITERS:
-            cells = (cell.strip().strip('"') for cell in content.split(delimiter))
-            if "id" in map(fold, cells):
-                _, header = next(_rows(path, content, delimiter))
-                names = [re.sub("[ -]", "_", fold(cell)) for cell in header]
-                _refuse_misspelt(path, names)
-                if not set(names).isdisjoint(COLUMNS):
-                    return delimiter, line, names
+    """The delimiter, and the header with its last line. A title may stand above it."""
+    for delimiter in _DELIMITERS:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        with suppress(csv.Error):
+            for cells in islice(reader, _MOST_ROWS_ABOVE_HEADER):
+                names = [re.sub("[ -]", "_", fold(cell)) for cell in cells]
+                if "id" in names:
+                    _refuse_misspelt(path, names)
+                    if not set(names).isdisjoint(COLUMNS):
+                        return delimiter, reader.line_num, names
     raise SettingsError(
         f"{path} has no header with the column id and at least one of: {', '.join(COLUMNS)}."
     )
@@ -93,7 +102,7 @@ def _header(path: Path, text: str) -> tuple[str, int, list[str]]:
 def _refuse_misspelt(path: Path, names: list[str]) -> None:
     """Other columns are ignored, but one that was meant to withhold records must not be."""
     for name in names:
-        nearest = get_close_matches(name, COLUMNS, n=1, cutoff=0.8)
+        nearest = get_close_matches(name, COLUMNS, n=1, cutoff=0.75)
         if nearest and nearest[0] not in names:
             raise SettingsError(f"{path}: unknown column {name!r}. Did you mean {nearest[0]!r}?")
 

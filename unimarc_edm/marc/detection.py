@@ -7,6 +7,7 @@ tip the balance for a record that has few accents.
 
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Self
@@ -16,11 +17,12 @@ from unimarc_edm.findings import Finding, finding
 from unimarc_edm.marc.charsets import UNREADABLE, decode
 from unimarc_edm.strings import quoted
 
-_WHOLE_RUNS = re.compile(rb"[\x80-\xff]+")
 _RUNS_APART = re.compile(rb"([\x80-\xff][\x80-\xff]*)")
 _VALUES = re.compile(rb'[^\x1e\x1f<>"\n]+')
 _DECLARATION = re.compile(rb"[a-z]{3}[abcy ](?:01)?(03|89)[\d #-]")
-_ASCII = bytes(range(128))
+# A word's last letter and the punctuation after it can be valid UTF-8 by chance: «IRMÃ», ATÉ…
+_WORD_END = re.compile("(?:[A-ZÀ-Þ«“][Ã-ß]|[^\\d][à-ô][»”’…–—\xa0])[»”’…–—\xa0](?![a-z])")
+_ASCII, _NOT_ASCII = bytes(range(128)), bytes(range(128, 256))
 _MOST_FILE_WEIGHT = 6.0
 _CLEAR_MARGIN = 2
 _PLAUSIBLE_PER_BYTE = 4.5
@@ -33,24 +35,29 @@ class Detector:
     forced: str | None = None
     stated: str | None = None  # by an XML declaration
     leaning: tuple[float, ...] = ()  # against each candidate, from the start of the file
+    is_legacy: bool = False  # The start of the file is mostly not UTF-8.
 
     @classmethod
     def for_file(cls, head: bytes, forced: str | None = None, stated: str | None = None) -> Self:
         """The detector for a file that starts with `head`."""
-        if forced or not (samples := _samples(head)[0]):
+        # The head may end in the middle of a character.
+        if forced or _is_utf8(head.rstrip(_NOT_ASCII)):
             return cls(forced, stated)
+        samples, utf8_runs = _samples(head)
         totals = _surprises(samples)
         leaning = (min((total - min(totals)) / 2, _MOST_FILE_WEIGHT) for total in totals)
-        return cls(forced, stated, tuple(leaning))
+        return cls(forced, stated, tuple(leaning), len(samples) > utf8_runs)
 
     def decode(self, data: bytes, findings: list[Finding]) -> tuple[str, str | None]:
         """A record's text, and the set that was detected, if any had to be."""
         if self.forced:
             return _checked(decode(data, self.forced), self.forced, findings), None
-        try:
-            return data.decode("utf-8"), None if data.isascii() else "utf-8"
-        except UnicodeDecodeError:
-            pass
+        if data.isascii():
+            return data.decode("ascii"), None
+        with suppress(UnicodeDecodeError):
+            text = data.decode("utf-8")
+            if not self.is_legacy or _samples(data)[1]:
+                return text, "utf-8"
         if self.stated:
             return _checked(decode(data, self.stated), self.stated, findings), None
         samples, utf8_runs = _samples(data)
@@ -59,7 +66,9 @@ class Detector:
             return _checked(decode(data, charset), charset, findings), charset
         if charset != "utf-8":
             findings.append(finding("charset-mixed", f"UTF-8 and {charset}"))
-        mixed = _VALUES.sub(lambda value: _either(value[0], charset).encode(), data).decode()
+        mixed = _VALUES.sub(
+            lambda value: _either(value[0], charset, utf8_runs >= len(samples)).encode(), data
+        ).decode()
         return _checked(mixed, charset, findings), None
 
     def _choose(
@@ -87,6 +96,12 @@ class Detector:
         return best
 
 
+def could_be_typed(text: str) -> bool:
+    """Whether a UTF-8 character, shown in cp1252 between its neighbours, may be what was meant."""
+    found = _WORD_END.match(text)
+    return found is not None and found.end() >= len(text) - 1
+
+
 def misread_as_latin1(text: str, margin: int) -> str | None:
     """The set this text was really in, if reading it as Latin-1 is worse by `margin`."""
     try:
@@ -105,7 +120,11 @@ def _samples(data: bytes) -> tuple[list[bytes], int]:
     parts = _RUNS_APART.split(data)
     # A neighbouring run is left out: cut from its letter, an accent would look like damage.
     for before, run, after in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
-        if len(run) > 1 and _is_utf8(run):
+        if (
+            len(run) > 1
+            and _is_utf8(run)
+            and not could_be_typed((before[-1:] + run + after[:1]).decode("cp1252", "replace"))
+        ):
             utf8_runs += 1
         else:
             is_after_code = b"\x1f" in before[-2:]  # A subfield code is no part of the word.
@@ -117,10 +136,11 @@ def _is_utf8(data: bytes) -> bool:
     return len(data.decode("utf-8", "ignore").encode()) == len(data)
 
 
-def _either(value: bytes, charset: str) -> str:
+def _either(value: bytes, charset: str, is_mostly_utf8: bool) -> str:
     """One value of a record that mixes UTF-8 with another set."""
-    is_utf8 = [_is_utf8(run) for run in _WHOLE_RUNS.findall(value)]
-    return decode(value, "utf-8" if 2 * sum(is_utf8) >= len(is_utf8) else charset)
+    samples, utf8_runs = _samples(value)
+    is_utf8 = utf8_runs >= len(samples) or (is_mostly_utf8 and _is_utf8(value))
+    return decode(value, "utf-8" if is_utf8 else charset)
 
 
 def _checked(text: str, charset: str, findings: list[Finding]) -> str:

@@ -14,7 +14,7 @@ from unimarc_edm.marc.stream import Stream
 
 _END_OF_RECORD = b"\x1d"
 _END_OF_FIELD = b"\x1e"
-_PADDING = b" \t\r\n\x00\x1a\xef\xbb\xbf"
+_PADDING = b" ^#\t\r\n\x00\x1a\xef\xbb\xbf"
 _SIGNATURE = re.compile(
     rb"\d{9}\x1e[^\x1d]*?\x1e|22\d{5}.{3}45..\x1e|\A\d{5}[a-z]{2}...22\d{5}[^\r\n]{8}", re.S
 )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from unimarc_edm import limits
+from unimarc_edm.data import table
 from unimarc_edm.errors import RecordError
 from unimarc_edm.findings import Finding, finding
 from unimarc_edm.marc.detection import Detector
@@ -14,7 +15,8 @@ from unimarc_edm.marc.stream import Stream
 from unimarc_edm.strings import quoted
 
 _LEADER_TAGS = ("LDR", "000")
-_MNEMONICS = {"dollar": "$", "bsol": "\\", "lcub": "{", "rcub": "}", "esc": "\x1b"}
+_MNEMONICS: dict[str, str] = table("charsets")["mnemonics"]
+_ACCENT_FIRST = re.compile(r"(\{(?:grave|acute|circ|tilde|uml|cedil)\})([A-Za-z])")
 _ESCAPES = {character: f"{{{name}}}" for name, character in _MNEMONICS.items()}
 _MNEMONIC = re.compile(
     rf"\{{(?:({'|'.join(_MNEMONICS)})|U\+((?![Dd][89A-Fa-f])[0-9A-Fa-f]{{4}}))\}}"
@@ -24,6 +26,8 @@ _MRK_LINE = re.compile(r"=([0-9A-Za-z]{3})(?: {1,2}(.*))?", re.S)
 _YAZ_LINE = re.compile(r"([0-9A-Za-z]{3})(?: (.*))?", re.S)
 _YAZ_LEADER = r"[\d ]{5}[a-z ][a-z ]...22[\d ]{5}.{3,7}"
 _YAZ_SUBFIELD = re.compile(r"(?:^| )\$(\S)(?: |$)")
+_LEADER_IN_MID_LINE = re.compile(rb"(?:=LDR  )?\d{5}[a-z]{2}...22\d{5}.{3}45.{0,2}$")
+_CUT = b"=\0"
 _LIKE_A_FIELD = re.compile(r"=|.{0,18}\$|.?\d{5}")
 _ALEPH_LINE = re.compile(r"\d{9} ([0-9A-Za-z]{3})(..) \w(?: (.*))?", re.S)
 
@@ -34,6 +38,7 @@ def _mrk_row(line: str) -> Row | None:
     tag, text = found[1], found[2] or ""
     is_plain = is_control(tag) or tag in _LEADER_TAGS
     text = text.replace("\\", " ") if is_plain else text.replace("$", DELIMITER)
+    text = _ACCENT_FIRST.sub(r"\2\1", text)
     return tag, _MNEMONIC.sub(lambda name: _MNEMONICS.get(name[1]) or chr(int(name[2], 16)), text)
 
 
@@ -86,17 +91,20 @@ class Dialect(NamedTuple):
         """The lines of each record, or no lines for one that is too large."""
         lines: list[bytes] = []
         first = size = 0
-        previous, has_leader = b"", False
+        previous, has_leader, has_id = b"", False, False
         for number, line, follows_gap in _lines(stream):
             if self.leader is None:
                 starts = line[:9] != previous[:9] and line[:9].isdigit() and line[9:10] == b" "
             else:
-                is_leader = bool(self.leader.match(line))
+                is_leader, is_id = bool(self.leader.match(line)), _tag(line) == b"001"
                 # An empty line inside a record must not part it from the fields that withhold it.
-                starts = (is_leader and has_leader) or (
-                    follows_gap and (is_leader or _opens_record(line, previous))
+                starts = (
+                    (is_leader and (has_leader or follows_gap or not _tag(previous).isdigit()))
+                    or (follows_gap and _opens_record(line, previous))
+                    or (is_id and has_id and _tag(previous) != b"001")
                 )
                 has_leader = is_leader or (has_leader and not starts)
+                has_id = is_id or (has_id and not starts)
             if starts and size:
                 yield first, lines
                 lines, size = [], 0
@@ -114,6 +122,8 @@ class Dialect(NamedTuple):
         leader = ""
         rows: list[Row] = []
         for line in self._unwrapped(text.split("\n"), findings):
+            if line == _CUT.decode():
+                raise RecordError("it is cut short: the next record starts in the middle of a line")
             if (row := self.row(line)) is None:
                 raise RecordError(f"the line that starts {quoted(line[:12])} is no field")
             if row[0] in _LEADER_TAGS:
@@ -134,9 +144,13 @@ class Dialect(NamedTuple):
         return [" ".join(parts) for parts in fields]
 
 
+def _tag(line: bytes) -> bytes:
+    return line.removeprefix(b"=")[:3]
+
+
 def _opens_record(line: bytes, previous: bytes) -> bool:
     """Whether a line after a gap does not simply go on with a later field."""
-    tag, before = (each.removeprefix(b"=")[:3] for each in (line, previous))
+    tag, before = _tag(line), _tag(previous)
     return not tag.isdigit() or (before.isdigit() and tag < before and tag < b"300")
 
 
@@ -150,6 +164,10 @@ def _lines(stream: Stream) -> Iterator[tuple[int, bytes, bool]]:
         if not line.strip(b" \t\x1a\x00"):
             follows_gap = True
         elif not line.startswith(b"<!--"):  # yaz-marcdump writes its remarks so.
+            leader = b"45" in line[-4:] and _LEADER_IN_MID_LINE.search(line, max(len(line) - 30, 0))
+            if leader and leader.start() > 0 and not re.match(rb"=000  |LDR |000 |\d{9} LDR", line):
+                yield number, _CUT, follows_gap
+                line = leader[0]
             yield number, line, follows_gap
             follows_gap = False
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from unimarc_edm.errors import InputError, RecordError
+from unimarc_edm.errors import ForeignFileError, RecordError
 from unimarc_edm.findings import Finding, finding
 from unimarc_edm.marc.detection import Detector
 from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry, Parsed, Raw
@@ -14,10 +14,12 @@ from unimarc_edm.marc.stream import Stream, Window
 from unimarc_edm.strings import quoted
 
 _START = re.compile(rb"\s*(?:\[\s*)*[{\]]")
-_RECORD_START = re.compile(rb'\{\s*"(?:leader|fields)"\s*:')
+_RECORD_START = re.compile(
+    rb'\{\s*"(?:leader|fields)"\s*:|(?<=\n)\{(?=[^\n]{0,200}"(?:leader|fields)"\s*:)'
+)
 _RECORD_KEY = re.compile(rb'"(?:leader|fields)"\s*:')
 _CONTENT = re.compile(rb"[^\s,\[\]\x1a\x00]")
-_WRAPPER = re.compile(rb'\s*\{(?:\s*"\w+"\s*:\s*[^,{\[]*,)*\s*"(?!fields)\w+"\s*:\s*\[')
+_WRAPPER = re.compile(rb'\s*\{(?:\s*"\w+"\s*:\s*[^,{\[]*,)*\s*"(?!fields)\w+"\s*:\s*\[(?=\s*[{\]])')
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 # In "thu00e9orie" an escape has lost its backslash. A link may hold such letters by chance.
 _SURELY_BARE = re.compile(r"[\s\"'][A-Za-z]*u00[ef][0-9a-f][a-z]{2,}[\s\",.]")
@@ -33,7 +35,7 @@ def recognises(head: bytes) -> bool:
 def split(stream: Stream) -> Iterator[Entry]:
     """An entry for each record."""
     if not _RECORD_KEY.search(stream.head) and _CONTENT.search(stream.head):
-        raise InputError(f"{stream.name} is JSON, but not MARC-in-JSON or Omeka S data.")
+        raise ForeignFileError(f"{stream.name} is JSON, but not MARC-in-JSON or Omeka S data.")
     window = Window(stream)
     window.grow()
     wrapper = _WRAPPER.match(stream.head)  # As in {"total": 2, "records": [...]}

@@ -8,7 +8,7 @@ from lxml import etree
 from pymarc import Field, Indicators, Subfield
 
 from unimarc_edm import limits
-from unimarc_edm.errors import InputError, RecordError
+from unimarc_edm.errors import ForeignFileError, InputError, RecordError
 from unimarc_edm.findings import Finding
 from unimarc_edm.marc.detection import Detector
 from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry, Parsed, Raw
@@ -63,7 +63,7 @@ def split(stream: Stream) -> Iterator[Entry]:
             yield Entry(f"{stream.name}, line {segment.line}", content)
         previous = segment
     if not is_marc:
-        raise InputError(f"{stream.name} is XML, but holds no MARC records.")
+        raise ForeignFileError(f"{stream.name} is XML, but holds no MARC records.")
     if ends_early(stream, previous):
         yield Entry(f"{stream.name}, after line {previous.line}", CUT_SHORT)
 
@@ -177,8 +177,14 @@ def _subfields(field: etree._Element) -> str:
         (field.get("ind1") or " ")[0] + (field.get("ind2") or " ")[0] + (field.text or "").strip()
     )
     for subfield in field:
-        content = _content(subfield) if len(subfield) else subfield.text or ""
-        text += f"{DELIMITER}{subfield.get('code') or ' '}{content}"
+        if not len(subfield):
+            text += f"{DELIMITER}{subfield.get('code') or ' '}{subfield.text or ''}"
+        elif subfield.tag.endswith("embeddeddata"):  # MarcXchange 2's spelling of $1.
+            for each in (each for each in subfield if each.get("tag")):
+                content = _subfields(each) if each.tag.endswith("datafield") else _content(each)
+                text += f"{DELIMITER}1{each.get('tag')}{content}"
+        else:
+            text += f"{DELIMITER}{subfield.get('code') or ' '}{_content(subfield)}"
     return text
 
 

@@ -4,7 +4,7 @@ import re
 
 from unimarc_edm.findings import Finding, finding
 from unimarc_edm.marc.charsets import decode
-from unimarc_edm.marc.detection import misread_as_latin1
+from unimarc_edm.marc.detection import could_be_typed, misread_as_latin1
 
 # UTF-8 read as Latin-1 or cp1252: each byte shows as one of these characters.
 _WINDOWS = {bytes([b]).decode("cp1252", "ignore") or chr(b): b for b in range(0x80, 0xA0)}
@@ -15,8 +15,6 @@ _SUSPECT = re.compile(f"[À-ô](?:{_TAIL}|(?<=[a-z][À-Þ]))")
 _USUAL = re.compile(
     "[\x88\x89\x98\x9c\xa0-\u017f\u0218-\u021b\u0300-\u0328\u1e00-\u1eff\u2000-\u2122]"
 )
-# What sound text has after a last capital: «IRMÃ», AMANHÃ…
-_CLOSING = "»”’…–—\xa0®™°²³¹·†\x9c\x89"
 _MISREAD_MARGIN = 18
 
 
@@ -40,7 +38,7 @@ def repair(texts: list[str], findings: list[Finding]) -> list[str]:
 
 def _decode_again(value: str) -> str:
     """One subfield. Where it also has sound accents, only the sure runs are touched."""
-    is_all_mangled = _TWICE_ENCODED.sub("", value).isascii()
+    is_all_mangled = _TWICE_ENCODED.sub("", value).isascii() and not value.endswith("Ã…")
     mended = _TWICE_ENCODED.sub(
         lambda run: (_meant(run) if is_all_mangled or _is_sure(run) else None) or run[0], value
     )
@@ -62,9 +60,7 @@ def _is_sure(run: re.Match[str]) -> bool:
         return False
     if len(meant) > 1:
         return True
-    first, last = run[0][0], run[0][-1]
-    before, after = run.string[run.start() - 1 : run.start()], run.string[run.end() : run.end() + 1]
-    if first in "ÄÅÈÌÍá" and last in "ŠšŽž":  # Slovak and Estonian: VÄŠ
+    if run[0][0] in "ÄÅÈÌÍá" and run[0][-1] in "ŠšŽž":  # Slovak and Estonian: VÄŠ
         return False
-    ends_a_word = before.isupper() and last in _CLOSING and not after.isalpha()
-    return bool(_USUAL.match(meant)) and (first == "Â" or not ends_a_word)
+    in_context = run.string[run.start() - 1 : run.end() + 1]
+    return bool(_USUAL.match(meant)) and not could_be_typed(in_context)

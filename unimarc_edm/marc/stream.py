@@ -23,6 +23,8 @@ class Stream:
         head = next(rest, b"")
         is_wide = encoding is not None and encoding.startswith(("utf-16", "utf-32"))
         if wide := wide_encoding(head) or (encoding if is_wide else None):
+            is_unmarked = wide in ("utf-16", "utf-32") and not wide_encoding(head)
+            wide += "-le" * is_unmarked
             texts = codecs.iterdecode(chain([head], rest), wide, "replace")
             rest = (text.encode() for text in texts)
             head, encoding = next(rest, b""), None

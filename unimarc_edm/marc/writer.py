@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pymarc import Record
 
 from unimarc_edm.atomic import whole_file
-from unimarc_edm.errors import RecordError, SettingsError, suggest
+from unimarc_edm.errors import OutputError, RecordError, SettingsError, suggest
 from unimarc_edm.findings import Finding, finding
 from unimarc_edm.marc import iso2709, lines, marcjson, marcxml
 from unimarc_edm.marc.coded import charset_position, control
@@ -49,7 +49,7 @@ def write_records(
     """Write the records that the format can hold, and return how many those were."""
     if (container := _FORMATS.get(target.suffix.lower())) is None:
         raise SettingsError(f"{target}: unknown suffix. {suggest(target.suffix, _FORMATS)}")
-    written = 0
+    written = position = 0
     with whole_file(target) as file:
         file.write(container.header)
         for position, record in enumerate(records, 1):
@@ -63,6 +63,8 @@ def write_records(
                 on_finding(_name(target, position, record), found)
             file.write(container.separator + data if written else data)
             written += 1
+        if position and not written and target.exists():
+            raise OutputError(f"No record could be written, so {target} is left as it was.")
         file.write(container.footer)
     return written
 

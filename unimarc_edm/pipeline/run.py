@@ -11,7 +11,7 @@ from unimarc_edm.delivery.outputs import form_of, open_output
 from unimarc_edm.delivery.reports import check_report, open_report
 from unimarc_edm.delivery.sink import Sink
 from unimarc_edm.edm.graph import Nodes
-from unimarc_edm.errors import OutputError
+from unimarc_edm.errors import InputError, OutputError
 from unimarc_edm.findings import finding
 from unimarc_edm.pipeline.job import Job, Order
 from unimarc_edm.pipeline.ledger import Ledger
@@ -19,7 +19,7 @@ from unimarc_edm.pipeline.lifter import plan_for
 from unimarc_edm.pipeline.summary import Summary
 from unimarc_edm.pipeline.workers import outcomes
 from unimarc_edm.settings import Settings
-from unimarc_edm.sources.inputs import Source, entries, local_paths
+from unimarc_edm.sources.inputs import Source, entries, listed, local_paths
 
 
 def convert(
@@ -33,6 +33,7 @@ def convert(
     target, form = Path(output), form_of(output, settings.to)
     wants_details = any(report.suffix.lower() == ".html" for report in settings.report)
     job = Job(Order(plan_for(settings), form, wants_details))
+    source = listed(source)
     inputs = [*local_paths(source), *settings.files(), *map(Path, job.order.plan.profile.files)]
     _check_targets(target, settings, inputs)
     ledger = Ledger(job.lifter.mapper, str(settings.status))
@@ -56,10 +57,19 @@ def convert(
                     raise OutputError.at(sink.target, error) from error
             progress()
         ledger.close()
+        _keep_earlier_if_all_is_lost(target, ledger.summary())
         for sink in reversed(sinks):
             with explained(sink.target):
                 sink.finish(ledger.summary())
     return ledger.summary()
+
+
+def _keep_earlier_if_all_is_lost(target: Path, summary: Summary) -> None:
+    lost = next((reason for reason in summary.reasons if reason.code == "unreadable"), None)
+    if lost and lost.records == summary.read and target.exists():
+        raise InputError(
+            f"No record could be read, so {target} is left as it was: {lost.example.particulars}."
+        )
 
 
 def _check_targets(target: Path, settings: Settings, inputs: list[Path]) -> None:

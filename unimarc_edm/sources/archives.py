@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import re
 import shutil
 import tempfile
 import zipfile
@@ -19,6 +20,7 @@ from unimarc_edm.strings import without_credentials
 
 _BLOCK = 256 * 1024
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
+_LINE_END_AFTER_GZIP = re.compile(r"Not a gzipped file \(b'(\\[rn])+'\)")
 _CLUTTER = ("__MACOSX", "Thumbs.db", "desktop.ini")
 # zipfile raises RuntimeError for a password and NotImplementedError for an unknown method.
 _DAMAGE = (
@@ -57,11 +59,18 @@ def members(source: Path | IO[bytes], name: str, hidden: bool = False) -> Iterat
             yield from _Unpacker(str(path), hidden).open(file, is_folder)
 
 
-def _files_below(folder: Path, hidden: bool) -> list[Path]:
-    paths = (path for path in folder.rglob("*") if not path.is_dir())
-    return sorted(
-        path for path in paths if hidden or not _is_clutter(path.relative_to(folder).parts)
-    )
+def _files_below(folder: Path, hidden: bool, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """In order of name, through links to folders, but not round a loop of them."""
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}.") from error
+    above = (*above, folder.resolve())
+    for path in (path for path in paths if hidden or not _is_clutter((path.name,))):
+        if not path.is_dir():
+            yield path
+        elif path.resolve() not in above:
+            yield from _files_below(path, hidden, above)
 
 
 def _is_clutter(parts: tuple[str, ...]) -> bool:
@@ -94,6 +103,9 @@ class _Metered(io.RawIOBase):
                 filled += len(data)
         except EOFError:
             self.is_cut_short = True
+        except gzip.BadGzipFile as error:
+            if not _LINE_END_AFTER_GZIP.match(str(error)):
+                raise
         self._count(filled)
         return filled
 

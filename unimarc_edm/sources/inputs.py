@@ -3,16 +3,19 @@
 import io
 import os
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
 import pymarc
 
-from unimarc_edm.errors import InputError
+from unimarc_edm.errors import ForeignFileError, InputError
 from unimarc_edm.findings import Finding, finding
 from unimarc_edm.marc import iso2709, lines, marcjson, marcxml
 from unimarc_edm.marc.entry import CUT_SHORT, Entry
+from unimarc_edm.marc.record import Record, copy_of
 from unimarc_edm.marc.stream import Stream
 from unimarc_edm.settings import Settings
 from unimarc_edm.sources import omeka_api, superdoc
@@ -22,6 +25,10 @@ from unimarc_edm.sources.omeka import Repository
 Input: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | pymarc.Record
 Source: TypeAlias = Input | Iterable[Input]
 Note: TypeAlias = Callable[[Finding], object]
+_FORMATS = (
+    "ISO 2709, MARCXML, MarcXchange, MARC-in-JSON, .mrk, yaz lines, Aleph sequential, "
+    "Omeka S or Superdoc"
+)
 _URL = re.compile("https?://", re.I)
 
 
@@ -35,7 +42,11 @@ def entries(
     omeka = Repository(settings, for_edm)
     for position, each in enumerate(_each_input(source), 1):
         if isinstance(each, pymarc.Record):
-            yield Entry(f"record {position}", each)
+            # A class from the user's script would be unknown to a worker.
+            yield Entry(
+                f"record {position}",
+                each if type(each) in (Record, pymarc.Record) else copy_of(each),
+            )
         elif isinstance(each, str) and omeka_api.is_api(each):
             for where, resource, is_asked in omeka_api.fetch(
                 each, settings.omeka, omeka.is_standard
@@ -52,13 +63,26 @@ def entries(
 
 def local_paths(source: Source) -> list[Path]:
     """The files and folders among the inputs, as far as can be told without reading any."""
-    inputs = source if isinstance(source, list | tuple) else [source]
-    names = (
-        each if isinstance(each, str | os.PathLike) else getattr(each, "name", None)
-        for each in inputs
+    paths = map(_path_of, source if isinstance(source, list | tuple) else [source])
+    return [path for path in paths if path and os.access(path, os.F_OK)]
+
+
+def _path_of(source: object) -> Path | None:
+    if source is getattr(sys.stdin, "buffer", None):
+        return Path("/dev/stdin")  # It may be redirected from a file.
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return Path(name) if isinstance(name, str | os.PathLike) else None
+
+
+def listed(source: Source) -> Source:
+    """An iterator of paths as a list, so that they can be checked first. Records stay a stream."""
+    if hasattr(source, "read") or isinstance(source, list | tuple):
+        return source
+    rest = iter(_each_input(source))
+    first = list(islice(rest, 1))
+    return (
+        [*first, *rest] if first and isinstance(first[0], str | os.PathLike) else chain(first, rest)
     )
-    paths = (Path(name) for name in names if isinstance(name, str | os.PathLike))
-    return [path for path in paths if os.access(path, os.F_OK)]
 
 
 def _each_input(source: Source) -> Iterable[Input]:
@@ -74,25 +98,33 @@ def _file_entries(
     name, opened = _opened(source)
     is_usable = False
     for member in members(opened, name):
-        stream = Stream(member.name, member.blocks, settings.encoding)
-        if omeka_api.recognises(stream.head):
-            for resource in omeka_api.saved(stream):
-                omeka.add(member.name, resource)
-        elif superdoc.recognises(stream.head):
-            yield from superdoc.split(stream, settings.superdoc)
-        elif split := _container(stream.head):
-            yield from split(stream)
-        else:
-            if member.is_one_of_many:
-                note(finding("file-skipped", member.name))
+        try:
+            yield from _stream_entries(
+                Stream(member.name, member.blocks, settings.encoding), settings, omeka
+            )
+        except ForeignFileError:
+            if not member.is_one_of_many:
+                raise
+            note(finding("file-skipped", member.name))
             continue
         is_usable = True
         if member.is_cut_short():
             yield Entry(f"{member.name}, at its end", CUT_SHORT)
     if not is_usable:
-        raise InputError(
-            f"{name} is empty, or is not in a format that can be read: ISO 2709, MARCXML, "
-            "MarcXchange, MARC-in-JSON, .mrk, yaz lines, Aleph sequential, Omeka S or Superdoc."
+        raise InputError(f"{name} holds no file in a format that can be read: {_FORMATS}.")
+
+
+def _stream_entries(stream: Stream, settings: Settings, omeka: Repository) -> Iterator[Entry]:
+    if omeka_api.recognises(stream.head):
+        for resource in omeka_api.saved(stream):
+            omeka.add(stream.name, resource)
+    elif superdoc.recognises(stream.head):
+        yield from superdoc.split(stream, settings.superdoc)
+    elif split := _container(stream.head):
+        yield from split(stream)
+    else:
+        raise ForeignFileError(
+            f"{stream.name} is empty, or not in a format that can be read: {_FORMATS}."
         )
 
 
