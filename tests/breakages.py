@@ -91,7 +91,10 @@ BREAKAGES = [
     (("- :aggregation edm:isShownAt", "- :aggregation edm:isShownBy"), "no-link"),
     (("- :aggregation edm:isShownAt",), None),
     (('= :aggregation edm:isShownAt "http://example.org/"',), "not-a-link"),
-    (("= :aggregation edm:isShownAt <http://example.org/a[1]%>",), "not-a-link"),
+    *(
+        ((f"= :aggregation edm:isShownAt <http://{link}>",), "not-a-link")
+        for link in ("example.org/a[1]%", "example.org:x/", "a@b@c/")
+    ),
     *(
         ((f"+ :aggregation edm:{name} :one, :two",), "repeated")
         for name in ("isShownAt", "isShownBy", "object", "provider", "dataProvider")

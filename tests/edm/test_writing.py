@@ -56,6 +56,7 @@ def test_what_breaks_a_rule_is_refused(changes):
     ("graph", "reason"),
     [
         (changed('+ :cho dc:source "a\\u001Bb"'), "control character"),
+        (changed('+ :cho dc:source "A"@portuguese'), "language tag"),
         (changed('+ :stray dc:source "A"'), "no class"),
         (changed() + lift().graph, "exactly one record"),
     ],

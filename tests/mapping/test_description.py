@@ -176,3 +176,11 @@ def test_any_text_gives_well_formed_xml_or_a_finding(profile, record_id, fields)
         assert len(etree.fromstring(item.rdfxml())) >= 2
     else:
         assert item.findings[0].severity == "error" or item.status == "withheld"
+
+
+@pytest.mark.parametrize(
+    ("subfields", "title"),
+    [("$aA$eum$dB$eone", "A : um"), ("$aA$dB$eum", "A : um"), ("$aA$fde X$cB$eum", "A")],
+)
+def test_another_titles_subtitle_is_not_joined(subfields, title):
+    assert values(lift(f"200 1# {subfields}"), "dc:title") == [f"{title}@pt"]

@@ -20,6 +20,8 @@ def links(*fields, **settings):
         ([f"856 4# $u{B}", f"856 40 $u{A}"], [[A], [A], [], []]),
         ([f"856 40 $u{A}", f"856 49 $u{B}"], [[A], [B], [], []]),
         ([f"856 40 $u{A}.mp3", f"856 40 $u{B}$qimage/png"], [[], [f"{A}.mp3"], [B], []]),
+        ([f"856 49 $u{A}$qhtml"], [[A], [A], [], []]),
+        ([f"856 40 $u{A}", f"856 41 $u{B}/piano_preview"], [[A], [A], [], [f"{B}/piano_preview"]]),
         ([f"856 40 $u{A}$qtext/html"], [[A], [A], [], []]),
         ([f"856 40 $u{A}.pdf", f"003 {B}"], [[B], [f"{A}.pdf"], [], []]),
         ([f"856 42 $u{B}.pdf", f"856 40 $u{A}", f"856 41 $u{B}"], [[A], [A], [], [B]]),
@@ -52,6 +54,8 @@ def test_what_counts_as_a_digital_object(fields, status):
     [
         (" www.example.org/a b ", "http://www.example.org/a%20b"),
         ("HTTP://example.org/[1]?p=5%&q=%20", "http://example.org/%5B1%5D?p=5%25&q=%20"),
+        ("http://example.org/a (login: ana)", "http://example.org/a"),
+        ("www.example.org ou www.example.com", "http://www.example.org"),
         ("http://example.org/a#b#c", "http://example.org/a#b%23c"),
         (
             "https://web.archive.org/web/2001/http://example.org/",

@@ -20,6 +20,7 @@ def sheet(tmp_path):
         (["958 ## $binternal$d1"], "withheld", "internal"),
         (["958 ## $bLivre$d1", "958 ## $bInterno$d1"], "withheld", "internal"),
         (["958 ## $cintencao digitalizacao$d1"], "withheld", "intention"),
+        *(([f"958 ## ${slip}Interno$d1"], "withheld", "internal") for slip in ("B", "a", " b")),
         (["958 ## $bLivre"], "withheld", "not-for-export"),
         (["958 ## $dSim", "958 ## $dNão"], "withheld", "not-for-export"),
         (["958 ## $bIntrno"], "withheld", "not-for-export"),
@@ -102,6 +103,9 @@ def test_a_sheet_as_excel_saves_it(sheet, text, encoding):
         ("id,acess,export\n1,Interno,", "Did you mean 'access'"),
         ('id,access\n1,"Livre\n2,Interno', "damaged"),
         ("id,exportação,rights\n1,Não,", "Did you mean 'export'"),
+        ("id,access,tipo\n1,Livre,Intenção", "not in a column named"),
+        ("1,Interno\nid,access", "not in a column named"),
+        ("id,rnod_id\n1,1.2E+8", "scientific notation"),
         ("id,,rights\n1,Interno,", "not in a column named access"),
         ("id,access\n1;Interno", "not divided"),
         ("id,access\n11,Interno", "line 2, id “11”"),
@@ -158,3 +162,8 @@ def test_an_id_that_may_have_lost_its_zeros_is_a_warning_even_if_it_matches(shee
         tmp_path, [book("001 7"), book("001 007")], status=sheet("id,access\n7,Interno")
     )
     assert [each.code for each in summary.warnings] == ["sheet-id-ambiguous"]
+
+
+def test_a_later_internal_copy_of_a_converted_record_is_a_warning(tmp_path):
+    summary, _ = run(tmp_path, [book("958 ## $d1"), book("958 ## $bInterno")])
+    assert [each.code for each in summary.warnings] == ["earlier-copy-sent"]

@@ -83,10 +83,12 @@ def _origin(rule: Rule, term: Term, mapped: Mapped) -> Field | None:
 def _content(field: Field, codes: set[str] | None) -> str:
     if field.control_field:
         return visible(field.data or "")
+    embedded = (value[:3] for value in field.get_subfields("1"))
+    secret = {code for tag in (field.tag, *embedded) for code in SECRET.get(tag, ())}
     subfields = (
         f"${visible(code)} {visible(value)}"
         for code, value in field.subfields
-        if code not in SECRET.get(field.tag, ()) and (codes is None or code in codes)
+        if code.lower() not in secret and (codes is None or code in codes)
         if codes is None or code != "u" or address_of(value)
     )
     return " ".join([f"{field.indicator1}{field.indicator2}".replace(" ", "#"), *subfields])

@@ -69,8 +69,10 @@ def choose_links(
 ) -> Links:
     """`is_digital`: the record's own status says so, and then its 003 alone is a digital object."""
     links, found = Links(), _Candidates(by_tag, findings)
-    files = [link for link in found.at(paths.files) if link.is_file]
+    candidates = found.at(paths.files)
+    files = [link for link in candidates if link.is_file]
     pages = [link for link in found.at(paths.pages) if not link.is_file]
+    pages += (link for link in candidates if not link.is_file and link not in pages)
     if paths.iiif:
         files, pages = _with_iiif(links, files, pages, found.at(paths.iiif))
     catalogued = [link for link in pages if link.path.tag != "003"]
@@ -113,6 +115,8 @@ class _Candidates:
             if address := address_of(text):
                 if address != text and without_credentials(text) != text:
                     self._findings.append(finding("link-password", field=str(path)))
+                if " " in text.strip() and (text.strip().count(" ") > 1 or "%20" not in address):
+                    self._findings.append(finding("words-in-link", field=str(path)))
                 links.append(_link(address, source, path))
             elif text.strip() and not source.control_field and not _PLACEHOLDER.search(text):
                 # The prose is not quoted: it is where libraries note their logins.

@@ -176,7 +176,8 @@ class Mapper:
                 context.findings.append(finding("urn-ids"))
         if (number := context.status.rnod_id) is None:
             return cho, local_id(cho, "aggregation")
-        return cho, address_of(number) or f"{base or _URN}aggregation/{quote(number, safe='')}"
+        uri = number if number.lower().startswith("urn:") else address_of(number)
+        return cho, uri or f"{base or _URN}aggregation/{quote(number, safe='')}"
 
     def _refined(
         self, rule: Rule, term: Term, field: Field | None, entities: Entities

@@ -77,6 +77,22 @@ def title(subfields: list[Subfield], qualified: bool = False) -> str:
     return text
 
 
+def title_proper(subfields: list[Subfield]) -> list[Subfield]:
+    """Field 200 less what belongs to another author's work ($c) or to a parallel title ($d).
+
+    A subtitle given in one language only follows the last parallel title, and so is kept.
+    """
+    kept: list[Subfield] = []
+    others = ""  # The codes that, from here on, are another title's.
+    for subfield in subfields:
+        if subfield.code in ("a", "c", "d"):
+            given = "".join(each.code for each in kept if each.code in "ehi")
+            others = {"a": "", "c": "ehi", "d": given}[subfield.code]
+        if subfield.code not in others:
+            kept.append(subfield)
+    return kept
+
+
 def linked_title(field: Field) -> str:
     """The title of the work that a 4XX field links to, in standard subfields or embedded fields."""
     if embedded := list(_embedded(field)):

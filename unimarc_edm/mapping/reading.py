@@ -7,6 +7,7 @@ from pymarc import Field
 
 from unimarc_edm.edm.graph import Term, Text
 from unimarc_edm.mapping.context import Context
+from unimarc_edm.mapping.names import title_proper
 from unimarc_edm.mapping.paths import Path
 from unimarc_edm.mapping.readers import (
     FIELD_READERS,
@@ -96,7 +97,9 @@ def _joiner(rule: Rule, joining: Iterable[Rule]) -> FieldReader:
 
     def read(field: Field, path: Path, _: Context) -> str:
         text, previous, has_own = "", "", False
-        for code, value in field.subfields:
+        for code, value in (
+            title_proper(field.subfields) if others and field.tag == "200" else field.subfields
+        ):
             owner = rule if code in path.codes else others.get((field.tag, code))
             if owner is not None and (part := clean(value)):
                 text = (

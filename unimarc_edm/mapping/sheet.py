@@ -19,6 +19,7 @@ COLUMNS = ("access", "object_type", "export", "master_copy", "resource_type", "r
 BETWEEN_VALUES = " | "  # In one cell of the RNOD sheet.
 # In the RNOD sheet this column is read-only, but it is where people will type Interno.
 SHOWN_ACCESS = "direitos_de_acesso_(read_only)"
+SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d+", re.I)  # What Excel makes of a long number.
 _DELIMITERS = ",;\t|"
 _MOST_ROWS_ABOVE_HEADER = 50
 
@@ -36,39 +37,37 @@ def read_sheet(path: Path) -> dict[str, Row]:
     delimiter, header_line, header = _header(path, text)
     rows: dict[str, Row] = {}
     for line, cells in _rows(path, text, delimiter):
-        if line <= header_line:
-            continue
-        if any(cells[len(header) :]):
-            raise SettingsError(
-                f"{path}, line {line} has more cells than the header. "
-                f"Quote any cell with {delimiter!r} in it."
-            )
-        named = list(zip(header, cells, strict=False))
+        named = list(zip(header, cells, strict=False)) if line > header_line else []
+        if line != header_line and (fault := _fault(cells, dict(named), header, delimiter)):
+            raise SettingsError(f"{path}, line {line} {fault}")
         record_id = next((cell for name, cell in named if name == "id"), "")
-        if len(header) > 1 and not any(cells[1:]) and set(_DELIMITERS) & set(record_id):
-            raise SettingsError(
-                f"{path}, line {line} is not divided by {delimiter!r}, as the header is."
-            )
-        if (
-            SHOWN_ACCESS not in header
-            and not dict(named).get("access")
-            and any(map(_withholds, cells))
-        ):
-            raise SettingsError(
-                f"{path}, line {line} says Interno, but not in a column named access."
-            )
         for name, cell in named:
             if cell and (name in COLUMNS or (name == SHOWN_ACCESS and _withholds(cell))):
-                rows.setdefault(record_id, Row(line, {})).cells.setdefault(name, []).extend(
-                    cell.split(BETWEEN_VALUES)
-                )
-    _refuse_shared_numbers(path, rows)
+                row = rows.setdefault(record_id, Row(line, {}))
+                row.cells.setdefault(name, []).extend(cell.split(BETWEEN_VALUES))
+    _check_numbers(path, rows)
     return rows
 
 
-def _withholds(access: str) -> bool:
-    value = scheme("access").find(access)
-    return value is not None and "withholds" in value.facts
+def _fault(
+    cells: list[str], named: dict[str, str], header: list[str], delimiter: str
+) -> str | None:
+    """Why a row may say more than would be read from it."""
+    if named and any(cells[len(header) :]):
+        return f"has more cells than the header. Quote any cell with {delimiter!r} in it."
+    if named and not any(cells[1:]) and set(_DELIMITERS) & set(named.get("id", "")):
+        return f"is not divided by {delimiter!r}, as the header is."
+    is_read = any(_withholds(named.get(name, "")) for name in COLUMNS) or (
+        named and SHOWN_ACCESS in header
+    )
+    if not is_read and (word := next(filter(_withholds, cells), None)):
+        return f"says {quoted(word)}, but not in a column named access or object_type."
+    return None
+
+
+def _withholds(cell: str) -> bool:
+    values = (scheme(name).find(cell) for name in ("access", "object-types") if 0 < len(cell) < 40)
+    return any(value and "withholds" in value.facts for value in values)
 
 
 def _rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -102,16 +101,23 @@ def _header(path: Path, text: str) -> tuple[str, int, list[str]]:
 def _refuse_misspelt(path: Path, names: list[str]) -> None:
     """Other columns are ignored, but one that was meant to withhold records must not be."""
     for name in names:
-        nearest = get_close_matches(name, COLUMNS, n=1, cutoff=0.75)
+        nearest = get_close_matches(name, COLUMNS, n=1, cutoff=0.75) or [
+            each for each in COLUMNS if name.startswith(each)
+        ]
         if nearest and nearest[0] not in names:
             raise SettingsError(f"{path}: unknown column {name!r}. Did you mean {nearest[0]!r}?")
 
 
-def _refuse_shared_numbers(path: Path, rows: dict[str, Row]) -> None:
+def _check_numbers(path: Path, rows: dict[str, Row]) -> None:
+    """An rnod_id becomes a permanent id, so it must be one record's, and its only one."""
     owners: dict[str, str] = {}
     for record_id, row in rows.items():
-        for number in row.cells.get("rnod_id", ()):
-            if owners.setdefault(number, record_id) != record_id:
+        numbers = row.cells.get("rnod_id", [])
+        for number in numbers:
+            where = f"{path}, line {row.line}: rnod_id {quoted(number)}"
+            if SCIENTIFIC.fullmatch(number):
                 raise SettingsError(
-                    f"{path}, line {row.line}: rnod_id {quoted(number)} is given to two records."
+                    f"{where} is in scientific notation. In Excel, import the column as text."
                 )
+            if owners.setdefault(number, record_id) != record_id or number != numbers[0]:
+                raise SettingsError(f"{where} conflicts with another row's.")

@@ -54,13 +54,7 @@ def status_of(fields: Sequence[Field], cells: _Cells, defaults: Defaults) -> Rno
         in_sheet = _strictest(name, cells.get(column, ()), f"status sheet: {column}", findings)
         in_record = None
         if not in_sheet or column == "access":  # A slip there may be a slip for Interno.
-            texts = [
-                text
-                for field in fields
-                for each, value in field.subfields
-                if each == code and (text := clean(value))
-            ]
-            in_record = _strictest(name, texts, where, findings)
+            in_record = _strictest(name, _texts(fields, code, column), where, findings)
         is_internal = in_record is not None and "withholds" in in_record.facts
         stated[column] = in_record if is_internal else in_sheet or in_record
     no, yes = scheme("answers").default, scheme("answers").find("yes")
@@ -106,6 +100,17 @@ def would_hold_back(cells: _Cells) -> bool:
     """Whether a sheet row keeps its record out of a delivery, whatever the record says."""
     cells = {name: texts for name, texts in cells.items() if name != SHOWN_ACCESS}
     return bool(status_of((), cells, Defaults(scheme("access").default, True, None)).findings)
+
+
+def _texts(fields: Sequence[Field], code: str, column: str) -> list[str]:
+    """The status field's values of one subfield. Interno counts under whatever code it stands."""
+    texts = []
+    for each, value in (subfield for field in fields for subfield in field.subfields):
+        text = clean(value[1:] if each == " " else value)
+        stray = scheme("access").find(text) if column == "access" else None
+        if (text and each.lower() == code) or (stray and "withholds" in stray.facts):
+            texts.append(text)
+    return texts
 
 
 def _strictest(

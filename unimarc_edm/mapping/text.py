@@ -21,7 +21,8 @@ _SORTING = re.compile(
     r"""|<(?! )([^<>="]{1,60})=[^<>="/]{0,60}>|^\?([^?]{1,12}[ '’])\?(?=\S)"""
 )
 _ENDS_IN_URL = re.compile(r"://\S+$")
-_SUPPLIED = re.compile(r"\[\s*etc\b\.?\s*\]?|,\s*etc\b\.?|[\[\]?]")
+_DOUBT = re.compile(r" ?\?|[,\[]\s*etc\b\.?\]?$")
+_BRACKETED = re.compile(r"\[[^\[\]]*\]")
 _NOT_LETTERS = re.compile(r"[\W_]+")
 
 
@@ -79,12 +80,13 @@ def joined(text: str, separator: str, more: str) -> str:
 
 @lru_cache(maxsize=512)  # A catalogue names the same few places and publishers again and again.
 def place(text: str) -> str:
-    """The name of a place, bare, so that Europeana can match it.
+    """The name of a place, bare where it can be, so that Europeana can match it.
 
-    >>> place("[Lisboa?"), place("Paris [etc.]"), place("[S.l.]")
-    ('Lisboa', 'Paris', '')
+    >>> place("[Lisboa?]"), place("Paris [etc.]"), place("[S.l.] [Faro]"), place("Olisipo [Lisboa]")
+    ('Lisboa', 'Paris', 'Faro', 'Olisipo [Lisboa]')
     """
-    return publisher(_SUPPLIED.sub("", text))
+    name = clean(_BRACKETED.sub(lambda part: publisher(part[0]), _DOUBT.sub("", text)))
+    return publisher(name[1:-1] if _BRACKETED.fullmatch(name) else name)
 
 
 @lru_cache(maxsize=512)

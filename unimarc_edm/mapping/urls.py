@@ -14,6 +14,8 @@ _HOST = re.compile(
     r"https?://(?:[\w-]+(?:\.[\w-]+)*\.?|\[[0-9A-Fa-f:.]+\])(?::[0-9]{1,5})?(?=[/?#]|$)"
 )
 _UNSAFE = re.compile(r"""[\s<>"{}|\\^`\[\]]|%(?![0-9A-Fa-f]{2})""")
+# Words after a bare host, in round brackets, around a colon, or before a second link.
+_PROSE = re.compile(r"^(https?://[^/ ]+) | +(?=\(|.*(?:: | https?://)|https?://)")
 _PLAIN = re.compile(r"https?://[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)*(?:/[!$&-;=?A-Z_a-z~]*)?")
 _PROXY_WORDS = re.compile(_RULES["proxy_words"])
 _PROXIES = [(re.compile(proxy["pattern"]), proxy["inside"]) for proxy in _RULES["proxy"]]
@@ -40,6 +42,8 @@ def address_of(text: str) -> str | None:
     if not (start := _START.match(text)):
         return None
     text = f"{(start[1] or 'http').lower()}://{text[start.end() :]}"
+    if " " in text and not type_by_suffix(text) and (prose := _PROSE.search(text)):
+        text = prose[1] or text[: prose.start()]
     if not (host := _HOST.match(text)):
         return None
     rest, mark, fragment = _UNSAFE.sub(lambda found: quote(found[0]), text[host.end() :]).partition(
@@ -52,7 +56,9 @@ def unwrapped(address: str) -> Url:
     """The link inside a library proxy's, or else the link itself."""
     for pattern, template in _PROXIES if _PROXY_WORDS.search(address.lower()) else ():
         if wrapper := pattern.fullmatch(address):
-            inside = template.format(*wrapper.groups())
+            inside = template.format(
+                *wrapper.groups(), dotted=wrapper[min(2, pattern.groups)].replace("-", ".")
+            )
             if inner := address_of(inside if "://" in inside[:8] else unquote(inside)):
                 return Url(unwrapped(inner).address, True)
     return Url(address)

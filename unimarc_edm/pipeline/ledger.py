@@ -1,19 +1,16 @@
 """Keeps what shows only across records: repeated ids and titles, counts, unused sheet rows."""
 
-import re
 from collections import Counter
 
 from unimarc_edm.errors import SettingsError
 from unimarc_edm.findings import Finding, Status, finding
 from unimarc_edm.mapping.mapper import Mapper
-from unimarc_edm.mapping.sheet import SHOWN_ACCESS
+from unimarc_edm.mapping.sheet import SCIENTIFIC, SHOWN_ACCESS
 from unimarc_edm.mapping.status import would_hold_back
 from unimarc_edm.pipeline.outcome import Outcome
 from unimarc_edm.pipeline.summary import Reason, Summary, Tally, abridged
 from unimarc_edm.strings import quoted
 from unimarc_edm.validation.patterns import TitlesSeen
-
-_SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+?\d+", re.I)
 
 
 class Ledger:
@@ -50,6 +47,12 @@ class Ledger:
             findings += self._titles.check(outcome.titles)
             self._tiers[str(outcome.tier)] += 1
             self._has_status_field[outcome.has_status_field] += 1
+        elif (
+            outcome.key in self._holders
+            and findings
+            and findings[0].code in ("internal", "deleted")
+        ):
+            self._once.is_new(finding("earlier-copy-sent", quoted(outcome.id or outcome.key)))
         if status != "converted":
             self._count_reasons(status, outcome.findings[:1] if status == "withheld" else findings)
             self._has_status_field[outcome.has_status_field or None] += 1
@@ -113,7 +116,7 @@ class Ledger:
             return f" (record {whole} has leading zeros that this id lost{advice})"
         return (
             f" (a spreadsheet turned this id into scientific notation{advice})"
-            if _SCIENTIFIC.fullmatch(record_id)
+            if SCIENTIFIC.fullmatch(record_id)
             else ""
         )
 

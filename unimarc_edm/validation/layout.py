@@ -6,14 +6,26 @@ from urllib.parse import urljoin
 
 from lxml import etree
 
-from unimarc_edm.edm.graph import CHO, CONCEPT, NAMESPACES, TYPE, Nodes, Term, Text, add, shorten
+from unimarc_edm.edm.graph import (
+    AGGREGATION,
+    CHO,
+    CONCEPT,
+    NAMESPACES,
+    TYPE,
+    Nodes,
+    Term,
+    Text,
+    add,
+    shorten,
+)
 from unimarc_edm.edm.schema import properties_by_class
 from unimarc_edm.findings import Finding, finding
+from unimarc_edm.validation.structure import LANGUAGE_TAG
 
 _RDF = f"{{{NAMESPACES['rdf']}}}"
 _ABOUT, _RESOURCE, _DATATYPE = (_RDF + name for name in ("about", "resource", "datatype"))
-_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
-_TAG = re.compile(r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*")
+_XML = "{http://www.w3.org/XML/1998/namespace}"
+_LANG = f"{_XML}lang"
 _SCHEME = re.compile(r"[A-Za-z][\w+.-]*:")
 _NOT_FLAT = finding("xml-not-flat")
 
@@ -24,7 +36,7 @@ def faults(root: etree._Element) -> list[Finding]:
 
 
 def _faults(root: etree._Element) -> Iterator[Finding]:
-    if root.tag != f"{_RDF}RDF" or root.attrib:
+    if root.tag != f"{_RDF}RDF" or any(str(name).startswith(_XML) for name in root.attrib):
         yield _NOT_FLAT
     for resource in root:
         kind = _iri(resource)
@@ -39,12 +51,15 @@ def _faults(root: etree._Element) -> Iterator[Finding]:
                 or not {_RESOURCE, _LANG, _DATATYPE}.issuperset(statement.keys())
             ):
                 yield _NOT_FLAT
+    ids = [each.get(_ABOUT) for each in root if _iri(each) in (CHO, AGGREGATION)]
+    if len(set(ids)) < len(ids) or root.xpath("(text() | */text())[normalize-space()]"):
+        yield _NOT_FLAT
     for element in root.iter():
         if attributes := element.attrib:
             link = attributes.get(_RESOURCE)
             if link == "" or attributes.get(_LANG) == "" or attributes.get(_ABOUT) == "":
                 yield finding("xml-empty-attribute", _where(element))
-            if link and (element.text or "").strip():
+            if link and element.text:
                 yield finding("xml-text-and-link", _where(element))
             if _DATATYPE in attributes and shorten(_iri(element)) != "cc:deprecatedOn":
                 yield finding("xml-datatype", _where(element))
@@ -72,7 +87,7 @@ def flat_graph(root: etree._Element, found: list[Finding], base: str) -> Nodes |
                 statement.get(_LANG),
                 statement.get(_DATATYPE),
             )
-            if datatype is not None or (lang and not _TAG.fullmatch(lang)):
+            if datatype is not None or (lang and not LANGUAGE_TAG.fullmatch(lang)):
                 return None
             value: Term = (
                 Text(statement.text or "", lang or None) if link is None else _absolute(link, base)

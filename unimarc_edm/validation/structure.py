@@ -1,10 +1,13 @@
 """The few rules about a graph that SHACL Core cannot state."""
 
+import re
 from collections.abc import Iterator
 
-from unimarc_edm.edm.graph import CHO, TYPE, Nodes, instances, is_blank, text_of
+from unimarc_edm.edm.graph import CHO, TYPE, Nodes, Term, instances, is_blank, text_of
 from unimarc_edm.findings import Finding, finding
 from unimarc_edm.strings import NOT_IN_XML, quoted
+
+LANGUAGE_TAG = re.compile(r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*")  # XML Schema's xs:language
 
 
 def faults(nodes: Nodes, known: list[Finding], must_be_one_record: bool) -> Iterator[Finding]:
@@ -16,5 +19,11 @@ def faults(nodes: Nodes, known: list[Finding], must_be_one_record: bool) -> Iter
         if TYPE not in properties and subject not in reported:
             yield finding("untyped", "" if is_blank(subject) else quoted(text_of(subject)))
         for name, values in properties.items():
-            if any(NOT_IN_XML.search(text_of(value)) for value in (subject, *values)):
+            if not all(map(_fits_xml, (subject, *values))):
                 yield finding("not-in-xml", name)
+
+
+def _fits_xml(term: Term) -> bool:
+    if isinstance(term, str):
+        return not NOT_IN_XML.search(term) and "\n" not in term
+    return not NOT_IN_XML.search(term.value) and bool(LANGUAGE_TAG.fullmatch(term.lang or "und"))
