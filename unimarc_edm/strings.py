@@ -45,8 +45,6 @@ def without_credentials(text: str) -> str:
 
 def escape_xml(text: str) -> str:
     """The text as XML content or as an attribute in double quotes."""
-    if not ("&" in text or "<" in text or ">" in text or '"' in text or "\r" in text):
-        return text
     text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return text.replace('"', "&quot;").replace("\r", "&#13;")
 

@@ -75,7 +75,7 @@ def _origin(rule: Rule, term: Term, mapped: Mapped) -> Field | None:
             address_of,
             [field.data or ""] if field.control_field else [value for _, value in field.subfields],
         )
-        if any(address and unwrapped(address).address == term for address in addresses):
+        if any(address and unwrapped(address) == term for address in addresses):
             return field
     return fields[0] if fields else None
 

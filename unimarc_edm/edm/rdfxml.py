@@ -34,28 +34,30 @@ def header(prefixes: frozenset[str]) -> str:
 
 def elements(nodes: Nodes, prefixes: set[str]) -> str:
     """The elements of a record. The prefixes that they use are added to `prefixes`."""
-    lines = []
+    lines, texts = [], []
     for subject, properties in in_order(nodes):
         tag, names, used = layout(str(properties[TYPE][0]), tuple(properties))
         prefixes |= used
-        lines.append(f'  <{tag} rdf:about="{escape_xml(str(subject))}"{">" if names else "/>"}\n')
+        lines.append(f'  <{tag} rdf:about="%s">\n' if names else f'  <{tag} rdf:about="%s"/>\n')
+        texts.append(str(subject))
         for name in names:
             for value in properties[name]:
                 if isinstance(value, str):
-                    lines.append(f'    <{name} rdf:resource="{escape_xml(value)}"/>\n')
-                    continue
-                text, lang, datatype = value
-                kind = (
-                    f' xml:lang="{lang}"'
-                    if lang
-                    else f' rdf:datatype="{datatype}"'
-                    if datatype
-                    else ""
-                )
-                lines.append(f"    <{name}{kind}>{escape_xml(text)}</{name}>\n")
+                    lines.append(f'    <{name} rdf:resource="%s"/>\n')
+                    texts.append(value)
+                else:
+                    lines.append(_literal(name, value.lang, value.datatype))
+                    texts.append(value.value)
         if names:
             lines.append(f"  </{tag}>\n")
-    return "".join(lines)
+    # Escaping all at once is quicker, and no text that XML can hold has a NUL in it.
+    return "".join(lines) % tuple(escape_xml("\0".join(texts)).split("\0"))
+
+
+@lru_cache(maxsize=1024)
+def _literal(name: str, lang: str | None, datatype: str | None) -> str:
+    kind = f' xml:lang="{lang}"' if lang else f' rdf:datatype="{datatype}"' if datatype else ""
+    return f"    <{name}{kind}>%s</{name}>\n"
 
 
 def in_order(nodes: Nodes) -> Iterable[tuple[Term, Properties]]:

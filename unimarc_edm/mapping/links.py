@@ -69,28 +69,33 @@ def choose_links(
 ) -> Links:
     """`is_digital`: the record's own status says so, and then its 003 alone is a digital object."""
     links, found = Links(), _Candidates(by_tag, findings)
-    candidates = found.at(paths.files)
-    files = [link for link in candidates if link.is_file]
+    files: list[_Link] = []
     pages = [link for link in found.at(paths.pages) if not link.is_file]
-    pages += (link for link in candidates if not link.is_file and link not in pages)
+    for link in found.at(paths.files):
+        if link not in pages:
+            (files if link.is_file else pages).append(link)
     if paths.iiif:
         files, pages = _with_iiif(links, files, pages, found.at(paths.iiif))
-    catalogued = [link for link in pages if link.path.tag != "003"]
-    pages = _open_first(catalogued or (pages if files or is_digital else []))
-    if len(pages) > 1:
+    if "003" in by_tag:
+        catalogued = [link for link in pages if link.path.tag != "003"]
+        pages = catalogued or (pages if files or is_digital else [])
+    if len(pages := _open_first(pages)) > 1:
         findings.append(finding("links-dropped"))
-    files = _open_first(files)
-    thumbnails = _open_first(
-        [link for link in found.at(paths.thumbnails) if not _PLACEHOLDER.search(link.address)]
-    )
-    for link in (*files, *pages[:1], *thumbnails[:1]):
-        if link.was_proxied:
-            findings.append(finding("proxied-link", field=str(link.path)))
-        links.mime_types.setdefault(link.address, link.mime)
-    links.files = [link.address for link in files]
-    links.page = pages[0].address if pages else None
-    links.thumbnail = thumbnails[0].address if thumbnails else None
+    for link in _open_first(files):
+        links.files.append(_chosen(link, links, findings))
+    if pages:
+        links.page = _chosen(pages[0], links, findings)
+    for link in _open_first(found.at(paths.thumbnails)):
+        if links.thumbnail is None and not _PLACEHOLDER.search(link.address):
+            links.thumbnail = _chosen(link, links, findings)
     return links
+
+
+def _chosen(link: _Link, links: Links, findings: list[Finding]) -> str:
+    if link.was_proxied:
+        findings.append(finding("proxied-link", field=str(link.path)))
+    links.mime_types.setdefault(link.address, link.mime)
+    return link.address
 
 
 class _Candidates:
@@ -124,8 +129,8 @@ class _Candidates:
         return links
 
 
-def _link(address: str, source: Field, path: Path) -> _Link:
-    address, was_proxied = unwrapped(address)
+def _link(typed: str, source: Field, path: Path) -> _Link:
+    address = unwrapped(typed)
     stated = (dict(source.subfields).get("q") or "").strip() if source.tag == "856" else ""
     mime = (stated and stated_type(stated)) or type_by_suffix(address)
     if source.control_field or mime in _RULES["pages"]:
@@ -136,7 +141,7 @@ def _link(address: str, source: Field, path: Path) -> _Link:
             or source.indicator2 == "9"
             or (mime is not None and mime not in _RULES["not_media"])
         )
-    return _Link(address, was_proxied, mime, is_file, path)
+    return _Link(address, address != typed, mime, is_file, path)
 
 
 def _open_first(links: list[_Link]) -> list[_Link]:

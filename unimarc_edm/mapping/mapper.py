@@ -37,6 +37,7 @@ from unimarc_edm.mapping.status import Defaults, status_of
 from unimarc_edm.mapping.urls import address_of
 from unimarc_edm.mapping.vocabulary import scheme
 from unimarc_edm.marc.coded import control
+from unimarc_edm.marc.record import DELIMITER, Wanted
 from unimarc_edm.settings import Settings
 
 _URN = "urn:unimarc-edm:"
@@ -98,7 +99,7 @@ class Mapper:
             if getattr(rule, column)
         ]
 
-    def tags(self, to: str) -> frozenset[str]:
+    def wanted(self, to: str) -> Wanted:
         """The fields that an output of this kind needs; the others need not be decoded."""
         settings = self._run.settings
         paths = self.profile.paths(
@@ -107,9 +108,11 @@ class Mapper:
                 and not (rule.read == "data-provider" and settings.data_provider)
             )
         )
-        return frozenset(
-            {*_ALWAYS_READ, settings.status_field or "001", *(path.tag for path in paths)}
-        )
+        wanted = dict.fromkeys([*_ALWAYS_READ, settings.status_field or "001"], "")
+        for path in paths:
+            subfield = DELIMITER + min(path.codes) if len(path.codes) == 1 else ""
+            wanted[path.tag] = subfield if wanted.get(path.tag, subfield) == subfield else ""
+        return wanted
 
     def field_of(self, name: str | None) -> str | None:
         """The UNIMARC field that gives this EDM property."""

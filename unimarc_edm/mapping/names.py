@@ -82,6 +82,8 @@ def title_proper(subfields: list[Subfield]) -> list[Subfield]:
 
     A subtitle given in one language only follows the last parallel title, and so is kept.
     """
+    if "d" not in (codes := dict(subfields)) and "c" not in codes:
+        return subfields
     kept: list[Subfield] = []
     others = ""  # The codes that, from here on, are another title's.
     for subfield in subfields:

@@ -1,6 +1,7 @@
 """The ways in which a rule can `read`: each subfield, each field, or the record as a whole."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from pymarc import Field, Subfield
@@ -142,9 +143,8 @@ def _level(context: Context) -> str:
 def _word(
     read: Callable[[Context], str | None], source: str, lang: str | None = None
 ) -> RecordReader:
-    return RecordReader(
-        lambda _, context: [Text(word, lang)] if (word := read(context)) else [], source
-    )
+    text = lru_cache(maxsize=32)(lambda word: word and Text(word, lang))
+    return RecordReader(lambda _, context: [text(read(context))], source)
 
 
 RECORD_READERS: dict[str, RecordReader] = {

@@ -2,7 +2,6 @@
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from unimarc_edm.data import table
@@ -21,13 +20,6 @@ _PROXY_WORDS = re.compile(_RULES["proxy_words"])
 _PROXIES = [(re.compile(proxy["pattern"]), proxy["inside"]) for proxy in _RULES["proxy"]]
 _SUFFIX = re.compile(r"https?://[^/?#]+/[^?#]*\.(\w{3,4})(?:[?#]|$)")
 _MIME = re.compile(r"(?:application|audio|image|model|text|video)/[\w.+-]+", re.A)
-
-
-class Url(NamedTuple):
-    """A link, and whether it was taken from inside a proxy's."""
-
-    address: str
-    was_proxied: bool = False
 
 
 def address_of(text: str) -> str | None:
@@ -52,16 +44,15 @@ def address_of(text: str) -> str | None:
     return host[0] + rest + mark + fragment.replace("#", "%23")
 
 
-def unwrapped(address: str) -> Url:
+def unwrapped(address: str) -> str:
     """The link inside a library proxy's, or else the link itself."""
     for pattern, template in _PROXIES if _PROXY_WORDS.search(address.lower()) else ():
         if wrapper := pattern.fullmatch(address):
-            inside = template.format(
-                *wrapper.groups(), dotted=wrapper[min(2, pattern.groups)].replace("-", ".")
-            )
+            parts = wrapper.groups()
+            inside = template.format(*parts, dotted="".join(parts[1:2]).replace("-", "."))
             if inner := address_of(inside if "://" in inside[:8] else unquote(inside)):
-                return Url(unwrapped(inner).address, True)
-    return Url(address)
+                return unwrapped(inner)
+    return address
 
 
 @lru_cache(maxsize=256)

@@ -44,6 +44,8 @@ def general_data(text: str) -> GeneralData:
     >>> general_data("20201127d1572 m y0pory50 ba").cataloguing_language
     'por'
     """
+    if len(text) == 36 and text[8].isalpha():
+        return GeneralData(text[8], text[9:13], text[13:17], text[22:25])
     language = text[at - 4 : at - 1] if (at := _bibliographic_charset_position(text)) else ""
     if not (dated := _FIRST_DATE.match(text)):
         return GeneralData(cataloguing_language=language)

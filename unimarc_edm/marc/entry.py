@@ -1,6 +1,7 @@
 """One record of an input, framed but not yet decoded, so that a worker can do the rest."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable
+from operator import itemgetter
 from typing import NamedTuple
 
 import pymarc
@@ -11,7 +12,7 @@ from unimarc_edm.errors import RecordError
 from unimarc_edm.findings import Finding, finding
 from unimarc_edm.marc.coded import charset_position, general_text
 from unimarc_edm.marc.detection import Detector
-from unimarc_edm.marc.record import Record, Row, build
+from unimarc_edm.marc.record import Record, Row, Wanted, build
 from unimarc_edm.marc.repair import repair
 
 CUT_SHORT = "the file is cut short here, so records may be missing"
@@ -40,26 +41,26 @@ class Entry(NamedTuple):
     where: str
     content: Raw | pymarc.Record | str
 
-    def record(self, tags: Container[str] | None = None) -> pymarc.Record:
-        """The record, or `RecordError`. With `tags`, other fields may be left out."""
+    def record(self, wanted: Wanted | None = None) -> pymarc.Record:
+        """The record, or `RecordError`. Fields that are not `wanted` may be left out."""
         if isinstance(self.content, pymarc.Record):
             return self.content
         if isinstance(self.content, str):
             raise RecordError(f"{self.where}: {self.content}")
         try:
-            return _decode(self.content, tags)
+            return _decode(self.content, wanted)
         except RecordError as error:
             raise RecordError(f"{self.where}: {error}") from None
 
 
-def _decode(raw: Raw, tags: Container[str] | None) -> Record:
+def _decode(raw: Raw, wanted: Wanted | None) -> Record:
     findings: list[Finding] = []
     leader, rows, charset = raw.parse(raw.data, raw.detector, findings)
     if not raw.detector.forced:
-        texts = [text for _, text in rows]
+        texts = list(map(itemgetter(1), rows))
         if (mended := repair(texts, findings)) is not texts:
             rows = [(tag, text) for (tag, _), text in zip(rows, mended, strict=True)]
-    record = build(leader, rows, findings, tags)
+    record = build(leader, rows, findings, wanted)
     if charset and not _declares(record, charset):
         code = "charset-utf8" if charset == "utf-8" else "charset-detected"
         record.findings.append(finding(code, "" if charset == "utf-8" else charset))

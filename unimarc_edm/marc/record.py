@@ -5,7 +5,7 @@ then each subfield behind a delimiter.
 """
 
 import re
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache, partial
 
 import pymarc
@@ -16,6 +16,7 @@ from unimarc_edm.strings import quoted
 
 DELIMITER = "\x1f"
 Row = tuple[str, str]
+Wanted = Mapping[str, str]  # By tag, what a field must have in its text to be of any use.
 
 _CONTROL_TAGS = frozenset(f"00{digit}" for digit in range(10))
 _BLANKS = str.maketrans("#-^\\_\xa0", "      ")
@@ -55,14 +56,15 @@ def copy_of(record: pymarc.Record) -> Record:
 
 
 def build(
-    leader: str, rows: Iterable[Row], findings: list[Finding], tags: Container[str] | None = None
+    leader: str, rows: Iterable[Row], findings: list[Finding], wanted: Wanted | None = None
 ) -> Record:
-    """The record of these rows; with `tags`, of those fields only."""
-    fields = [
-        Field(tag, data=text) if tag in _CONTROL_TAGS else _data_field(tag, text, findings)
-        for tag, text in rows
-        if tags is None or tag in tags
-    ]
+    """The record of these rows, or of those that are wanted."""
+    fields = []
+    for tag, text in rows:
+        if wanted is None or (tag in wanted and (wanted[tag] in text or text[2:3] != DELIMITER)):
+            fields.append(
+                Field(tag, data=text) if tag in _CONTROL_TAGS else _data_field(tag, text, findings)
+            )
     return Record(_whole_leader(leader, findings), fields, findings)
 
 

@@ -34,12 +34,14 @@ class Job:
         self.lifter = Lifter(order.plan, wants_remarks=bool(order.plan.settings.report))
         self._render = renderer(order.form, self.lifter.mapper)
         needs_every_field = order.wants_details or order.plan.settings.fix
-        self._tags = None if needs_every_field else self.lifter.mapper.tags(order.plan.settings.to)
+        self._wanted = (
+            None if needs_every_field else self.lifter.mapper.wanted(order.plan.settings.to)
+        )
 
     def outcomes(self, batch: list[Entry]) -> list[Outcome]:
         """Each entry's outcome. A stage at a time is quicker than a record at a time."""
         sampled: set[tuple[str, str]] = set()
-        records = _stage(batch, batch, lambda entry: entry.record(self._tags))
+        records = _stage(batch, batch, lambda entry: entry.record(self._wanted))
         items = _stage(batch, records, self.lifter.lift)
         rendered = _stage(batch, items, lambda item: (item, self._render(item)))
         return [

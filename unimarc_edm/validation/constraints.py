@@ -10,7 +10,7 @@ from rdflib import RDF, SH, XSD, Graph, Literal, URIRef
 from rdflib.term import Node
 
 from unimarc_edm.edm.bridge import to_node, to_term
-from unimarc_edm.edm.graph import TYPE, Term, Text
+from unimarc_edm.edm.graph import TYPE, Term, Text, is_blank
 from unimarc_edm.validation.paths import Data
 
 Test: TypeAlias = Callable[[Data, Term], bool]  # Whether one value is right.
@@ -54,18 +54,37 @@ def all_of(tests: Sequence[Test]) -> Test:
     return lambda data, value: first(data, value) and rest(data, value)
 
 
+def _any_of(tests: Sequence[Test]) -> Test:
+    if len(tests) == 1:
+        return tests[0]
+    first, rest = tests[0], _any_of(tests[1:])
+    return lambda data, value: first(data, value) or rest(data, value)
+
+
 def _class(given: Parameter) -> Test:
     """§4.1.1. A graph with rdfs:subClassOf in it goes to pyshacl."""
     kind = given.term(given.value)
     return lambda data, value: value in data.nodes and kind in data.nodes[value].get(TYPE, ())
 
 
+def _is_string(_: Data, value: Term) -> bool:
+    return type(value) is Text and not (value.lang or value.datatype)
+
+
+def _is_tagged(_: Data, value: Term) -> bool:
+    return type(value) is Text and value.lang is not None
+
+
+def _is_text(_: Data, value: Term) -> bool:
+    return type(value) is Text and value.datatype is None
+
+
 def _datatype(given: Parameter) -> Test:
     """§4.1.2"""
     if given.value == XSD.string:
-        return lambda _, value: type(value) is Text and not (value.lang or value.datatype)
+        return _is_string
     if given.value == RDF.langString:
-        return lambda _, value: type(value) is Text and value.lang is not None
+        return _is_tagged
     if given.value != XSD.date:
         raise UnsupportedError
 
@@ -87,15 +106,15 @@ def _pattern(given: Parameter) -> Test:
     """§4.4.3"""
     if not isinstance(given.value, Literal):
         raise UnsupportedError
+    search = re.compile(str(given.value)).search
     # A record names the same few links several times over.
-    search = lru_cache(maxsize=16)(re.compile(str(given.value)).search)
+    is_right_link = lru_cache(maxsize=16)(
+        lambda link: search(link) is not None and not is_blank(link)
+    )
 
-    def matches(_: Data, value: Term) -> bool:
-        if isinstance(value, str):
-            return search(value) is not None and value[:2] != "_:"
-        return search(value.value) is not None
-
-    return matches
+    return lambda _, value: (
+        is_right_link(value) if isinstance(value, str) else search(value.value) is not None
+    )
 
 
 def _not(given: Parameter) -> Test:
@@ -109,14 +128,9 @@ def _or(given: Parameter) -> Test:
     choices = [given.conforms_to(shape) for shape in given.graph.items(given.value)]
     if not choices:
         raise UnsupportedError
-
-    def test(data: Data, value: Term) -> bool:
-        for conforms in choices:  # noqa: SIM110 - a loop is twice as quick as any()
-            if conforms(data, value):
-                return True
-        return False
-
-    return test
+    if choices[:2] == [_is_string, _is_tagged]:  # Our commonest test, in one step.
+        choices[:2] = [_is_text]
+    return _any_of(choices)
 
 
 def _node(given: Parameter) -> Test:
