@@ -106,6 +106,9 @@ def validate(delivery):
 
 
 def read(source):
+    if source.endswith(".xml"):
+        pymarc.map_xml(lambda _: None, source)
+        return
     with Path(source).open("rb") as file:
         for _ in pymarc.MARCReader(file, force_utf8=True):
             pass

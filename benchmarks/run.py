@@ -68,24 +68,23 @@ class Bench:
     def convert(self):
         few, path = self.made(1000)
         plain = few / measure(*PLAIN, "convert", path, self.folder / "plain.zip").seconds
-        count, path = self.made(60_000)
-        reading = measure(*PLAIN, "read", path, runs=3).seconds
-        print(f"Plain script: {plain:.1f} records/s. pymarc reading: {count / reading:,.0f}/s.")
-        row(f"{count:,} records", "records/s", "× plain script", "time ÷ pymarc's", "two cores")
+        print(f"Plain script: {plain:.1f} records/s.")
+        count, utf8 = self.made(60_000)
+        row(
+            f"{count:,} records", "records/s", "× script", "pymarc reads/s", "÷ pymarc", "two cores"
+        )
         times = {}
         for name in ("utf8.mrc", "iso5426.mrc", "marcxml.xml"):
             path = self.made(60_000, name)[1]
+            # pymarc cannot decode ISO 5426, so it gets the same records in UTF-8.
+            reading = measure(*PLAIN, "read", utf8 if "5426" in name else path, runs=3).seconds
             one, two = (self.converted(path, jobs=jobs).seconds for jobs in (1, 2))
             times[name], rate = one, count / one
-            row(
-                name,
-                f"{rate:,.0f}",
-                f"{rate / plain:.0f}",
-                f"{one / reading:.2f}",
-                f"{one / two:.2f}",
-            )
-        rich = self.converted(self.made(60_000)[1], "--profile", "enriched").seconds
-        print(f"enriched takes {rich / times['utf8.mrc']:.2f} times the time of rnod.")
+            figures = f"{rate:,.0f} {rate / plain:.0f} {count / reading:,.0f} {one / reading:.2f}"
+            row(name, *figures.split(), f"{one / two:.2f}")
+        for flags in (("--profile", "enriched"), ("--report", self.folder / "report.jsonl")):
+            ratio = self.converted(utf8, *flags).seconds / times["utf8.mrc"]
+            print(f"With {flags[0]} {Path(flags[1]).name}: {ratio:.2f} times the time.")
 
     def growth(self):
         row("records", "seconds, two cores", "µs a record", "peak MB")
@@ -115,7 +114,16 @@ class Bench:
         path = inputs.write(inputs.generated_authorities(count), count, self.folder / "aut.mrc")
         seconds = measure(*OURS, "authorities", "index", path, "-o", index).seconds
         print(f"{count:,} authorities: {seconds:.0f} s, {index.stat().st_size / 1e6:.0f} MB.")
-        for query in ("bacala", "bacala ra*", '"baca dofi"', "b*", "por", "1850 ma*", "zzz"):
+        for query in (
+            "bacala",
+            "bacala ra*",
+            '"baca dofi"',
+            "b*",
+            "bac*",
+            "por",
+            "1850 ma*",
+            "zzz",
+        ):
             times = []
             for _ in range(9):
                 start = time.perf_counter()

@@ -6,7 +6,7 @@ import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import closing
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -115,16 +115,22 @@ def _drop(connection: sqlite3.Connection, record_id: str) -> bool:
 
 def _terms(record: Record) -> list[str | None]:
     """The record's words for each index."""
-    columns: list[list[str]] = [[] for _ in table("authority-indexes")]
+    columns: dict[int, str] = {}
     for field in record.fields:
         for number, path, is_date in _paths_by_tag().get(field.tag, ()):
-            if path.fields({field.tag: [field]}) and (
-                text := " ".join(map(clean, path.values(field)))
-            ):
-                # 19890601 is found as 1989-06-01 and as 1989 too.
-                spellings = [text, f"{text[:4]} {text[4:6]} {text[6:]}"] if is_date else [text]
-                columns[number] += (" ".join(store.words(each)) for each in spellings)
-    return [_BETWEEN_FIELDS.join(texts) or None for texts in columns]
+            text = " ".join(path.values(field)) if path.fields({field.tag: [field]}) else ""
+            # 19890601 is found as 1989-06-01 and as 1989 too.
+            for spelling in (text, f"{text[:4]} {text[4:6]} {text[6:]}") if is_date else (text,):
+                if words := _words_of(spelling):
+                    columns[number] = (
+                        f"{columns[number]}{_BETWEEN_FIELDS}{words}" if number in columns else words
+                    )
+    return list(map(columns.get, range(len(table("authority-indexes")))))
+
+
+@lru_cache(maxsize=64)  # A heading goes into several indexes.
+def _words_of(text: str) -> str:
+    return " ".join(store.words(clean(text)))
 
 
 @cache

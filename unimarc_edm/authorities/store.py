@@ -47,7 +47,8 @@ def words(text: str) -> list[str]:
     >>> words("L'Œuvre de Łódź")
     ['l', 'oeuvre', 'de', 'lodz']
     """
-    return _WORD.findall(text.lower() if text.isascii() else fold(text).translate(_PLAIN))
+    text = text.lower() if text.isascii() else fold(text)
+    return _WORD.findall(text if text.isascii() else text.translate(_PLAIN))
 
 
 def create(connection: sqlite3.Connection) -> None:
@@ -61,7 +62,7 @@ def create(connection: sqlite3.Connection) -> None:
         );
         CREATE INDEX by_heading ON records (heading_words);
         CREATE VIRTUAL TABLE terms USING fts5(
-            heading, {", ".join(columns())}, tokenize = 'ascii', prefix = '1 2 3', columnsize = 0
+            heading, {", ".join(columns())}, tokenize = 'ascii', prefix = '1 2', columnsize = 0
         );
     """)
 
