@@ -35,9 +35,8 @@ def test_its_commands_and_code_run(page, tmp_path):
     """All but those that need a server, which have an address of example.org as their input."""
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     text = page.read_text("utf-8").replace("\\\n", "")
-    for command in re.findall(
-        r"^unimarc-edm (?!\S+ ['\"]?https://)(.*examples/.*|.*\.(?:db|zip).*)", text, re.M
-    ):
+    shell = "".join(re.findall(r"```sh\n(.*?)```", text, re.S))
+    for command in re.findall(r"^unimarc-edm (?!\S+ '?https://)(.*)", shell, re.M):
         done = cli(*shlex.split(command, comments=True), cwd=tmp_path)
         assert done.returncode == 0, (command, done.stdout, done.stderr)
     blocks = re.findall(r"```python\n(.*?)```", text, re.S)
