@@ -38,14 +38,16 @@ class Measure(NamedTuple):
     megabytes: float  # of the largest process
 
 
-def measure(*command, runs=1):
-    """The quickest of some runs."""
-    found = []
-    for _ in range(runs):
-        printed = subprocess.check_output([sys.executable, "-c", METER, *map(str, command)])
-        seconds, peak = map(float, printed.split())
-        found.append(Measure(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)))
-    return min(found)
+def measure(*command):
+    printed = subprocess.check_output([sys.executable, "-c", METER, *map(str, command)])
+    seconds, peak = map(float, printed.split())
+    return Measure(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def quickest(*commands, rounds=3):
+    """The least time of each command. They take turns, so that a busy spell hits them all."""
+    times = [[measure(*command).seconds for command in commands] for _ in range(rounds)]
+    return list(map(min, zip(*times, strict=True)))
 
 
 def row(*cells):
@@ -61,49 +63,48 @@ class Bench:
         path = self.folder / f"{count}-{name}"
         return count, path if path.exists() else inputs.write(self.records, count, path)
 
-    def converted(self, path, *flags, jobs=1, runs=3):
+    def converting(self, path, *flags, jobs=1):
         output = ["-o", self.folder / "out.zip", "--jobs", jobs]
-        return measure(*OURS, "convert", path, *output, *SETTINGS, *flags, runs=runs)
+        return [*OURS, "convert", path, *output, *SETTINGS, *flags]
 
     def convert(self):
         few, path = self.made(1000)
         plain = few / measure(*PLAIN, "convert", path, self.folder / "plain.zip").seconds
         print(f"Plain script: {plain:.1f} records/s.")
-        count, utf8 = self.made(60_000)
-        row(
-            f"{count:,} records", "records/s", "× script", "pymarc reads/s", "÷ pymarc", "two cores"
-        )
-        times = {}
+        count, utf8 = self.made(40_000)
+        row(f"{count:,} records", "records/s", "× script", "pymarc/s", "÷ pymarc", "two cores")
         for name in ("utf8.mrc", "iso5426.mrc", "marcxml.xml"):
-            path = self.made(60_000, name)[1]
+            path = self.made(40_000, name)[1]
             # pymarc cannot decode ISO 5426, so it gets the same records in UTF-8.
-            reading = measure(*PLAIN, "read", utf8 if "5426" in name else path, runs=3).seconds
-            one, two = (self.converted(path, jobs=jobs).seconds for jobs in (1, 2))
-            times[name], rate = one, count / one
-            figures = f"{rate:,.0f} {rate / plain:.0f} {count / reading:,.0f} {one / reading:.2f}"
-            row(name, *figures.split(), f"{one / two:.2f}")
-        for flags in (("--profile", "enriched"), ("--report", self.folder / "report.jsonl")):
-            ratio = self.converted(utf8, *flags).seconds / times["utf8.mrc"]
-            print(f"With {flags[0]} {Path(flags[1]).name}: {ratio:.2f} times the time.")
+            reading = [*PLAIN, "read", utf8 if "5426" in name else path]
+            read, one, two = quickest(reading, self.converting(path), self.converting(path, jobs=2))
+            rates = f"{count / one:,.0f}", f"{count / one / plain:.0f}", f"{count / read:,.0f}"
+            row(name, *rates, f"{one / read:.2f}", f"{one / two:.2f}")
+
+    def options(self):
+        _, path = self.made(15_000)
+        flags = [(), ("--profile", "enriched"), ("--report", self.folder / "report.jsonl")]
+        plain, rich, reported = quickest(*(self.converting(path, *each) for each in flags))
+        print(f"Times the time: enriched {rich / plain:.2f}, with a report {reported / plain:.2f}.")
 
     def growth(self):
         row("records", "seconds, two cores", "µs a record", "peak MB")
         for count, path in map(self.made, (30_000, 170_000, 300_000)):
-            seconds, peak = self.converted(path, jobs=2, runs=1)
+            seconds, peak = measure(*self.converting(path, jobs=2))
             row(f"{count:,}", f"{seconds:.1f}", f"{seconds / count * 1e6:.0f}", f"{peak:.0f}")
 
     def validate(self):
         count, path = self.made(3000)
-        self.converted(path, runs=1)
-        ours = measure(*OURS, "validate", self.folder / "out.zip", runs=3).seconds
+        measure(*self.converting(path))
+        (ours,) = quickest([*OURS, "validate", self.folder / "out.zip"])
         plain = measure(*PLAIN, "validate", self.folder / "out.zip").seconds
         print(f"{count:,} files: {ours:.1f} s; pyshacl {plain:.0f} s; {plain / ours:.0f} times.")
-        print(f"--help: {measure(*OURS, '--help', runs=5).seconds:.2f} s.")
+        print(f"--help: {quickest([*OURS, '--help'])[0]:.2f} s.")
 
     def reading(self):
         code = "import sys, unimarc_edm as ue\nfor _ in ue.read(sys.argv[1]): pass"
         row("reading", "file MB", "seconds", "peak MB")
-        for count, path in (self.made(1_000_000), self.made(340_000, "marcxml.xml")):
+        for count, path in (self.made(1_000_000), self.made(350_000, "marcxml.xml")):
             seconds, peak = measure(sys.executable, "-c", code, path)
             size = path.stat().st_size / 1e6
             row(f"{count:,} as {path.suffix}", f"{size:,.0f}", f"{seconds:.0f}", f"{peak:.0f}")
@@ -133,7 +134,7 @@ class Bench:
 
 
 def main():
-    parts = ("convert", "growth", "validate", "reading", "authorities")
+    parts = ("convert", "options", "growth", "validate", "reading", "authorities")
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; by default all")
     parser.add_argument("--corpus", type=Path, help="real records to repeat")
