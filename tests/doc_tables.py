@@ -13,7 +13,7 @@ from unimarc_edm.data import table
 from unimarc_edm.edm.schema import OURS, built_in_shapes
 from unimarc_edm.findings import kinds
 from unimarc_edm.mapping.readers import RECORD_READERS
-from unimarc_edm.validation.results import SEVERITIES
+from unimarc_edm.validation.results import SHACL_SEVERITIES
 
 MARKED = re.compile(r"(<!-- table: (\S+) -->\n).*?(<!-- end -->)", re.S)
 
@@ -72,7 +72,7 @@ def shapes():
             )
             message = graph.value(shape, SH.message) or (parts and f"Such as: {parts[0]}")
             if message:
-                severity = SEVERITIES.get(graph.value(shape, SH.severity), "error")
+                severity = SHACL_SEVERITIES.get(graph.value(shape, SH.severity), "error")
                 cause = str(message).partition(". ")[0].removesuffix(".")
                 yield (
                     code(shape.removeprefix(OURS)),

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Literal
+from typing import Literal, get_args
 
 from unimarc_edm.data import VOCAB, table
 from unimarc_edm.strings import quoted, without_credentials
 
 Severity = Literal["error", "warning", "info"]
+SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 Status = Literal["converted", "withheld", "rejected"]
 
 

@@ -52,8 +52,7 @@ def _is_mandatory(rule: Rule, context: Context) -> bool:
     if rule.mandatory == "for-text":
         return context.resource_type.facts["edmType"] == "TEXT"
     if rule.mandatory == "without-copy":
-        is_intention = "withholds" in context.status.object_type.facts
-        return not context.links.files and not is_intention
+        return not context.links.files and not context.status.object_type.withholds
     return rule.mandatory == "always"
 
 

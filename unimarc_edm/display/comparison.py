@@ -5,10 +5,9 @@ from typing import NamedTuple
 from pymarc import Field
 
 from unimarc_edm.edm.graph import Nodes, Term, Text, text_of
-from unimarc_edm.mapping.mapper import Mapped
+from unimarc_edm.mapping.mapper import Mapped, Statement
 from unimarc_edm.mapping.paths import SECRET
 from unimarc_edm.mapping.readers import RECORD_READERS
-from unimarc_edm.mapping.rules import Rule
 from unimarc_edm.mapping.text import visible
 from unimarc_edm.mapping.urls import address_of, unwrapped
 
@@ -28,8 +27,8 @@ def compare(mapped: Mapped, is_for_sharing: bool = False) -> list[Line]:
     """A line for each field. For sharing, only what a rule used: the rest may be staff's."""
     given: dict[Field | None, list[tuple[str, str]]] = {}
     read: dict[Field | None, set[str]] = {}
-    for rule, field, name, term in mapped.trace:
-        source = _origin(rule, term, mapped) if field is None else field
+    for traced in mapped.trace:
+        (rule, _, name, term), source = traced, _origin(traced, mapped)
         if (statement := (name, _shown(term, mapped.nodes))) not in given.setdefault(source, []):
             given[source].append(statement)
         paths = (path for path in rule.sources if source is not None and path.tag == source.tag)
@@ -49,35 +48,28 @@ def compare(mapped: Mapped, is_for_sharing: bool = False) -> list[Line]:
 
 def unused_tags(mapped: Mapped) -> tuple[str, ...]:
     """The tags of the fields that gave nothing."""
-    sources = (
-        _origin(rule, term, mapped) if field is None else field
-        for rule, field, _, term in mapped.trace
-    )
-    used = {
-        *_ALWAYS_USED,
-        mapped.context.run.settings.status_field,
-        *(field.tag for field in sources if field is not None),
-    }
+    origins = (_origin(statement, mapped) for statement in mapped.trace)
+    used = {field.tag for field in origins if field is not None}
+    used.update(_ALWAYS_USED, [mapped.context.run.settings.status_field or ""])
     return tuple(tag for tag in mapped.context.fields if tag not in used)
 
 
-def _origin(rule: Rule, term: Term, mapped: Mapped) -> Field | None:
-    """The field behind a statement that was made from the record as a whole, if one can be told."""
-    by_tag = mapped.context.fields
-    if rule.read == "data-provider" and mapped.context.run.settings.data_provider:
-        return None
-    fixed = RECORD_READERS[rule.read].source if rule.read in RECORD_READERS else None
-    fields = [field for path in rule.sources for field in path.fields(by_tag)] or by_tag.get(
-        (fixed or "")[:3], []
-    )
-    for field in fields if isinstance(term, str) else ():
-        addresses = map(
-            address_of,
-            [field.data or ""] if field.control_field else [value for _, value in field.subfields],
-        )
-        if any(address and unwrapped(address) == term for address in addresses):
-            return field
-    return fields[0] if fields else None
+def _origin(statement: Statement, mapped: Mapped) -> Field | None:
+    """The field behind a statement. For one made from the record as a whole, the likeliest."""
+    rule, field, _, term = statement
+    by_tag, settings = mapped.context.fields, mapped.context.run.settings
+    if field is not None or (rule.read == "data-provider" and settings.data_provider):
+        return field
+    fields = [field for path in rule.sources for field in path.fields(by_tag)]
+    if not fields and rule.read in RECORD_READERS:
+        fields = by_tag.get((RECORD_READERS[rule.read].source or "")[:3], [])
+    holders = [field for field in fields if isinstance(term, str) and term in _links_in(field)]
+    return next(iter(holders or fields), None)
+
+
+def _links_in(field: Field) -> list[str]:
+    texts = [field.data or "", *(value for _, value in field.subfields)]
+    return [unwrapped(address) for address in map(address_of, texts) if address]
 
 
 def _content(field: Field, codes: set[str] | None) -> str:

@@ -5,6 +5,7 @@ from collections import Counter
 from unimarc_edm.display.drawing import draw
 from unimarc_edm.display.templates import render
 from unimarc_edm.edm.graph import CHO, Nodes, instances
+from unimarc_edm.findings import SEVERITIES
 from unimarc_edm.pipeline.item import Item
 from unimarc_edm.pipeline.summary import Summary
 from unimarc_edm.validation.patterns import titles_of
@@ -27,9 +28,7 @@ def item_html(item: Item, nodes: Nodes) -> str:
 
 def report_html(report: Report) -> str:
     """A table of the findings, errors first."""
-    findings = sorted(
-        report.findings, key=lambda found: ("error", "warning", "info").index(found.severity)
-    )
+    findings = sorted(report.findings, key=lambda found: SEVERITIES.index(found.severity))
     counts = Counter(found.severity for found in findings)
     return render(
         "validation.html", report=report, findings=findings, counts=counts, most=_MOST_FINDINGS

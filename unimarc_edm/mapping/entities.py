@@ -31,6 +31,7 @@ from unimarc_edm.mapping.text import clean
 
 KINDS = ("agent", "concept", "place", "resource-type", "time-span")
 Lookup = Callable[[str], Authority | None]
+_WIDER = {CONCEPT: "skos:broader", PLACE: "dcterms:isPartOf"}
 _NO_FIELD = Field("999")
 
 
@@ -44,43 +45,46 @@ class Entities:
         """What stands for the value: a link, the text, or both where each says something."""
         field = _NO_FIELD if field is None else field
         if kind == "agent":
-            life = life_of(field) if field.tag[:2] == "70" else {}
-            agent = self._identified(
-                AGENT, value, field.get("3"), field.get_subfields("R", "o"), life
-            )
-            return [agent or (self._node(AGENT, None, value, life) if life else value)]
+            return [self._agent(value, field) or value]
         if kind == "place":
-            whole, parts = _numbers(field)
-            number = parts.get(value.value) or (None if _is_subdivided(field) else whole)
-            return [self._identified(PLACE, value, number, field.get_subfields("R"), {}) or value]
+            return [self._place(value, field) or value]
         if kind == "concept":
-            return self._concepts(value, field)
-        return [
-            value,
-            *([self._resource_type()] if kind == "resource-type" else self._time_span(value.value)),
-        ]
+            return self._concepts(value, field) or [self._node(CONCEPT, None, value, {})]
+        if kind == "resource-type":
+            return [value, self._resource_type()]
+        return (
+            [value, self._time_span(value.value)]
+            if dates.year(value.value) == value.value
+            else [value]
+        )
+
+    def _agent(self, name: Text, field: Field) -> str | None:
+        life = life_of(field) if field.tag.startswith("70") else {}
+        known = self._identified(AGENT, name, field.get("3"), field.get_subfields("R", "o"), life)
+        return known or (self._node(AGENT, None, name, life) if life else None)
+
+    def _place(self, name: Text, field: Field) -> str | None:
+        whole, parts = _numbers(field)
+        number = parts.get(name.value) or (None if _is_subdivided(field) else whole)
+        return self._identified(PLACE, name, number, field.get_subfields("R"), {})
 
     def _concepts(self, heading: Text, field: Field) -> list[Term]:
-        whole, parts = _numbers(field)
+        """The Concept that the field identifies; or its text, and those of its parts; or none."""
         if "3" not in field and "R" not in field:
-            return [self._node(CONCEPT, None, heading, {})]
+            return []
+        whole, parts = _numbers(field)
         is_one_heading = len(field.get_subfields("a")) == 1
-        number, uris = (whole, field.get_subfields("R")) if is_one_heading else (None, [])
-        if concept := self._identified(
-            CONCEPT, heading, parts.get(heading.value, number), uris, {}
-        ):
+        number = parts.get(heading.value, whole if is_one_heading else None)
+        uris = field.get_subfields("R") if is_one_heading else []
+        if concept := self._identified(CONCEPT, heading, number, uris, {}):
             return [concept]
-        labels = (
-            (Text(text, heading.lang), number)
-            for text, number in parts.items()
-            if text in heading.value.split(" -- ")
-        )
-        known = [
-            concept
-            for label, number in labels
-            if (concept := self._identified(CONCEPT, label, number, [], {}))
-        ]
-        return [heading, *known] if known else [self._node(CONCEPT, None, heading, {})]
+        known: list[Term] = []
+        for part in heading.value.split(" -- "):
+            if concept := self._identified(
+                CONCEPT, Text(part, heading.lang), parts.get(part), [], {}
+            ):
+                known.append(concept)
+        return [heading, *known] if known else []
 
     def _resource_type(self) -> str:
         kind = self._context.resource_type
@@ -90,9 +94,7 @@ class Entities:
         }
         return self._node(CONCEPT, kind.iri, kind.labels[0], facts)
 
-    def _time_span(self, year: str) -> list[str]:
-        if dates.year(year) != year:
-            return []
+    def _time_span(self, year: str) -> str:
         first, last = dates.run(self._context.coded) or (year, year)
         last = year if first != year or last == ".." else last
         label = year if last == year else f"{year}/{last}"
@@ -100,11 +102,8 @@ class Entities:
             "edm:begin": [Text(dates.earliest(year))],
             "edm:end": [Text(dates.latest(last))],
         }
-        return [
-            self._node(
-                TIME_SPAN, local_id(self._cho, f"time-{label.replace('/', '-')}"), Text(label), span
-            )
-        ]
+        uri = local_id(self._cho, f"time-{label.replace('/', '-')}")
+        return self._node(TIME_SPAN, uri, Text(label), span)
 
     def _identified(
         self, kind: str, label: Text, number: str | None, others: list[str], facts: Properties
@@ -121,37 +120,32 @@ class Entities:
         if not uris and not authority:
             return None
         facts = facts | (authority.properties if authority else {})
-        node = self._node(kind, uris[0] if uris else None, label, facts)
+        node = self._node(kind, uris[0] if uris else self._local(kind, f"$3{number}"), label, facts)
         for uri in uris:
             if uri != node:
                 add(self._nodes[node], same_as(kind), uri)
         for wider_number, wider_label in authority.broader if authority else ():
             wider = self._wider(kind, wider_number, wider_label)
             if wider != node:
-                add(
-                    self._nodes[node],
-                    "skos:broader" if kind == CONCEPT else "dcterms:isPartOf",
-                    wider,
-                )
+                add(self._nodes[node], _WIDER[kind], wider)
         return node
 
     def _wider(self, kind: str, number: str, label: Text) -> str:
         authority = self._lookup(number) if number else None
         if authority and authority.kind == kind:
+            preferred = {"skos:prefLabel": authority.properties["skos:prefLabel"]}
             return self._node(
-                kind,
-                authority.uri,
-                label,
-                {"skos:prefLabel": authority.properties["skos:prefLabel"]},
+                kind, authority.uri or self._local(kind, f"$3{number}"), label, preferred
             )
         return self._node(kind, agency_uri(number, self._context.run.settings.agency), label, {})
+
+    def _local(self, kind: str, name: str) -> str:
+        return local_id(self._cho, f"{shorten(kind).partition(':')[2].lower()}-{digest(name, 10)}")
 
     def _node(self, kind: str, uri: str | None, label: Text, facts: Properties) -> str:
         """Add an entity. A second mention adds to it, but never a second preferred name or date."""
         if uri is None or self._nodes.get(uri, {}).get(TYPE, [kind]) != [kind]:
-            uri = local_id(
-                self._cho, f"{shorten(kind).partition(':')[2].lower()}-{digest(label.value, 10)}"
-            )
+            uri = self._local(kind, label.value)
         node = self._nodes.setdefault(uri, {TYPE: [kind]})
         for name, values in facts.items():
             node.setdefault(name, list(values))

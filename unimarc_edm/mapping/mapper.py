@@ -102,14 +102,14 @@ class Mapper:
     def wanted(self, to: str) -> Wanted:
         """The fields that an output of this kind needs; the others need not be decoded."""
         settings = self._run.settings
-        paths = self.profile.paths(
-            lambda rule: (
-                (to != "edm" or bool(rule.edm or rule.join or rule.read in RECORD_READERS))
-                and not (rule.read == "data-provider" and settings.data_provider)
-            )
-        )
+
+        def is_needed(rule: Rule) -> bool:
+            if rule.read == "data-provider":
+                return not settings.data_provider
+            return to != "edm" or bool(rule.edm or rule.join or rule.read in RECORD_READERS)
+
         wanted = dict.fromkeys([*_ALWAYS_READ, settings.status_field or "001"], "")
-        for path in paths:
+        for path in self.profile.paths(is_needed):
             subfield = DELIMITER + min(path.codes) if len(path.codes) == 1 else ""
             wanted[path.tag] = subfield if wanted.get(path.tag, subfield) == subfield else ""
         return wanted
@@ -125,11 +125,8 @@ class Mapper:
     def map(self, record: Record, record_id: str) -> Mapped:
         """The record's graph, whatever its status."""
         context = self._context(record, record_id)
-        in_003 = (
-            None
-            if self._run.settings.base_uri and record_id
-            else address_of(control(record, "003"))
-        )
+        is_from_base = self._run.settings.base_uri and record_id
+        in_003 = None if is_from_base else address_of(control(record, "003"))
         cho, aggregation = self._ids(in_003, record_id, context)
         nodes: Nodes = {cho: {TYPE: [CHO]}}
         add(nodes.setdefault(aggregation, {}), TYPE, AGGREGATION)
@@ -137,13 +134,13 @@ class Mapper:
         subjects = {"object": nodes[cho], "aggregation": nodes[aggregation]}
         entities, roles = Entities(nodes, cho, context, self._lookup), self.profile.roles
         trace: list[Statement] = []
-        for rule, values, _needs in self._readings_for(frozenset(context.fields)):
+        for rule, values, _ in self._readings_for(frozenset(context.fields)):
             for term, field in values(context):
                 if rule.entity or (roles and rule.edm in _WITH_ROLES):
                     trace += self._refined(rule, term, field, entities)
                 else:
                     trace.append((rule, field, rule.edm, term))
-        for rule, _, name, term in trace:
+        for rule, _field, name, term in trace:
             add(subjects[rule.on], name, term)
         _add_web_resources(nodes, nodes[aggregation], context.links)
         if context.has_mark_by_access and _is_recent(nodes[cho]):
@@ -158,15 +155,9 @@ class Mapper:
         fields, coded = fields_by_tag(record, findings)
         if self._reads_leader:
             fields["leader"] = [Field("000", data=str(record.leader))]
-        own, row = (
-            fields.get(self._defaults.tag or "", ()),
-            self.sheet.get(record_id) if record_id else None,
-        )
-        status = (
-            status_of(own, row.cells if row else {}, self._defaults)
-            if own or row
-            else self._usual_status
-        )
+        own = fields.get(self._defaults.tag or "", ())
+        cells = self.sheet[record_id].cells if record_id and record_id in self.sheet else {}
+        status = status_of(own, cells, self._defaults) if own or cells else self._usual_status
         findings += status.findings
         links = choose_links(fields, self._link_paths, status.states_object_type, findings)
         return Context(self._run, fields, findings, status, links, record, coded)
@@ -186,11 +177,9 @@ class Mapper:
         self, rule: Rule, term: Term, field: Field | None, entities: Entities
     ) -> list[Statement]:
         """A value's statements: its entity, under the property of each of its relator codes."""
-        terms = (
-            entities.terms(rule.entity, term, field)
-            if rule.entity and isinstance(term, Text)
-            else [term]
-        )
+        terms = [term]
+        if rule.entity and isinstance(term, Text):
+            terms = entities.terms(rule.entity, term, field)
         codes = field.get_subfields("4") if field is not None and rule.edm in _WITH_ROLES else []
         names = [self.profile.roles.get(code.strip(), rule.edm) for code in codes] or [rule.edm]
         return [(rule, field, name, each) for name in names for each in terms]

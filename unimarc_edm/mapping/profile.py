@@ -33,7 +33,7 @@ def load_profile(file: pathlib.Path, status_field: str | None) -> Profile:
             raise SettingsError(f"{file}: rule.{rule.name}: {fault}")
     for code, name in roles.items():
         _checked(_one_of(properties_by_class()[CHO]), name, f"{file}: roles.{code}")
-    return Profile(rules, roles, tuple(map(str, files)))
+    return Profile(rules, roles, tuple(files))
 
 
 def _merged(

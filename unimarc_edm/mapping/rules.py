@@ -1,5 +1,6 @@
 """What a mapping profile is made of."""
 
+import pathlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -37,7 +38,7 @@ class Profile:
 
     rules: tuple[Rule, ...]
     roles: dict[str, str]
-    files: tuple[str, ...]
+    files: tuple[pathlib.Path, ...]
 
     def sources(self, reader: str) -> list[Path]:
         """Where the rules with this reader read."""

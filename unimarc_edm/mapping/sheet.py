@@ -67,7 +67,7 @@ def _fault(
 
 def _withholds(cell: str) -> bool:
     values = (scheme(name).find(cell) for name in ("access", "object-types") if 0 < len(cell) < 40)
-    return any(value and "withholds" in value.facts for value in values)
+    return any(value and value.withholds for value in values)
 
 
 def _rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -25,6 +25,11 @@ class Concept:
     facts: dict[str, str]
 
     @property
+    def withholds(self) -> str | None:
+        """The code of the finding by which this value keeps a record back, if it does."""
+        return self.facts.get("withholds")
+
+    @property
     def restriction(self) -> int:
         """Where values conflict, the highest wins."""
         return int(self.facts.get("restriction", 0))

@@ -15,6 +15,8 @@ _SUSPECT = re.compile(f"[À-ô](?:{_TAIL}|(?<=[a-z][À-Þ]))")
 _USUAL = re.compile(
     "[\x88\x89\x98\x9c\xa0-\u017f\u0218-\u021b\u0300-\u0328\u1e00-\u1eff\u2000-\u2122]"
 )
+# The bytes of ASCII and of à to ÿ in UTF-8. Text with no others is sound, and quick to tell.
+_PLAIN_BYTES = bytes([*range(0x80), 0xC3, *range(0xA0, 0xC0)])
 _MISREAD_MARGIN = 18
 
 
@@ -25,7 +27,9 @@ def repair(texts: list[str], findings: list[Finding]) -> list[str]:
     ['Coração', 'SÃO JOÃO', '«IRMÃ»']
     """
     whole = "\x1e".join(texts)
-    if whole.isascii() or not _SUSPECT.search(whole):
+    if not whole.encode(errors="replace").translate(None, _PLAIN_BYTES) or not _SUSPECT.search(
+        whole
+    ):
         return texts
     if any(map(_is_sure, _TWICE_ENCODED.finditer(whole))):
         findings.append(finding("charset-repaired", "UTF-8 that was encoded twice"))

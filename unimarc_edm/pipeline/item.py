@@ -16,7 +16,10 @@ from unimarc_edm.validation.validator import Validator
 
 
 class Item:
-    """A record's `id` (its 001), `status`, `findings`, `tier` and `graph`."""
+    """A record's `id` (its 001), `status`, `findings`, `tier` and `graph`.
+
+    `_mapped` is for the package's own outputs and views.
+    """
 
     def __init__(
         self,

@@ -1,6 +1,6 @@
 """The work done for each record of a conversion, wherever it runs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from unimarc_edm.delivery.outputs import Form, renderer
@@ -10,10 +10,13 @@ from unimarc_edm.errors import Error, RecordError
 from unimarc_edm.findings import finding
 from unimarc_edm.marc.entry import Entry
 from unimarc_edm.pipeline.item import Item
-from unimarc_edm.pipeline.lifter import Lifter, Plan
+from unimarc_edm.pipeline.lifter import Lifter
 from unimarc_edm.pipeline.outcome import Details, Outcome
+from unimarc_edm.pipeline.plan import Plan
 from unimarc_edm.validation.patterns import titles_of
 
+# Each stage takes this many records at a time, so that both code and data stay in the CPU's cache.
+_GROUP = 25
 _In = TypeVar("_In")
 _Out = TypeVar("_Out")
 
@@ -39,15 +42,17 @@ class Job:
         )
 
     def outcomes(self, batch: list[Entry]) -> list[Outcome]:
-        """Each entry's outcome. A stage at a time is quicker than a record at a time."""
+        """The outcome of each entry."""
         sampled: set[tuple[str, str]] = set()
-        records = _stage(batch, batch, lambda entry: entry.record(self._wanted))
-        items = _stage(batch, records, self.lifter.lift)
-        rendered = _stage(batch, items, lambda item: (item, self._render(item)))
-        return [
-            each if isinstance(each, Outcome) else self._outcome(entry, *each, sampled)
-            for entry, each in zip(batch, rendered, strict=True)
-        ]
+        groups = (batch[start : start + _GROUP] for start in range(0, len(batch), _GROUP))
+        return [outcome for group in groups for outcome in self._by_stages(group, sampled)]
+
+    def _by_stages(self, group: list[Entry], sampled: set[tuple[str, str]]) -> Iterator[Outcome]:
+        records = _stage(group, group, lambda entry: entry.record(self._wanted))
+        items = _stage(group, records, self.lifter.lift)
+        rendered = _stage(group, items, lambda item: (item, self._render(item)))
+        for entry, each in zip(group, rendered, strict=True):
+            yield each if isinstance(each, Outcome) else self._outcome(entry, *each, sampled)
 
     def _outcome(
         self, entry: Entry, item: Item, payload: object, sampled: set[tuple[str, str]]

@@ -1,52 +1,25 @@
 """Lifts a record: fixes it, maps it, validates it, and decides its status."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
-from pathlib import Path
 
 from pymarc import Record
 
-from unimarc_edm.authorities.resolver import Resolver
-from unimarc_edm.data import SHAPES
-from unimarc_edm.findings import Finding, Status, finding
+from unimarc_edm.findings import SEVERITIES, Finding, Status, finding
 from unimarc_edm.fixes.apply import fixed
 from unimarc_edm.mapping.mapper import Mapped, Mapper
-from unimarc_edm.mapping.profile import load_profile
-from unimarc_edm.mapping.rules import Profile
-from unimarc_edm.mapping.sheet import Row, read_sheet
 from unimarc_edm.marc.coded import control, is_authority, is_deleted, is_marc21
 from unimarc_edm.marc.record import findings_of
 from unimarc_edm.pipeline.item import Item
+from unimarc_edm.pipeline.plan import Plan, plan_for
 from unimarc_edm.settings import Settings
 from unimarc_edm.strings import quoted
 from unimarc_edm.validation.patterns import problems
+from unimarc_edm.validation.results import BLANK
 from unimarc_edm.validation.tiers import tier_of
-from unimarc_edm.validation.validator import ShapesFile, shapes_files, validator_for
+from unimarc_edm.validation.validator import validator_for
 
-_SEVERITIES = ("error", "warning", "info")
-
-
-@dataclass(frozen=True)
-class Plan:
-    """The settings, with the content of every file that they name: all that a worker needs."""
-
-    settings: Settings
-    profile: Profile
-    sheet: Mapping[str, Row]
-    shapes: tuple[ShapesFile, ...]
-    authorities: Resolver
-
-
-def plan_for(settings: Settings) -> Plan:
-    """Read the files that the settings name."""
-    return Plan(
-        settings,
-        load_profile(settings.profile, settings.status_field),
-        read_sheet(settings.status) if settings.status else {},
-        shapes_files([SHAPES / "rnod.ttl", *settings.shapes]),
-        Resolver(settings.authorities, settings.agency),
-    )
+_ABOUT_DELIVERY = ("urn-ids", "provider-code")  # Beside the point for a withheld record.
 
 
 class Lifter:
@@ -64,27 +37,28 @@ class Lifter:
             record = fixed(record, self.plan.settings)
         record_id = control(record, "001")
         mapped = self.mapper.map(record, record_id)
-        nodes = mapped.nodes
-        tier, advice = tier_of(nodes, nodes[mapped.cho], nodes[mapped.aggregation])
+        cho = mapped.nodes[mapped.cho]
+        tier, advice = tier_of(mapped.nodes, cho, mapped.nodes[mapped.aggregation])
         findings = [*findings_of(record)]
         if not any(found.withholds for found in findings):
             findings += _kind_of_record(record) or mapped.context.findings
         status = _status_so_far(findings, mapped)
-        if status is None:
-            violations = self._validator.findings(nodes)
-            # With no id, every link within the record is at fault too; once is enough to say.
-            findings += (self._with_field(found) for found in violations if found.value != "[]")
-            findings += (*problems(nodes[mapped.cho]), *advice) if self.wants_remarks else ()
-            status = (
-                "rejected"
-                if any(found.severity == "error" for found in violations)
-                else "converted"
-            )
-        elif status == "withheld":  # How it would have been delivered is beside the point.
-            findings = [
-                found for found in findings if found.code not in ("urn-ids", "provider-code")
-            ]
+        if status == "withheld":
+            findings = [found for found in findings if found.code not in _ABOUT_DELIVERY]
+        elif status is None:
+            status = self._validate(mapped, findings)
+            findings += (*problems(cho), *advice) if self.wants_remarks else ()
         return Item(record_id or None, status, _in_order(findings), tier, mapped, self._validator)
+
+    def _validate(self, mapped: Mapped, findings: list[Finding]) -> Status:
+        status: Status = "converted"
+        for found in self._validator.findings(mapped.nodes):
+            if found.severity == "error":
+                status = "rejected"
+            # With no id, every link within the record is at fault too; once is enough to say.
+            if found.value != BLANK:
+                findings.append(self._with_field(found))
+        return status
 
     def _with_field(self, found: Finding) -> Finding:
         """A shape's finding, with the field that this profile takes its property from."""
@@ -123,7 +97,7 @@ def _in_order(findings: list[Finding]) -> list[Finding]:
         return findings
     return sorted(
         dict.fromkeys(findings),
-        key=lambda found: -1 if found.withholds else _SEVERITIES.index(found.severity),
+        key=lambda found: -1 if found.withholds else SEVERITIES.index(found.severity),
     )
 
 
@@ -133,22 +107,8 @@ _recent: list[tuple[Settings, object, Lifter]] = []
 def lifter_for(settings: Settings) -> Lifter:
     """The lifter of these settings. `lift` in a loop reuses one, until one of its files changes."""
     for known, stamps, lifter in _recent:
-        if known == settings and stamps == _stamps(lifter.plan):
+        if known == settings and stamps == lifter.plan.stamps():
             return lifter
     lifter = Lifter(plan_for(settings))
-    _recent[:] = [(settings, _stamps(lifter.plan), lifter), *_recent[:3]]
+    _recent[:] = [(settings, lifter.plan.stamps(), lifter), *_recent[:3]]
     return lifter
-
-
-def _stamps(plan: Plan) -> list[object]:
-    return [_stamp(path) for path in (*plan.settings.files(), *map(Path, plan.profile.files))]
-
-
-def _stamp(path: Path) -> object:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    # A small file can change twice within one tick of the disk's clock.
-    content = path.read_bytes() if status.st_size < 100_000 else None
-    return status.st_ino, status.st_size, status.st_mtime_ns, content

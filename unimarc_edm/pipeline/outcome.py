@@ -27,6 +27,6 @@ class Outcome(NamedTuple):
     tier: Tier | None = None
     key: str = ""
     titles: Sequence[str] = ()
-    has_status_field: bool | None = None
+    has_status_field: bool = False
     payload: Any = None
     details: Details | None = None

@@ -15,7 +15,7 @@ from unimarc_edm.errors import InputError, OutputError
 from unimarc_edm.findings import finding
 from unimarc_edm.pipeline.job import Job, Order
 from unimarc_edm.pipeline.ledger import Ledger
-from unimarc_edm.pipeline.lifter import plan_for
+from unimarc_edm.pipeline.plan import plan_for
 from unimarc_edm.pipeline.summary import Summary
 from unimarc_edm.pipeline.workers import outcomes
 from unimarc_edm.settings import Settings
@@ -34,9 +34,9 @@ def convert(
     wants_details = any(report.suffix.lower() == ".html" for report in settings.report)
     job = Job(Order(plan_for(settings), form, wants_details))
     source = listed(source)
-    inputs = [*local_paths(source), *settings.files(), *map(Path, job.order.plan.profile.files)]
+    inputs = [*local_paths(source), *job.order.plan.files()]
     _check_targets(target, settings, inputs)
-    ledger = Ledger(job.lifter.mapper, str(settings.status))
+    ledger = Ledger(job.order.plan)
     found = entries(source, settings, ledger.warnings.append, for_edm=True)
     first = next(found, None)
     with ExitStack() as stack:
@@ -89,7 +89,7 @@ def collect(
 ) -> Summary:
     """Hand the graph of each converted record, or of each readable one, to `take`."""
     job = Job(Order(plan_for(settings), None))
-    ledger = Ledger(job.lifter.mapper, str(settings.status))
+    ledger = Ledger(job.order.plan)
     with closing(
         outcomes(job, entries(source, settings, ledger.warnings.append, for_edm=True))
     ) as found:

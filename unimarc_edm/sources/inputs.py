@@ -18,9 +18,11 @@ from unimarc_edm.marc.entry import CUT_SHORT, Entry
 from unimarc_edm.marc.record import Record, copy_of
 from unimarc_edm.marc.stream import Stream
 from unimarc_edm.settings import Settings
-from unimarc_edm.sources import omeka_api, superdoc
 from unimarc_edm.sources.archives import members
-from unimarc_edm.sources.omeka import Repository
+from unimarc_edm.sources.omeka import api as omeka_api
+from unimarc_edm.sources.omeka import records as omeka_records
+from unimarc_edm.sources.omeka.repository import Repository
+from unimarc_edm.sources.superdoc import export as superdoc
 
 Input: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | pymarc.Record
 Source: TypeAlias = Input | Iterable[Input]
@@ -39,7 +41,7 @@ def entries(
 
     What concerns no one record goes to `note`.
     """
-    omeka = Repository(settings, for_edm)
+    omeka = Repository()
     for position, each in enumerate(_each_input(source), 1):
         if isinstance(each, pymarc.Record):
             # A class from the user's script would be unknown to a worker.
@@ -49,7 +51,7 @@ def entries(
             )
         elif isinstance(each, str) and omeka_api.is_api(each):
             for where, resource, is_asked in omeka_api.fetch(
-                each, settings.omeka, omeka.is_standard
+                each, settings.omeka, settings.standard or for_edm
             ):
                 omeka.add(where, resource, is_asked)
         elif isinstance(each, str) and _URL.match(each):
@@ -58,7 +60,7 @@ def entries(
             yield from harvest(each, settings)
         else:
             yield from _file_entries(each, settings, omeka, note)
-    yield from omeka.entries(note)
+    yield from omeka_records.entries(omeka, settings, for_edm, note)
 
 
 def local_paths(source: Source) -> list[Path]:

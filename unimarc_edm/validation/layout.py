@@ -82,11 +82,7 @@ def flat_graph(root: etree._Element, found: list[Finding], base: str) -> Nodes |
         properties = nodes.setdefault(_absolute(resource.get(_ABOUT, ""), base), {})
         add(properties, TYPE, _iri(resource))
         for statement in resource:
-            link, lang, datatype = (
-                statement.get(_RESOURCE),
-                statement.get(_LANG),
-                statement.get(_DATATYPE),
-            )
+            link, lang, datatype = map(statement.get, (_RESOURCE, _LANG, _DATATYPE))
             if datatype is not None or (lang and not LANGUAGE_TAG.fullmatch(lang)):
                 return None
             value: Term = (

@@ -19,8 +19,6 @@ from unimarc_edm.edm.graph import (
     Properties,
     Term,
     instances,
-    is_blank,
-    text_of,
 )
 from unimarc_edm.edm.ids import europeana_id
 from unimarc_edm.edm.schema import OURS
@@ -31,7 +29,7 @@ from unimarc_edm.validation import structure
 from unimarc_edm.validation.documents import read_document
 from unimarc_edm.validation.paths import write_path
 from unimarc_edm.validation.patterns import TitlesSeen, problems, titles_of
-from unimarc_edm.validation.results import SEVERITIES, Result
+from unimarc_edm.validation.results import BLANK, SHACL_SEVERITIES, Result, shown
 from unimarc_edm.validation.tiers import Tier, tier_of
 from unimarc_edm.validation.validator import Validator
 
@@ -98,11 +96,9 @@ class Checker:
         for member in members(path, str(path), hidden=True):
             is_empty = False
             nodes, faults = read_document(member.blocks)
-            checked = (
-                Checked(member.name)
-                if nodes is None
-                else self.graph(nodes, member.name, member.is_one_of_many)
-            )
+            checked = Checked(member.name)
+            if nodes is not None:
+                checked = self.graph(nodes, member.name, member.is_one_of_many)
             checked.found[:0] = ((fault, None) for fault in faults)
             yield checked
         if is_empty:
@@ -121,7 +117,7 @@ class Checker:
             for cho in nodes[each].get("edm:aggregatedCHO", ())
         }
         for cho in instances(nodes, CHO):
-            focus = "[]" if is_blank(cho) else without_credentials(text_of(cho))
+            focus = shown(cho)
             checked.tiers[focus], advice = tier_of(nodes, nodes[cho], aggregations.get(cho, {}))
             remarks = (
                 *self._across_records(focus, nodes[cho], name),
@@ -135,7 +131,7 @@ class Checker:
         self, cho: str, properties: Properties, name: str | None
     ) -> Iterator[Finding]:
         key = europeana_id(cho)
-        if key in self._ids and cho != "[]":
+        if key in self._ids and cho != BLANK:
             yield finding("same-id", self._ids[key])
         self._ids.setdefault(key, f"{cho} in {name}" if name else cho)
         yield from self._titles.check(titles_of(properties))
@@ -146,7 +142,7 @@ def shacl_report(files: list[Checked], conforms: bool) -> Graph:
     graph, report = with_prefixes(Graph()), BNode()
     graph.add((report, RDF.type, SH.ValidationReport))
     graph.add((report, SH.conforms, Literal(conforms)))
-    severities = {word: severity for severity, word in SEVERITIES.items()}
+    severities = {word: severity for severity, word in SHACL_SEVERITIES.items()}
     for file in files:
         for found, result in file.found:
             if result is None and found.severity != "error":

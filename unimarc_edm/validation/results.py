@@ -12,8 +12,9 @@ from unimarc_edm.findings import Finding, Severity
 from unimarc_edm.strings import without_credentials
 from unimarc_edm.validation.paths import Path
 
+BLANK = "[]"  # For any blank node: its label differs from run to run, and says nothing.
 # Any other severity, a user's own included, is an error.
-SEVERITIES: dict[Node | None, Severity] = {
+SHACL_SEVERITIES: dict[Node | None, Severity] = {
     SH.Violation: "error",
     SH.Warning: "warning",
     SH.Info: "info",
@@ -63,10 +64,10 @@ class Wording:
             severity,
             field,
             without_credentials(result.message) if result.message else message,
-            _shown(result.focus),
+            shown(result.focus),
             None if result.path is None else str(result.path),
             result.component,
-            _shown(result.value) if is_telling and result.value is not None else None,
+            shown(result.value) if is_telling and result.value is not None else None,
         )
 
     def _read(self, shape: Node) -> tuple[str, Severity, str | None, str]:
@@ -78,12 +79,12 @@ class Wording:
         field = shapes.value(shape, OURS.field)
         return (
             named.replace("#", ":").replace("/", ":").rpartition(":")[2],
-            SEVERITIES.get(shapes.value(shape, SH.severity), "error"),
+            SHACL_SEVERITIES.get(shapes.value(shape, SH.severity), "error"),
             str(field) if isinstance(field, Literal) else None,
             best_message(list(shapes.objects(shape, SH.message))),
         )
 
 
-def _shown(term: Term) -> str:
-    """A blank node's label differs from run to run, and says nothing."""
-    return "[]" if is_blank(term) else without_credentials(text_of(term))
+def shown(term: Term) -> str:
+    """A term as a finding gives it."""
+    return BLANK if is_blank(term) else without_credentials(text_of(term))

@@ -1,0 +1,46 @@
+"""The descriptive fields of a Superdoc record."""
+
+from unimarc_edm.data import table
+from unimarc_edm.findings import finding
+from unimarc_edm.mapping import languages
+from unimarc_edm.sources.draft import Draft
+from unimarc_edm.sources.superdoc.elements import Elements, key, parts_of, unknown
+from unimarc_edm.strings import quoted
+
+
+def add_description(elements: Elements, draft: Draft) -> None:
+    """Add each mapped element, and note those that nothing reads."""
+    options = elements.options
+    targets = {key(name): target for name, target in options["fields"].items()}
+    for name in sorted(filter(targets.get, targets), key=targets.__getitem__):
+        for number, text in enumerate(elements.named(name)):
+            _add(draft, targets[name], text, number)
+    coded = (name for names in options.values() if isinstance(names, list) for name in names)
+    used = {*targets, *map(key, coded)}
+    unmapped = (name for name in elements.names if key(name) not in used)
+    draft.findings += (finding("superdoc-unmapped", quoted(name)) for name in unmapped)
+
+
+def _add(draft: Draft, target: str, text: str, number: int) -> None:
+    rules, tag = table("superdoc")["fields"], target[:3]
+    if tag in rules["further"] and draft.values(target):
+        target = rules["further"][tag] + target[3:]
+    surname, _, forename = (part.strip() for part in text.partition(","))
+    if tag == "101":
+        _add_languages(draft, target, text)
+    elif tag in rules["single"]:
+        draft.merge(target, text)
+    elif tag in rules["paired"]:
+        draft.merge(target, text, number)
+    elif tag.startswith("70") and surname and forename:
+        draft.add(target, surname, [("b", forename)])
+    else:
+        draft.add(target, text)
+
+
+def _add_languages(draft: Draft, target: str, text: str) -> None:
+    for name in parts_of([text], "[;,/]"):
+        if not (codes := languages.codes(name)):
+            draft.findings.append(unknown("language", name))
+        for code in codes:
+            draft.merge(target, code)

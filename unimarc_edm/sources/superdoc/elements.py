@@ -1,0 +1,50 @@
+"""One Superdoc record, whose names and values match in any case."""
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
+
+from unimarc_edm.data import table
+from unimarc_edm.findings import Finding, finding
+from unimarc_edm.strings import fold, quoted
+
+
+def key(text: str) -> str:
+    """A name or value without its case, accents, hyphens and full stops."""
+    return ";".join(" ".join(re.findall(r"[^\s_.-]+", part)) for part in fold(text).split(";"))
+
+
+@cache
+def keyed(name: str) -> dict[str, Any]:
+    """A table of the vocabulary, by `key`."""
+    return {key(text): value for text, value in table("superdoc")[name].items()}
+
+
+def parts_of(texts: Iterable[str], separators: str = ";") -> list[str]:
+    """The values in these texts."""
+    return [part.strip() for text in texts for part in re.split(separators, text) if part.strip()]
+
+
+def unknown(what: str, value: str) -> Finding:
+    """The finding for a value that no table knows."""
+    return finding("superdoc-unknown-value", f"{what} {quoted(value)}")
+
+
+class Elements:
+    """The filled elements of a record. `options` is the `[superdoc]` table."""
+
+    def __init__(self, filled: list[tuple[str, str]], options: Mapping[str, Any]) -> None:
+        self.names, self.options = [name for name, _ in filled], options
+        self._by_name: dict[str, list[str]] = {}
+        for name, text in filled:
+            self._by_name.setdefault(key(name), []).append(text)
+        self.types, self.natures = parts_of(self.of("type")), parts_of(self.of("nature"))
+
+    def named(self, name: str) -> list[str]:
+        """The texts of one element."""
+        return self._by_name.get(key(name), [])
+
+    def of(self, setting: str) -> list[str]:
+        """The texts of the elements that a setting names."""
+        return [text for name in self.options[setting] for text in self.named(name)]
