@@ -78,9 +78,8 @@ def test_one_record_in_several_containers(shared):
 @pytest.mark.parametrize("name", ["fr-bnf-iso5426.mrc", "fr-sudoc-iso5426.mrc"])
 def test_each_difference_from_yaz_is_accounted_for(shared, tmp_path, name):
     data = (shared / "corpus" / name).read_bytes()
-    source = written(
-        tmp_path / name, b"0" + data[1:]
-    )  # yaz cannot read a length that starts with a space.
+    # yaz cannot read a length that starts with a space.
+    source = written(tmp_path / name, b"0" + data[1:])
     printed = subprocess.check_output(
         ["yaz-marcdump", "-f", "iso5426", "-t", "utf-8", "-o", "marcxml", source]
     )

@@ -39,7 +39,7 @@ def test_a_keyword_beats_the_file_and_paths_start_beside_it(tmp_path):
         ('[rights_by_access]\nPgo = "CC0"', "rights_by_access: .* Did you mean 'Pago'"),
         ('[oai]\nprefx = "a"', "oai: unknown key 'prefx'. Did you mean 'prefix'"),
         ('[oai]\nfrom = "1/2/2026"', "oai: from: expected a date"),
-        ('[superdoc.fields]\nCote = "995k"', "superdoc: fields: expected a subfield"),
+        ('[superdoc.fields]\nCote = "995k"', "superdoc: fields: Cote: expected a subfield"),
         ('[providers]\nBE = "A"\nstatus = "s.csv"', "status stands below"),
         ('status = "C:\\Users\\s.csv"', "Windows path"),
     ],

@@ -11,22 +11,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from unimarc_edm.errors import Error, RecordError, RecordWarning
+from unimarc_edm.findings import Finding
 
 if TYPE_CHECKING:
     from unimarc_edm import authorities, fixes
-    from unimarc_edm.api import (
-        Finding,
-        Item,
-        Report,
-        Summary,
-        convert,
-        lift,
-        read,
-        to_graph,
-        to_rdfxml,
-        validate,
-        write,
-    )
+    from unimarc_edm.api import convert, lift, read, to_graph, to_rdfxml, validate, write
+    from unimarc_edm.pipeline.item import Item
+    from unimarc_edm.pipeline.summary import Summary
+    from unimarc_edm.validation.report import Report
 
 __all__ = [
     "Error",

@@ -12,7 +12,6 @@ from rdflib import Graph
 from unimarc_edm.atomic import check_target
 from unimarc_edm.edm.bridge import fill, light, with_prefixes
 from unimarc_edm.errors import InputError, RecordError, SettingsError, suggest, warn
-from unimarc_edm.findings import Finding
 from unimarc_edm.marc.writer import write_records
 from unimarc_edm.pipeline import run
 from unimarc_edm.pipeline.item import Item, checked_rdfxml
@@ -23,20 +22,6 @@ from unimarc_edm.settings import settings_from
 from unimarc_edm.sources.inputs import Source
 from unimarc_edm.validation.report import Checker, Report
 from unimarc_edm.validation.validator import shapes_files, validator_for
-
-__all__ = [
-    "Finding",
-    "Item",
-    "Report",
-    "Summary",
-    "convert",
-    "lift",
-    "read",
-    "to_graph",
-    "to_rdfxml",
-    "validate",
-    "write",
-]
 
 _Path = str | os.PathLike[str]
 _OnError = Callable[[RecordError], object]

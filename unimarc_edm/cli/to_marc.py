@@ -48,9 +48,8 @@ def to_marc(inputs: tuple[str, ...], output: Path, **flags: Any) -> int:
             click.echo(f"{where}: {found}".removeprefix(": "), err=True)
 
     found = records(options.sources(inputs), settings, lost, on_finding)
-    first = next(
-        found, None
-    )  # With no record at all, an earlier output is worth more than an empty one.
+    # With no record at all, an earlier output is worth more than an empty one.
+    first = next(found, None)
     written = 0 if first is None else write_records(chain([first], found), output, lost, on_finding)
     click.echo(
         f"{written:,} written{f' to {output}' if written else ''}, "

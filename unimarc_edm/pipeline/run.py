@@ -90,10 +90,9 @@ def collect(
     """Hand the graph of each converted record, or of each readable one, to `take`."""
     job = Job(Order(plan_for(settings), None))
     ledger = Ledger(job.order.plan)
-    with closing(
-        outcomes(job, entries(source, settings, ledger.warnings.append, for_edm=True))
-    ) as found:
-        for outcome in map(ledger.enter, found):
+    found = entries(source, settings, ledger.warnings.append, for_edm=True)
+    with closing(outcomes(job, found)) as each_outcome:
+        for outcome in map(ledger.enter, each_outcome):
             if outcome.status == "converted" or (wants_all and outcome.payload):
                 take(outcome.payload)
     ledger.close()

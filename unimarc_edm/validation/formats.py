@@ -86,18 +86,19 @@ def _junit(files: list[Checked], strict: bool) -> Iterator[str]:
 
 
 def _github(files: list[Checked], strict: bool) -> Iterator[str]:
+    """GitHub shows only the first few annotations, so advice is left out."""
     for file in files:
         failed = failures(file, strict)
-        for found, _ in file.found:
-            if (
-                found.severity != "info"
-            ):  # GitHub shows only the first few; advice would crowd them out.
-                name, title = (
-                    _command_text(text).replace(":", "%3A").replace(",", "%2C")
-                    for text in (str(file.name), found.code)
-                )
-                level = "error" if found in failed else "warning"
-                yield f"::{level} file={name},title={title}::{_command_text(found.detailed)}"
+        for found in failures(file, strict=True):
+            level = "error" if found in failed else "warning"
+            place = (
+                f"file={_command_property(str(file.name))},title={_command_property(found.code)}"
+            )
+            yield f"::{level} {place}::{_command_text(found.detailed)}"
+
+
+def _command_property(text: str) -> str:
+    return _command_text(text).replace(":", "%3A").replace(",", "%2C")
 
 
 def _command_text(text: str) -> str:
