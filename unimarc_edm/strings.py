@@ -7,7 +7,7 @@ NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CREDENTIALS = re.compile(
     r"(?:(?<=://)|(?<=%3A%2F%2F))(?:[^\s/?#&]*|[^\s/?#:@&]+:(?!\d+[/?#])[^\s/@]*)(?:@|%40)", re.I
 )
-_NOT_ASCII = re.compile("[^\x00-\x7f]")
+_LATIN_ACCENT = re.compile("[\u0300-\u036f]")  # Nearly all of them, and quick to remove.
 _KEYS = re.compile(r"(key_(?:identity|credential)(?:=|%3D))[^&\s\"'>]*")
 _FORMULA = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|[\t\r])")
 
@@ -18,12 +18,10 @@ def fold(text: str) -> str:
     >>> fold(" NÃO  definido")
     'nao definido'
     """
-    text = unicodedata.normalize("NFKD", text.casefold())
-    return " ".join(_NOT_ASCII.sub(_unless_accent, text).split())
-
-
-def _unless_accent(found: re.Match[str]) -> str:
-    return "" if unicodedata.combining(found[0]) else found[0]
+    text = _LATIN_ACCENT.sub("", unicodedata.normalize("NFKD", text.casefold()))
+    if not text.isascii():
+        text = "".join(c for c in text if not unicodedata.combining(c))
+    return " ".join(text.split())
 
 
 def quoted(text: str, width: int = 80) -> str:

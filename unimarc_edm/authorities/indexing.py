@@ -23,6 +23,7 @@ from unimarc_edm.pipeline.records import records, warner
 from unimarc_edm.settings import settings_from
 from unimarc_edm.sources.inputs import Source, local_paths
 
+_CACHE_KILOBYTES = 64_000
 _BETWEEN_FIELDS = " ¶ "  # A word that no query has, so that no phrase spans two fields.
 
 
@@ -66,6 +67,7 @@ def index(
 def _update(
     connection: sqlite3.Connection, found: Iterable[Record], report: Callable[[RecordError], object]
 ) -> Indexed:
+    connection.execute(f"PRAGMA cache_size = -{_CACHE_KILOBYTES}")
     counts: Counter[str] = Counter()
     columns = ["rowid", "heading", *store.columns()]
     insert = f"INSERT INTO terms ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
@@ -115,17 +117,17 @@ def _drop(connection: sqlite3.Connection, record_id: str) -> bool:
 
 def _terms(record: Record) -> list[str | None]:
     """The record's words for each index."""
-    columns: dict[int, str] = {}
+    columns: list[str | None] = [None] * len(table("authority-indexes"))
     for field in record.fields:
         for number, path, is_date in _paths_by_tag().get(field.tag, ()):
-            text = " ".join(path.values(field)) if path.fields({field.tag: [field]}) else ""
+            if path.indicators and not path.fields({field.tag: [field]}):
+                continue
+            text = " ".join(path.values(field))
             # 19890601 is found as 1989-06-01 and as 1989 too.
-            for spelling in (text, f"{text[:4]} {text[4:6]} {text[6:]}") if is_date else (text,):
-                if words := _words_of(spelling):
-                    columns[number] = (
-                        f"{columns[number]}{_BETWEEN_FIELDS}{words}" if number in columns else words
-                    )
-    return list(map(columns.get, range(len(table("authority-indexes")))))
+            if words := _words_of(f"{text} {text[:4]} {text[4:6]} {text[6:]}" if is_date else text):
+                earlier = columns[number]
+                columns[number] = f"{earlier}{_BETWEEN_FIELDS}{words}" if earlier else words
+    return columns
 
 
 @lru_cache(maxsize=64)  # A heading goes into several indexes.
