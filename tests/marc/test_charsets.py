@@ -34,6 +34,12 @@ def test_iso_5426_has_the_accent_before_its_letter(data, text):
     assert titles(titled(data)) == [text]
 
 
+def test_a_latin_1_record_in_an_iso_5426_file_is_read_as_what_it_is():
+    usual = titled("Cam\xc4oes, cora\xd0c\xc4ao, \xc2epico")
+    found = titles(usual * 30 + titled(PORTUGUESE) + usual)
+    assert found[-3:] == ["Camões, coração, épico", PORTUGUESE, "Camões, coração, épico"]
+
+
 def test_iso_6937():
     data = "Cora\xcbc\xc4ao e can\xcbc\xc4oes, li\xcbc\xc4ao n\xeb 2"
     assert titles(titled(data, declared="    ")) == ["Coração e canções, lição nº 2"]

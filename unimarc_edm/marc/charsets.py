@@ -3,7 +3,7 @@
 import codecs
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 from unimarc_edm.data import table
 from unimarc_edm.errors import SettingsError, suggest
@@ -11,8 +11,9 @@ from unimarc_edm.errors import SettingsError, suggest
 UNREADABLE = "\ufffd"
 _MANGLED = "latin1-as-cp850"
 _OWN_SETS = ("iso5426", "iso6937", _MANGLED)
+_ACCENT = "[\u0300-\u036f\ufe20-\ufe23]"
 # Written without + so that the search can skip quickly to the first accent.
-_ACCENTS = re.compile("([\u0300-\u036f\ufe20-\ufe23][\u0300-\u036f\ufe20-\ufe23]*)([^\\W\\d_]?)")
+_ACCENTED = re.compile(f"({_ACCENT}{_ACCENT}*(?:[^\\W\\d_]| )?)")
 # Windows prints these bytes as ˆ ‰ ˜ œ, but around an article they are the non-sort marks.
 _WINDOWS_NON_SORT = re.compile(
     "ˆ([^\x1e\x1f<]{0,40}?)‰|˜([^\x1e\x1f<]{0,40}?)œ|(?<=[^\\W\\d][ '])‰"
@@ -45,9 +46,9 @@ def decode(data: bytes, charset: str) -> str:
     if charset == _MANGLED:
         return data.decode("latin-1").translate(_unmangled())
     if charset in _OWN_SETS:
-        return _ACCENTS.sub(
-            _accent_after_letter, codecs.charmap_decode(data, "strict", _characters(charset))[0]
-        )
+        parts = _ACCENTED.split(codecs.charmap_decode(data, "strict", _characters(charset))[0])
+        parts[1::2] = map(_accent_after_letter, parts[1::2])
+        return "".join(parts)
     text = data.decode(charset, "replace")
     return _WINDOWS_NON_SORT.sub(_non_sort_marks, text) if charset == "cp1252" else text
 
@@ -68,13 +69,15 @@ def _unmangled() -> dict[int, str]:
     return dict.fromkeys(range(0x80, 0xA0), UNREADABLE) | back
 
 
-def _accent_after_letter(found: re.Match[str]) -> str:
-    accents, letter = found.groups()
-    if letter:
-        return unicodedata.normalize("NFC", letter + accents)
-    stands_alone = found.string[found.end() : found.end() + 1] == " " or accents == "\u030a"
+@lru_cache(maxsize=1024)
+def _accent_after_letter(run: str) -> str:
+    """`run` is some accents, then the letter or space that follows them, if one does."""
+    if run[-1].isalnum():
+        return unicodedata.normalize("NFC", run[-1] + run[:-1])
+    accents, space, _ = run.partition(" ")
     spacing: dict[str, str] = table("charsets")["spacing"]
-    return spacing.get(accents, UNREADABLE) if stands_alone else UNREADABLE
+    stands_alone = space or accents == "\u030a"
+    return (spacing.get(accents, UNREADABLE) if stands_alone else UNREADABLE) + space
 
 
 def _non_sort_marks(found: re.Match[str]) -> str:

@@ -24,6 +24,7 @@ _DECLARATION = re.compile(rb"[a-z]{3}[abcy ](?:01)?(03|89)[\d #-]")
 _WORD_END = re.compile("(?:[A-ZÀ-Þ«“][Ã-ß]|[^\\d][à-ô][»”’…–—\xa0])[»”’…–—\xa0](?![a-z])")
 _ASCII, _NOT_ASCII = bytes(range(128)), bytes(range(128, 256))
 _MOST_FILE_WEIGHT = 6.0
+_DECLARATION_WEIGHT = 1
 _CLEAR_MARGIN = 2
 _PLAUSIBLE_PER_BYTE = 4.5
 
@@ -74,12 +75,15 @@ class Detector:
     def _choose(
         self, data: bytes, samples: list[bytes], findings: list[Finding], beside_utf8: bool
     ) -> str:
+        favourite = _clear_favourite(self.leaning)
+        if favourite and all(favourite in best for best in map(_best_readings, samples)):
+            return favourite  # The usual case, in which the scores below would say the same.
         surprises = dict(zip(_candidates(), _surprises(samples), strict=True))
         scores = {name: surprises[name] + handicap for name, handicap in _candidates().items()}
         for name, weight in zip(scores, self.leaning, strict=False):
             scores[name] += weight
         if declared := _DECLARATION.search(data):
-            scores[table("charsets")["declared"][declared[1].decode()]] -= 1
+            scores[table("charsets")["declared"][declared[1].decode()]] -= _DECLARATION_WEIGHT
         best, *others = sorted(scores, key=scores.__getitem__)
         high_bytes = len(b"".join(samples).translate(None, _ASCII))
         if surprises[best] > _PLAUSIBLE_PER_BYTE * high_bytes:
@@ -160,6 +164,26 @@ def _difference(samples: list[bytes], chosen: str, other: str) -> str:
 def _candidates() -> dict[str, int]:
     candidates: dict[str, int] = table("charsets")["candidates"]
     return candidates
+
+
+@lru_cache(maxsize=16)
+def _clear_favourite(leaning: tuple[float, ...]) -> str | None:
+    """The set that starts so far ahead that only a record's own bytes can speak against it."""
+    if not leaning:
+        return None
+    starts = (
+        handicap + weight for handicap, weight in zip(_candidates().values(), leaning, strict=True)
+    )
+    (least, name), (second, _), *_ = sorted(zip(starts, _candidates(), strict=True))
+    return name if second - least >= _CLEAR_MARGIN + _DECLARATION_WEIGHT else None
+
+
+@lru_cache(maxsize=20_000)
+def _best_readings(sample: bytes) -> tuple[str, ...]:
+    """The sets in which a sample reads plausibly, and in none better."""
+    surprises = _sample_surprises(sample)
+    limit = min(*surprises, _PLAUSIBLE_PER_BYTE * len(sample.translate(None, _ASCII)))
+    return tuple(name for name, each in zip(_candidates(), surprises, strict=True) if each <= limit)
 
 
 def _surprises(samples: list[bytes]) -> list[float]:
