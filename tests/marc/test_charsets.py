@@ -34,6 +34,24 @@ def test_iso_5426_has_the_accent_before_its_letter(data, text):
     assert titles(titled(data)) == [text]
 
 
+@pytest.mark.parametrize(
+    ("data", "text"),
+    [
+        ("Educa\xd0c\xc4ao", "Educação"),
+        ("LI\xd0C\xc4OES", "LIÇÕES"),
+        ("T\xc8urk\xd0ce", "Türkçe"),
+        ("Lloren\xd0c i Mar\xd0c", "Llorenç i Març"),
+        ("Zi\xd0nas", "Ziņas"),
+    ],
+)
+def test_a_file_full_of_cedillas_is_not_taken_for_iso_6937(data, text):
+    assert titles(titled(data) * 30) == [text] * 30
+
+
+def test_a_cp850_ordinal_is_not_taken_for_iso_6937():
+    assert titles(titled("2.ª ed.", "cp850") * 30) == ["2.ª ed."] * 30
+
+
 def test_a_latin_1_record_in_an_iso_5426_file_is_read_as_what_it_is():
     usual = titled("Cam\xc4oes, cora\xd0c\xc4ao, \xc2epico")
     found = titles(usual * 30 + titled(PORTUGUESE) + usual)

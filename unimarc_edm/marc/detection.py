@@ -194,18 +194,21 @@ def _surprises(samples: list[bytes]) -> list[float]:
 
 @lru_cache(maxsize=20_000)
 def _sample_surprises(sample: bytes) -> tuple[int, ...]:
-    readings = (decode(sample, charset) for charset in _candidates())
-    return tuple(
-        sum(map(_character_surprise, reading))
-        + sum(len(pattern.findall(reading)) * surprise for pattern, surprise in _contexts())
-        for reading in readings
+    return tuple(_reading_surprise(decode(sample, charset), charset) for charset in _candidates())
+
+
+def _reading_surprise(reading: str, charset: str) -> int:
+    return sum(map(_character_surprise, reading)) + sum(
+        len(pattern.findall(reading)) * surprise for pattern, surprise in _contexts(charset)
     )
 
 
 @cache
-def _contexts() -> list[tuple[re.Pattern[str], int]]:
+def _contexts(charset: str) -> list[tuple[re.Pattern[str], int]]:
     return [
-        (re.compile(rule["pattern"]), rule["surprise"]) for rule in table("charsets")["context"]
+        (re.compile(rule["pattern"]), rule["surprise"])
+        for rule in table("charsets")["context"]
+        if rule.get("only", charset) == charset
     ]
 
 
