@@ -113,7 +113,10 @@ def cache_by_language(
 @cache
 def _catalogue(language: str) -> dict[str, Any]:
     path = CATALOGUES / f"{language}.toml"
-    return read_table(path) if path.is_file() else {}
+    catalogue = read_table(path) if path.is_file() else {}
+    for part in sorted((CATALOGUES / language).glob("*.toml")):
+        catalogue["texts"] |= read_table(part)["texts"]
+    return catalogue
 
 
 class _LocalNumbers(Formatter):
