@@ -5,7 +5,7 @@ import pytest
 import unimarc_edm as ue
 from tests.helpers import book, values, written
 from unimarc_edm.cli.convert import convert
-from unimarc_edm.config.settings import Settings
+from unimarc_edm.config.settings import Settings, settings_from
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -41,6 +41,9 @@ def test_a_keyword_beats_the_file_and_paths_start_beside_it(tmp_path):
         ('[oai]\nfrom = "1/2/2026"', "oai: from: expected a date"),
         ('[superdoc.fields]\nCote = "995k"', "superdoc: fields: Cote: expected a subfield"),
         ('[providers]\nBE = "A"\nstatus = "s.csv"', "status stands below"),
+        ('id_field = "99$c"', "id_field: .* not a path"),
+        ("[withhold_when]\nhidden = 1", "withhold_when: .* not a path"),
+        ('[withhold_when]\n"942$n" = []', "list is empty"),
         ('status = "C:\\Users\\s.csv"', "Windows path"),
     ],
 )
@@ -52,8 +55,22 @@ def test_a_slip_is_named_before_any_record_is_read(tmp_path, text, message):
 
 
 def test_every_setting_but_the_tables_is_a_flag():
-    tables = {"providers", "rights_by_access", "omeka", "superdoc", "archires", "oai"}
+    tables = {
+        "providers",
+        "rights_by_access",
+        "withhold_when",
+        "omeka",
+        "superdoc",
+        "archires",
+        "oai",
+    }
     flags = {option.opts[-1] for option in convert.params} - {"inputs", "--output"}
     assert flags == {
         f"--{each.name.replace('_', '-')}" for each in fields(Settings) if each.name not in tables
     }
+
+
+def test_the_values_that_withhold_are_text(tmp_path):
+    config = written(tmp_path / "c.toml", '[withhold_when]\n"942 $n" = 1\n"990$a" = [true, "Não"]')
+    rules = settings_from({"config": config}).withhold_when
+    assert rules == {"942$n": ("1",), "990$a": ("true", "Não")}

@@ -50,6 +50,8 @@ class LiftSettings(_RecordSettings, total=False):
     language: str | None
     authorities: AnyPath | None
     link_results: AnyPath | None
+    link_list: AnyPath | None
+    id_field: str | None
     agency: str | None
     shapes: AnyPath | Iterable[AnyPath] | None
     engine: str | None
@@ -57,6 +59,7 @@ class LiftSettings(_RecordSettings, total=False):
     access: str | None
     rights: str | None
     rights_by_access: Mapping[str, str] | None
+    withhold_when: Mapping[str, str | int | Iterable[str | int]] | None
     export: bool | None
     status_field: str | int | None
     messages: str | None

@@ -13,6 +13,7 @@ from unimarc_edm.common.messages import ENGLISH, languages
 from unimarc_edm.common.userfiles import lower_keys, read_toml
 from unimarc_edm.config import expect
 from unimarc_edm.marc.charsets import canonical
+from unimarc_edm.marc.paths import Path as MarcPath
 
 _ABSOLUTE_URI = re.compile(r"""(?:https?://[^/@#]+(?:/|$)|(?!https?:)[a-z][a-z\d+.-]+:)""", re.I)
 _NOT_IN_URI = re.compile(r"""[\s<>"{}|\\^`\[\]]|%(?![\da-f]{2})|#.*#""", re.I)
@@ -40,6 +41,8 @@ class Settings:
     standard: bool = False
     authorities: Path | None = None
     link_results: Path | None = None
+    link_list: Path | None = None
+    id_field: str | None = None
     agency: str | None = None
     shapes: tuple[Path, ...] = ()
     engine: str = "auto"
@@ -53,6 +56,7 @@ class Settings:
     messages: str = ENGLISH
     providers: Mapping[str, str] = field(default_factory=dict)
     rights_by_access: Mapping[str, str] = field(default_factory=dict)
+    withhold_when: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     omeka: Mapping[str, Any] = field(default_factory=lambda: table("omeka")["settings"])
     superdoc: Mapping[str, Any] = field(default_factory=lambda: table("superdoc")["settings"])
     archires: Mapping[str, Any] = field(default_factory=lambda: table("archires")["settings"])
@@ -65,8 +69,9 @@ class Settings:
 
     def files(self) -> list[Path]:
         """The files that these settings read."""
-        named = (self.config, self.profile, self.status, self.authorities, self.link_results)
-        return [path for path in (*named, *self.shapes) if path is not None]
+        named = (self.config, self.profile, self.status, self.authorities)
+        links = (self.link_results, self.link_list)
+        return [path for path in (*named, *links, *self.shapes) if path is not None]
 
 
 def settings_from(keywords: Mapping[str, Any]) -> Settings:
@@ -117,7 +122,7 @@ def _checks(folder: Path) -> dict[str, Callable[[Any], Any]]:
     return {
         **dict.fromkeys(plain, expect.words),
         **dict.fromkeys(("export", "standard", "overwrite", "update"), expect.flag),
-        **dict.fromkeys(("config", "status", "authorities", "link_results"), path),
+        **dict.fromkeys(("config", "status", "authorities", "link_results", "link_list"), path),
         **dict.fromkeys(("providers", "rights_by_access"), expect.table_of(expect.words)),
         **{name: partial(_system_options, name) for name in _SYSTEMS},
         "profile": expect.named_file(folder, VOCAB / "profiles", ".toml"),
@@ -125,6 +130,8 @@ def _checks(folder: Path) -> dict[str, Callable[[Any], Any]]:
         "report": expect.several(path),
         "base_uri": _base_uri,
         "status_field": _status_field,
+        "id_field": _marc_path,
+        "withhold_when": _withhold_when,
         "encoding": lambda value: canonical(expect.words(value)),
         "fix": expect.several(
             lambda fix: fix if callable(fix) else expect.one_of(["archires"])(fix)
@@ -152,6 +159,26 @@ def _status_field(value: Any) -> str | None:
     if not re.fullmatch(r"(?!00)[0-9]{3}", str(value)):
         raise ValueError(f"expected a tag such as 958, or 'none', not {value!r}.")
     return str(value)
+
+
+def _marc_path(value: Any) -> str:
+    """A path to MARC data, such as 999$c, without spaces."""
+    return MarcPath.parse(expect.words(value)).text
+
+
+def _withhold_when(value: Any) -> dict[str, tuple[str, ...]]:
+    """From each path to its values, as text: `"942$n" = 1` is the same as `"942$n" = "1"`."""
+
+    def as_text(each: Any) -> str:
+        return str(each).lower() if isinstance(each, int) else expect.words(each)
+
+    rules: dict[str, tuple[str, ...]] = {}
+    for key, values in expect.table_of(expect.several(as_text))(value).items():
+        if not values:
+            raise ValueError(f"{key}: expected a value, but the list is empty.")
+        path = _marc_path(key)
+        rules[path] = rules.get(path, ()) + values
+    return rules
 
 
 def _system_options(name: str, value: Any) -> dict[str, Any]:
