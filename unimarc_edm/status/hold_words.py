@@ -108,3 +108,8 @@ def _phrase_starts() -> frozenset[str]:
 @cache
 def _listed(name: str) -> tuple[str, ...]:
     return tuple(map(fold, table("sheet")["hold"][name]))
+
+
+def says_to_hold(text: str) -> bool:
+    """Whether the text is, or contains, a word or phrase that holds a work back."""
+    return bool(hold_words(text))
