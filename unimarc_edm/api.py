@@ -193,7 +193,7 @@ def convert(
     The source may also be items or a graph that were lifted and edited; they are checked again.
     The output appears whole or not at all. An `executor`, such as Dask's, does the work.
     """
-    given = edited.told_apart(source)
+    given = edited.wrap_if_lifted(source)
     if isinstance(given, edited.Edited):
         checked = settings_for("For what is lifted already, convert", edited.SETTINGS, settings)
     else:

@@ -50,6 +50,8 @@ def convert(
     progress: Progress = _UNWATCHED,
 ) -> Summary:
     """Convert. Nothing takes the place of an earlier output until everything is written."""
+    if settings.to == "edm" and output.lower().endswith(".xlsx"):  # A workbook holds only this.
+        settings = replace(settings, to="rnod")
     target, form = user_path(output), format_of(output, settings.to)
     if form.is_repository:  # Harvesters rely on what it remembers, so it is never just replaced.
         settings = replace(settings, update=True)

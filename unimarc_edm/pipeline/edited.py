@@ -57,7 +57,7 @@ class Edited:
     each: Iterable[Item | Graph]
 
 
-def told_apart(source: Any) -> Any:
+def wrap_if_lifted(source: Any) -> Any:
     """Items and graphs as `Edited`, and any other source as it is. An iterator stays lazy."""
     if isinstance(source, Item | Graph):
         return Edited([source])
@@ -68,11 +68,11 @@ def told_apart(source: Any) -> Any:
 def outcomes(
     edited: Iterable[Item | Graph],
     loaded: LoadedSettings,
-    form: OutputFormat,
+    form: OutputFormat | None,
     note: Callable[[Finding], object],
 ) -> Generator[Outcome, None, None]:
-    """The outcome of each record, with its payload."""
-    if form.to != "edm" or form.is_repository:
+    """The outcome of each record, with its payload. Without a format, that is its graph."""
+    if form and (form.to != "edm" or form.is_repository):
         raise SettingsError(
             "Items and graphs hold only EDM, so they go into a folder, a .zip or one RDF file. "
             "For ESE, UNIMARC, the sheet or a repository, edit the records with a fix."
@@ -89,7 +89,11 @@ def outcomes(
         )
         if names.setdefault(record.file_name, record.cho) != record.cho:
             record = record._replace(file_name=file_name(record.id or "", record.cho))
-        payload = edm_payload(form, record) if outcome.status == "converted" else None
+        payload: Any = None
+        if form is None:
+            payload = record.nodes
+        elif outcome.status == "converted":
+            payload = edm_payload(form, record)
         checksum = payload.checksum if isinstance(payload, RecordFile) else 0
         yield outcome._replace(
             payload=payload,
