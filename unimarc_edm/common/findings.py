@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from typing import Literal, get_args
 
 from unimarc_edm.common.data import VOCAB, table
-from unimarc_edm.common.messages import ENGLISH, Phrase, spoken, translation
+from unimarc_edm.common.messages import ENGLISH, Phrase, speaking, spoken, translation
 from unimarc_edm.common.strings import quoted, without_credentials
 
 Severity = Literal["error", "warning", "info"]
@@ -24,7 +24,8 @@ class Finding:
 
     A finding from a SHACL shape also has its `focus` node, `path`, constraint `component` and
     the `value` at fault. One from `validate` has the `file` it is in and, in RDF/XML, the `line`.
-    Its message is in its `language`.
+    Its `message` is in its `language`, and is made of three parts: the `cause`, the `detail` that
+    was found in this record, and the `advice`.
     """
 
     code: str
@@ -39,6 +40,8 @@ class Finding:
     line: int | None = None
     language: str = dataclasses.field(default_factory=spoken, repr=False, compare=False)
     detail: str | Phrase = dataclasses.field(default="", repr=False, compare=False)
+    cause: str = dataclasses.field(default="", repr=False, compare=False)
+    advice: str = dataclasses.field(default="", repr=False, compare=False)
 
     def __hash__(self) -> int:
         return hash(self.message)
@@ -57,10 +60,16 @@ class Finding:
     @property
     def detailed(self) -> str:
         """The message, with the property and the value that a shape found at fault."""
-        is_one_property = self.path is not None and not self.path.startswith(("(", "^"))
-        parts = [self.path if is_one_property else None, self.value and quoted(self.value)]
-        detail = " ".join(filter(None, parts))
-        return f"{self.message} ({detail})" if detail else self.message
+        at_fault = self._property_and_value()
+        return f"{self.message} ({at_fault})" if at_fault else self.message
+
+    def _property_and_value(self) -> str:
+        parts = []
+        if self.path and not self.path.startswith(("(", "^")):  # Those are paths of several steps.
+            parts.append(self.path)
+        if self.value:
+            parts.append(quoted(self.value))
+        return " ".join(parts)
 
     @property
     def withholds(self) -> bool:
@@ -82,17 +91,20 @@ class Finding:
     @property
     def explanation(self) -> tuple[str, str]:
         """The cause and the advice that all findings of this code share."""
-        if self.component is None and (kind := kinds(self.language).get(self.code)):
-            given = filter(self.message.endswith, (kind.advice, kind.edm_advice, kind.other_advice))
-            return kind.cause, max(given, key=len, default="") or kind.advice
-        cause, _, advice = self.message.partition(". ")
-        return cause.removesuffix("."), advice
+        return self.cause or self.message, self.advice
 
     @property
     def particulars(self) -> str:
         """What the message says of this record alone."""
-        cause, advice = self.explanation
-        return self.detailed.removeprefix(cause).replace(advice, "").strip(" .:")
+        with speaking(self.language):
+            detail = without_credentials(str(self.detail)).strip(" .:")
+        at_fault = self._property_and_value()
+        return f"{detail} ({at_fault})".strip() if at_fault else detail
+
+    def with_advice(self, advice: str) -> "Finding":
+        """The finding with the same cause and detail, and other advice."""
+        start = self.message.removesuffix(self.advice).rstrip()
+        return replace(self, message=f"{start} {advice}".rstrip(), advice=advice)
 
     def translated(self) -> "Finding":
         """The finding in the spoken language, whichever its record was read or lifted in."""
@@ -103,8 +115,8 @@ class Finding:
     def in_edm_terms(self) -> "Finding":
         """The finding of a code in `vocab/findings/`, for someone with EDM and no UNIMARC."""
         kind = kinds(self.language)[self.code]
-        message = self.message.removesuffix(kind.advice) + (kind.edm_advice or kind.advice)
-        return replace(self, field=None, message=message, path=self.path or kind.edm_property)
+        reworded = self.with_advice(kind.edm_advice or self.advice)
+        return replace(reworded, field=None, path=self.path or kind.edm_property)
 
     def beyond(self, settings: Container[str]) -> "Finding":
         """The finding for a user to whom these settings are of no help, as they are in use."""
@@ -113,7 +125,7 @@ class Finding:
             or (kind := kinds(self.language)[self.code]).setting not in settings
         ):
             return self
-        return replace(self, message=self.message.replace(kind.advice, kind.other_advice))
+        return self.with_advice(kind.other_advice)
 
     def as_dict(self) -> dict[str, str | int | None]:
         """The finding as it stands in a JSON report."""
@@ -167,7 +179,15 @@ def _finding(code: str, detail: str | Phrase, field: str | None, language: str) 
     cause = f"{kind.cause}: {found}" if found else kind.cause
     message = f"{cause.removesuffix('.')}. {kind.advice}".rstrip()
     kept = detail if isinstance(detail, Phrase) else found
-    return Finding(code, kind.severity, field or kind.field, message, detail=kept)
+    return Finding(
+        code,
+        kind.severity,
+        field or kind.field,
+        message,
+        detail=kept,
+        cause=kind.cause,
+        advice=kind.advice,
+    )
 
 
 def status_by(findings: list[Finding]) -> Status | None:

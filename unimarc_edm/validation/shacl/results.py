@@ -104,15 +104,19 @@ class Wording:
         elif result.message:
             message = without_credentials(result.message)
         is_telling = result.value is not None and result.value != result.focus
+        message = advice or message
+        cause, _, advice = message.partition(". ")  # A shape's message has the cause first.
         return Finding(
             code or _code_of(result.component),
             severity,
             field,
-            advice or message,
-            shown(result.focus),
-            None if result.path is None else str(result.path),
-            result.component,
-            shown(result.value) if is_telling and result.value is not None else None,
+            message,
+            focus=shown(result.focus),
+            path=None if result.path is None else str(result.path),
+            component=result.component,
+            value=shown(result.value) if is_telling and result.value is not None else None,
+            cause=cause.removesuffix("."),
+            advice=advice,
         )
 
     def severities(self, targeted: Iterable[Node]) -> dict[str, Severity]:
