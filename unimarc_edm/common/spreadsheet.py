@@ -1,0 +1,150 @@
+"""Finds a table in a CSV file or an Excel workbook, as people save them.
+
+A title or empty rows may stand above the header. The content tells which kind a file is.
+"""
+
+import csv
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from unimarc_edm.common.errors import SettingsError, system_reason
+from unimarc_edm.common.messages import tr
+from unimarc_edm.common.strings import unguarded
+from unimarc_edm.common.userfiles import read_text
+
+if TYPE_CHECKING:
+    from unimarc_edm.common.xlsx import Workbook, Worksheet
+
+DELIMITERS = ",;\t|"
+_MOST_LINES_ABOVE_HEADER = 50
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # How such files start.
+NumberedLine = tuple[int, list[str]]  # Its number as the user sees it, and its cells.
+_IsHeader = Callable[[list[str]], bool]
+
+
+@dataclass
+class Table:
+    """The `names` in the header, and the `lines` below it, which can be read once.
+
+    A table in CSV has a `delimiter`. One in a workbook has that, and its own `worksheet`.
+    """
+
+    names: list[str]
+    header_line: int
+    above_header: list[NumberedLine]
+    lines: Iterator[NumberedLine]
+    delimiter: str | None = None
+    workbook: "Workbook | None" = None
+    worksheet: "Worksheet | None" = None
+
+
+@contextmanager
+def open_table(
+    path: Path, is_header: _IsHeader, with_links: bool = False
+) -> Iterator[Table | None]:
+    """The first table in the file whose header `is_header` accepts; None if there is none.
+
+    With `with_links`, a cell that is a hyperlink gives its address in place of its text.
+    """
+    with ExitStack() as stack:
+        try:
+            file = stack.enter_context(path.open("rb")) if path.is_file() else None  # Or a pipe.
+            head = file.read(len(_ZIP)) if file else b""
+        except OSError as error:
+            raise SettingsError(f"{path}: {system_reason(error)}.") from error
+        if head == _OLD_OFFICE:
+            raise SettingsError(
+                tr("{path} is an .xls file, or has a password. Save it as .xlsx or CSV.", path=path)
+            )
+        if head == _ZIP:
+            from unimarc_edm.common.xlsx import Workbook  # openpyxl is slow to import.
+
+            yield _in_workbook(Workbook(path, file, with_links), is_header)
+        else:
+            yield _in_csv(path, is_header)
+
+
+def _table_of(lines: Iterator[NumberedLine], is_header: _IsHeader) -> Table | None:
+    above = []
+    for number, cells in islice(lines, _MOST_LINES_ABOVE_HEADER):
+        if is_header(cells):
+            return Table(cells, number, above, lines)
+        if any(cells):
+            above.append((number, cells))
+    return None
+
+
+def _in_workbook(workbook: "Workbook", is_header: _IsHeader) -> Table | None:
+    for worksheet in workbook.worksheets:
+        if table := _table_of(worksheet.rows(), is_header):
+            table.workbook, table.worksheet = workbook, worksheet
+            return table
+    return None
+
+
+def _in_csv(path: Path, is_header: _IsHeader) -> Table | None:
+    text = read_text(path)
+    for delimiter in DELIMITERS:
+        if not _has_header(text, delimiter, is_header):
+            continue
+        if table := _table_of(_parsed(path, text, delimiter), is_header):
+            table.delimiter = delimiter
+            table.lines = _no_wider_than(len(table.names), table.lines, path, delimiter)
+            return table
+    return None
+
+
+def _has_header(text: str, delimiter: str, is_header: _IsHeader) -> bool:
+    trial = csv.reader(_lines_of(text), delimiter=delimiter, skipinitialspace=True)
+    with suppress(csv.Error):
+        for cells in islice(trial, _MOST_LINES_ABOVE_HEADER):
+            if is_header([cell.strip() for cell in cells]):
+                return True
+    return False
+
+
+def _lines_of(text: str) -> Iterable[str]:
+    """`io.StringIO` would hold a copy of the text, at four bytes a character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def _parsed(path: Path, text: str, delimiter: str) -> Iterator[NumberedLine]:
+    # Strict, or a quote left open would swallow the rows below it.
+    reader = csv.reader(_lines_of(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        for cells in reader:
+            yield reader.line_num, [cell and unguarded(cell.strip()) for cell in cells]
+    except csv.Error as error:
+        raise SettingsError(
+            tr(
+                "{path}, line {line}: the CSV is damaged ({english}).",
+                path=path,
+                line=reader.line_num,
+                english=error,
+            )
+        ) from None
+
+
+def _no_wider_than(
+    width: int, lines: Iterator[NumberedLine], path: Path, delimiter: str
+) -> Iterator[NumberedLine]:
+    for number, cells in lines:
+        if any(cells[width:]):
+            raise SettingsError(
+                tr(
+                    "{path}, line {line} has more cells than the header. Quote any cell with "
+                    "{delimiter!r} in it.",
+                    path=path,
+                    line=number,
+                    delimiter=delimiter,
+                )
+            )
+        yield number, cells

@@ -1,0 +1,312 @@
+"""Reads the cells of an Excel workbook as text, a row at a time (ECMA-376, SpreadsheetML).
+
+openpyxl finds the parts of the file. The cells are read here, since its own reader takes five
+times as long. python-calamine is quick, but gives an error value and a formula without a result
+as an empty cell, which would let a work out.
+"""
+
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lxml import etree
+from openpyxl.packaging.relationship import get_dependents, get_rels_path
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import builtin_format_code, is_date_format
+from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
+from openpyxl.utils.datetime import from_excel
+from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import ARC_STYLE, REL_NS, SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.functions import fromstring
+
+from unimarc_edm.common import limits
+from unimarc_edm.common.errors import Error, SettingsError
+from unimarc_edm.common.messages import tr
+from unimarc_edm.common.strings import quoted
+
+_ROW, _VALUE, _FORMULA, _INLINE_TEXT, _SHARED_TEXT, _TEXT, _RUN = (
+    f"{{{SHEET_MAIN_NS}}}{name}" for name in ("row", "v", "f", "is", "si", "t", "r")
+)
+_EXACT_BELOW = 10**15  # Excel keeps fifteen digits of a number.
+_END_OF_CELLS = re.compile(rb"</(?:\w+:)?sheetData>")  # </sheetData> or </x:sheetData>
+_HYPERLINK_FORMULA = re.compile(
+    r'HYPERLINK\(\s*"([^"]+)"\s*[,;)]', re.I
+)  # HYPERLINK("http…","ver")
+_CHUNK_BYTES = 1 << 20
+# openpyxl passes on whatever its parsers raise. An XML parser's error is a SyntaxError.
+_DAMAGE = (
+    *(OSError, EOFError, LookupError, ValueError, TypeError, AttributeError, ArithmeticError),
+    *(RuntimeError, SyntaxError, zipfile.BadZipFile, zlib.error),
+)
+
+
+class Comment(NamedTuple):
+    """A comment on a cell. Rows count from 1, and columns from 0."""
+
+    row: int
+    column: int
+    text: str
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Error:
+        raise
+    except _DAMAGE as error:
+        raise SettingsError(
+            tr(
+                "{path} cannot be read as a workbook ({english}). Save it as .xlsx or CSV.",
+                path=path,
+                english=error,
+            )
+        ) from error
+
+
+class Workbook:
+    """An open workbook: its `worksheets` and its custom `properties`.
+
+    With `with_links`, a cell that is a hyperlink gives its address in place of its text.
+    """
+
+    def __init__(self, path: Path, file: Any, with_links: bool) -> None:
+        self.path, self.with_links = path, with_links
+        with _explained(path), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # About what it could not save.
+            reader: Any = ExcelReader(file, read_only=True, keep_links=False)
+            self.archive: zipfile.ZipFile = reader.archive
+            self._refuse_zip_bomb()
+            reader.read_manifest()
+            reader.read_workbook()
+            reader.read_custom()
+            self._epoch = reader.wb.epoch
+            self.properties = {each.name: str(each.value) for each in reader.wb.custom_doc_props}
+            self.worksheets = [
+                Worksheet(self, sheet.name, part.target)
+                for sheet, part in reader.parser.find_sheets()
+                if part.Type.endswith("/worksheet")
+            ]
+            self.shared_texts: list[str] = []
+            if part := reader.package.find(SHARED_STRINGS):
+                self.shared_texts = list(map(_text_of, self.elements(part.PartName, _SHARED_TEXT)))
+
+    def _refuse_zip_bomb(self) -> None:
+        most = max(limits.FREE_EXPANSION_BYTES, self.path.stat().st_size * limits.EXPANSION_RATIO)
+        if sum(info.file_size for info in self.archive.infolist()) > most:
+            raise SettingsError(
+                tr(
+                    "{path} expands past the limit of {limit} times its size.",
+                    path=self.path,
+                    limit=limits.EXPANSION_RATIO,
+                )
+            )
+
+    def elements(self, part: str, tag: str) -> Iterator[Any]:
+        """The elements of one kind in a part of the file. Each is freed when the next is read."""
+        with self.archive.open(part.lstrip("/")) as file:
+            for _, element in etree.iterparse(file, tag=tag, resolve_entities=False):
+                yield element
+                element.clear()
+                while element.getprevious() is not None:
+                    del element.getparent()[0]
+
+    def number_as_text(self, digits: str, style: int) -> str:
+        """A number or date as it is shown. One that may have lost digits must not pass for an id."""
+        number, number_format = float(digits), self._number_formats.get(style, "General")
+        if is_date_format(number_format):
+            return str(from_excel(number, self._epoch)).removesuffix(" 00:00:00")
+        if abs(number) >= _EXACT_BELOW:
+            return f"{number:.14E}"
+        if not number.is_integer():
+            return str(number)
+        if set(number_format) == {"0"}:  # The format 000 shows 7 as 007.
+            return str(int(number)).zfill(len(number_format))
+        return str(int(number))
+
+    @cached_property
+    def _number_formats(self) -> dict[int, str]:
+        """The number format of each style."""
+        if ARC_STYLE not in self.archive.namelist():
+            return {}
+        styles = fromstring(self.archive.read(ARC_STYLE))
+        own = {
+            int(each.get("numFmtId")): each.get("formatCode")
+            for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        }
+        numbers = [int(each.get("numFmtId", 0)) for each in styles.iterfind("{*}cellXfs/{*}xf")]
+        return {
+            style: own.get(number) or builtin_format_code(number) or "General"
+            for style, number in enumerate(numbers)
+        }
+
+
+class Worksheet:
+    """One worksheet. Hidden rows and columns are read like others."""
+
+    def __init__(self, workbook: Workbook, title: str, part: str) -> None:
+        self._workbook, self.title, self._part = workbook, title, part
+        self.has_formulas = False  # It is known once the rows are read.
+
+    def where(self, row: int | None = None, column: int = 0) -> str:
+        """The worksheet, or one of its cells, as a message names it."""
+        sheet = tr("{path}, worksheet {title}", path=self._workbook.path, title=quoted(self.title))
+        cell = f"{get_column_letter(column + 1)}{row}"
+        return tr("{sheet}, cell {cell}", sheet=sheet, cell=cell) if row else sheet
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """The number and the cells of each row that is not empty.
+
+        A formula gives its saved result. A merged cell counts in every row that it spans.
+        """
+        with _explained(self._workbook.path):
+            last_merged_row, links = self._merged_cells(), self._links()
+            merged: dict[int, tuple[int, str]] = {}  # By column, the last row and the text.
+            number = 0
+            for row in self._workbook.elements(self._part, _ROW):
+                number = int(row.get("r", number + 1))
+                cells = self._cells(row, number) | links.get(number, {})
+                for column, (last_row, text) in merged.items():
+                    hidden = cells.get(column, text)  # LibreOffice keeps what a merge covers.
+                    if number <= last_row:
+                        cells[column] = text if hidden == text else f"{text} | {hidden}"
+                for column, last_row in last_merged_row.get(number, {}).items():
+                    if column in cells:
+                        merged[column] = last_row, cells[column]
+                if cells:
+                    yield number, [cells.get(column, "") for column in range(max(cells) + 1)]
+
+    def _cells(self, row: Any, number: int) -> dict[int, str]:
+        """The filled cells of a row, by column."""
+        cells, column = {}, -1
+        for cell in row:
+            reference = cell.get("r")
+            column = _column_of(reference.rstrip("0123456789")) if reference else column + 1
+            if len(cell) and (text := self._text(cell, number, column).strip()):
+                cells[column] = text
+        return cells
+
+    def _text(self, cell: Any, row: int, column: int) -> str:
+        kind, value, formula = cell.get("t", "n"), None, None
+        for part in cell:
+            if part.tag == _INLINE_TEXT:
+                return _text_of(part)
+            if part.tag == _VALUE:
+                value = part.text
+            elif part.tag == _FORMULA:
+                formula = part.text or ""
+        if formula is not None:
+            self.has_formulas = True
+            if self._workbook.with_links and (link := _HYPERLINK_FORMULA.match(formula)):
+                return link[1]
+            if value is None and kind != "str":
+                raise SettingsError(
+                    tr(
+                        "{where} is a formula without a result. "
+                        "Open the workbook in Excel or LibreOffice, and save it.",
+                        where=self.where(row, column),
+                    )
+                )
+        if value is None:
+            return ""
+        if kind == "s":
+            return self._workbook.shared_texts[int(value)]
+        if kind == "n":
+            return self._workbook.number_as_text(value, int(cell.get("s", 0)))
+        return str(value == "1") if kind == "b" else str(value)
+
+    def _merged_cells(self) -> dict[int, dict[int, int]]:
+        """By the first row and column of each merged cell, its last row."""
+        last_rows: dict[int, dict[int, int]] = {}
+        for merged in self._frame.iterfind("{*}mergeCells/{*}mergeCell"):
+            column, row, _, last_row = _corners(merged.get("ref"))
+            last_rows.setdefault(row, {})[column - 1] = last_row
+        return last_rows
+
+    def _links(self) -> dict[int, dict[int, str]]:
+        """By row and column, the address of each hyperlink, if the workbook is to give those."""
+        links: dict[int, dict[int, str]] = {}
+        if not self._workbook.with_links:
+            return links
+        targets = {part.Id: part.Target for part in self._related_parts()}
+        for link in self._frame.iterfind("{*}hyperlinks/{*}hyperlink"):
+            if address := targets.get(link.get(f"{{{REL_NS}}}id")):
+                column, row, _, _ = _corners(link.get("ref"))
+                fragment = f"#{link.get('location')}" if link.get("location") else ""
+                links.setdefault(row, {})[column - 1] = address + fragment
+        return links
+
+    @cached_property
+    def _frame(self) -> Any:
+        """The worksheet without its cells. What is merged or linked is said only after them."""
+        with self._workbook.archive.open(self._part) as file:
+            start = window = file.read(_CHUNK_BYTES)
+            while not (end := _END_OF_CELLS.search(window)):
+                if not (chunk := file.read(_CHUNK_BYTES)):
+                    return fromstring(start)  # It has no cells.
+                window = window[-100:] + chunk
+            rest = window[end.start() :] + file.read()
+        end_of_tag = start.index(b">", start.index(b"sheetData")) + 1
+        return fromstring(start[:end_of_tag] + rest)
+
+    def comments(self) -> list[Comment]:
+        """The comments on its cells."""
+        comments = []
+        for element in self._related_elements("/comments", "comment"):
+            column, row, _, _ = _corners(element.get("ref"))
+            comments.append(Comment(row, column - 1, _paragraphs_of(element)))
+        return comments
+
+    def text_boxes(self) -> list[str]:
+        """The text of each box or shape that is drawn on it."""
+        return list(map(_paragraphs_of, self._related_elements("/drawing", "txBody")))
+
+    def _related_elements(self, kind_of_part: str, name: str) -> list[Any]:
+        with _explained(self._workbook.path):
+            return [
+                element
+                for part in self._related_parts()
+                if part.Type.endswith(kind_of_part)
+                for element in fromstring(self._workbook.archive.read(part.target)).iter(
+                    f"{{*}}{name}"
+                )
+            ]
+
+    def _related_parts(self) -> list[Any]:
+        archive, relations = self._workbook.archive, get_rels_path(self._part)
+        return list(get_dependents(archive, relations)) if relations in archive.namelist() else []
+
+
+@cache
+def _column_of(letters: str) -> int:
+    return column_index_from_string(letters) - 1
+
+
+def _corners(reference: str) -> list[int]:
+    """The first column and row of a range such as B2:B4, and then its last, all from 1."""
+    return [number or 0 for number in range_boundaries(reference)]
+
+
+def _text_of(element: Any) -> str:
+    """A text that may be cut into runs, each with its own font."""
+    text = ""
+    for part in element:
+        if part.tag == _TEXT:
+            text += part.text or ""
+        elif part.tag == _RUN:
+            text += part.findtext(_TEXT) or ""
+    return unescape(text) if "_x" in text else text
+
+
+def _paragraphs_of(element: Any) -> str:
+    """The text of a comment or text box."""
+    paragraphs = element.findall("{*}p") or [element]
+    return "\n".join(
+        "".join(run.text or "" for run in each.iterfind(".//{*}t")) for each in paragraphs
+    ).strip()
