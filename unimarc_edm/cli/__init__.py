@@ -15,6 +15,7 @@ from unimarc_edm.cli import options
 from unimarc_edm.cli.authorities import authorities
 from unimarc_edm.cli.check_links import check_links
 from unimarc_edm.cli.convert import convert
+from unimarc_edm.cli.init import init
 from unimarc_edm.cli.serve import serve
 from unimarc_edm.cli.show import show
 from unimarc_edm.cli.to_marc import to_marc
@@ -28,10 +29,11 @@ _UNUSABLE, _INTERRUPTED = 2, 130
 
 
 @click.group(
-    commands=[convert, validate, check_links, serve, show, to_marc, authorities],
+    commands=[init, convert, validate, check_links, serve, show, to_marc, authorities],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog=options.examples(
-        "convert catalogo.mrc -o entrega.zip --config config.toml",
+        "init catalogo.mrc",
+        "convert catalogo.mrc -o entrega.zip",
         "validate entrega.zip",
         "convert --help",
     ),
@@ -46,34 +48,36 @@ def program() -> None:
 
 
 def main() -> None:
-    """Run the program, and never end in a traceback."""
+    """Set up the process, run the program, and exit with its status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     # So that a polite kill clears up its scratch files, as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     gc.set_threshold(limits.ALLOCATIONS_BETWEEN_COLLECTIONS)
-    chosen = {"messages": ENGLISH}  # See `options.speak`.
+    status = run(sys.argv[1:])
+    gc.freeze()  # Else Python would search every object for cycles on its way out.
+    sys.exit(status)
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command and give its exit status. An error is printed, and never as a traceback."""
+    chosen = {"messages": ENGLISH}  # `options.speak` notes the command's language here.
     try:
-        # Only inputs are expanded (see `options.inputs`): a query such as cat* is no file name.
-        status = program.main(
-            prog_name="unimarc-edm", standalone_mode=False, windows_expand_args=False, obj=chosen
-        )
-    except click.ClickException as error:
-        if isinstance(error, click.exceptions.NoArgsIsHelpError):
-            error.show()
-        else:  # Its message may quote a file's name.
-            click.UsageError(printable(error.format_message()), getattr(error, "ctx", None)).show()
-        status = _UNUSABLE
+        # Given a list, click expands no * on Windows: a query such as cat* is no file name.
+        return program.main(arguments, "unimarc-edm", standalone_mode=False, obj=chosen) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+    except click.ClickException as error:  # Its message may quote a file's name.
+        click.UsageError(printable(error.format_message()), getattr(error, "ctx", None)).show()
     except (click.Abort, KeyboardInterrupt):
         with speaking(chosen["messages"]):
             click.echo(tr("Interrupted. An earlier output is left as it was."), err=True)
-        status = _INTERRUPTED
+        return _INTERRUPTED
     except (Error, OSError) as error:
         with speaking(chosen["messages"]):
-            said = error if isinstance(error, Error) else printable(str(error))
-            click.echo(tr("Error: {message}", message=said), err=True)
-        status = _UNUSABLE
+            message = error if isinstance(error, Error) else printable(str(error))
+            click.echo(tr("Error: {message}", message=message), err=True)
     except Exception as error:
         if os.environ.get("UNIMARC_EDM_DEBUG"):
             raise
@@ -81,6 +85,4 @@ def main() -> None:
             f"Error: {error!r}. This is a fault in unimarc-edm; UNIMARC_EDM_DEBUG=1 shows where.",
             err=True,
         )
-        status = _UNUSABLE
-    gc.freeze()  # Else Python would search every object for cycles on its way out.
-    sys.exit(status or 0)
+    return _UNUSABLE

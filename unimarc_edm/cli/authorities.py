@@ -23,11 +23,15 @@ def index(inputs: tuple[str, ...], output: str, **flags: Any) -> int:
     """Add authority records to an index. Changed ones are replaced, deleted ones dropped."""
     from unimarc_edm import authorities
 
-    lost = options.Losses()
+    settings, lost = options.load_settings(flags), options.Losses()
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_: options.say(f"warning: {message}", err=True)
         counts = authorities.index(
-            options.sources(inputs), output, on_error=lost, **options.given(flags)
+            options.sources(inputs),
+            output,
+            on_error=lost,
+            config=settings.config,
+            encoding=settings.encoding,
         )
     click.echo(
         f"{counts.indexed:,} indexed, {counts.deleted:,} deleted, "

@@ -2,19 +2,30 @@
 
 import glob
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Any, TypeVar
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from unimarc_edm.common.messages import speaking, tr
+from unimarc_edm.common.errors import InputError, SettingsError
+from unimarc_edm.common.messages import ENGLISH, languages, speaking, tr
 from unimarc_edm.common.strings import printable
+from unimarc_edm.common.userfiles import cannot_open, read_text, user_path
 from unimarc_edm.config.keywords import descriptions
+
+if TYPE_CHECKING:
+    from unimarc_edm.config.settings import Settings
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
+DEFAULT_CONFIG = Path("unimarc-edm.toml")  # What `init` writes, in the current folder.
+_MESSAGES_LINE = re.compile(r"^\s*messages\s*=\W*(\w+)", re.I | re.M)  # messages = “pt”
+# A host that is kept for examples (RFC 2606), such as catalogo.example.org.
+_EXAMPLE_HOST = re.compile(r"https?://([^/]*\.)?example(\.org|\.com|\.net)?(:\d+)?/", re.I)
 _IS_WINDOWS = os.name == "nt"
 _REPEATED = ("shapes", "fix", "report")
 ALL = tuple(name for name, each in descriptions().items() if each.takes != "table")
@@ -67,13 +78,56 @@ def given(flags: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value not in (None, ())}
 
 
-def inputs(name: str = "inputs", metavar: str = "INPUT...") -> Callable[[_Command], _Command]:
+def load_settings(flags: dict[str, Any]) -> "Settings":
+    """The settings of a command: its flags, over `--config` or else the current folder's config.
+
+    The command speaks their language from here on, also in an error about the settings.
+    """
+    from unimarc_edm.config.settings import settings_from
+
+    typed = given(flags)
+    is_found = "config" not in typed and DEFAULT_CONFIG.is_file()
+    if is_found:
+        typed["config"] = str(DEFAULT_CONFIG)
+    speak(_language_asked_for(typed))
+    if is_found:
+        say(tr("Using the settings in {path}.", path=DEFAULT_CONFIG), err=True)
+    checked = settings_from(typed)
+    speak(checked.messages)
+    return checked
+
+
+def _language_asked_for(flags: dict[str, Any]) -> str:
+    """The `messages` setting, as far as it shows in a config that may not be valid TOML."""
+    language = flags.get("messages", "")
+    if not language and "config" in flags:
+        with suppress(SettingsError):
+            if found := _MESSAGES_LINE.search(read_text(user_path(flags["config"]))):
+                language = found[1]
+    return language.lower() if language.lower() in languages() else ENGLISH
+
+
+def note_example_base_uri(base_uri: str | None) -> None:
+    """Print a note if the permanent ids are made from the address of an example."""
+    if base_uri and _EXAMPLE_HOST.match(base_uri):
+        say(
+            tr(
+                "Note: base_uri is {uri}, which is only an example. Ids are permanent, so "
+                "change it to an address of your own before the first delivery.",
+                uri=base_uri,
+            )
+        )
+
+
+def inputs(
+    name: str = "inputs", metavar: str = "INPUT...", required: bool = True
+) -> Callable[[_Command], _Command]:
     """Give a command its input arguments. Windows leaves `*.mrc` for the program to expand."""
 
     def expanded(_: object, __: object, typed: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(path for each in typed for path in _matches(each) or [each])
 
-    return click.argument(name, nargs=-1, required=True, metavar=metavar, callback=expanded)
+    return click.argument(name, nargs=-1, required=required, metavar=metavar, callback=expanded)
 
 
 def _matches(pattern: str) -> list[str]:
@@ -107,8 +161,19 @@ def after_writing() -> Iterator[None]:
                 say(f"{sys.stdout.name}: {error.strerror}", err=True)
 
 
+def check_inputs(inputs: tuple[str, ...]) -> None:
+    """Stop before any work is done if one of the inputs is a file that does not exist."""
+    for each in inputs:
+        if each != "-" and "://" not in each:
+            try:
+                user_path(each).stat()
+            except OSError as error:
+                raise InputError(cannot_open(Path(each), error)) from error
+
+
 def sources(inputs: tuple[str, ...]) -> list[str | IO[bytes]]:
-    """The inputs, with standard input for `-`."""
+    """The inputs as the library takes them, with standard input for `-`. Each file must exist."""
+    check_inputs(inputs)
     return [sys.stdin.buffer if each == "-" else each for each in inputs]
 
 

@@ -30,13 +30,11 @@ if TYPE_CHECKING:
 def show(source: str, record_id: str | None, **flags: Any) -> int:
     """Show a record beside its EDM, field by field."""
     from unimarc_edm.common.errors import RecordError
-    from unimarc_edm.config.settings import settings_from
     from unimarc_edm.marc.coded import control
     from unimarc_edm.pipeline.lifter import lifter_for
     from unimarc_edm.sources.inputs import entries
 
-    settings, lost = settings_from(options.given(flags)), options.Losses()
-    options.speak(settings.messages)
+    settings, lost = options.load_settings(flags), options.Losses()
     lifter = lifter_for(settings)
     for entry in entries(
         options.sources((source,)),

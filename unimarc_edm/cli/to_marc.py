@@ -7,6 +7,7 @@ import click
 
 from unimarc_edm.cli import options
 from unimarc_edm.common.findings import Finding
+from unimarc_edm.common.messages import tr
 from unimarc_edm.common.userfiles import user_path
 
 _MOST_WARNINGS = 50
@@ -22,19 +23,20 @@ _MOST_WARNINGS = 50
     metavar="OUT",
     help="A .mrc, .xml, .json or .mrk file.",
 )
-@options.settings("config", "encoding", "fix", "standard", "cataloguing_language", "overwrite")
+@options.settings(
+    "config", "encoding", "fix", "standard", "cataloguing_language", "overwrite", "messages"
+)
 def to_marc(inputs: tuple[str, ...], output: Path, **flags: Any) -> int:
     """Write any input as UTF-8 UNIMARC, with every field kept."""
     from itertools import chain
 
     from unimarc_edm.common.atomic import check_target
     from unimarc_edm.common.tally import Tally, warning_lines
-    from unimarc_edm.config.settings import settings_from
     from unimarc_edm.marc.writer import write_records
     from unimarc_edm.sources.inputs import local_paths
     from unimarc_edm.sources.records import records
 
-    settings = settings_from(options.given(flags))
+    settings = options.load_settings(flags)
     check_target(
         output, settings.overwrite, [*local_paths(options.sources(inputs)), *settings.files()]
     )
@@ -60,8 +62,13 @@ def to_marc(inputs: tuple[str, ...], output: Path, **flags: Any) -> int:
     )
     with options.after_writing():
         options.say(
-            f"{written:,} written{f' to {output}' if written else ''}, "
-            f"{counts['withheld']:,} withheld, {lost.count:,} rejected."
+            tr(
+                "{written:,} written{where}, {withheld:,} withheld, {rejected:,} rejected.",
+                written=written,
+                where=" " + tr("to {path}", path=output) if written else "",
+                withheld=counts["withheld"],
+                rejected=lost.count,
+            )
         )
         for line in warning_lines(tally.findings()):
             options.say(line)

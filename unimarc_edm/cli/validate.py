@@ -58,18 +58,17 @@ def validate(
     PATH is a file in RDF/XML, Turtle or JSON-LD, a saved OAI-PMH answer, or a folder or zip.
     """
     from unimarc_edm.common.atomic import check_target, whole_file
-    from unimarc_edm.config.settings import settings_from
     from unimarc_edm.reports.validation import FORMATS, failures
     from unimarc_edm.validation.checker import Checker
     from unimarc_edm.validation.shacl.validator import shapes_files, validator_for
 
     paths = [user_path(each) for each in inputs]
-    settings = settings_from(options.given(flags))
-    options.speak(settings.messages)
+    settings = options.load_settings(flags)
+    options.check_inputs(inputs)
     validator = validator_for(shapes_files(settings.shapes), settings.engine)
     checker = Checker(validator, ignore, min_tier)
     if output:
-        config = [user_path(flags["config"])] if flags["config"] else []
+        config = [settings.config] if settings.config else []
         check_target(output, overwrite=True, inputs=[*paths, *settings.shapes, *config])
         _check_is_report(output, form)
     files = [file for path in paths for file in checker.path(path)]

@@ -9,10 +9,13 @@ from typing import Any
 
 from unimarc_edm.common.errors import SettingsError, system_reason
 from unimarc_edm.common.messages import tr
+from unimarc_edm.common.strings import without_credentials
 
 _FORMAT = 1
 # In cp1252, this is how UTF-8 with a stray byte looks, or another alphabet.
 _NOT_WESTERN = re.compile("Ã[¡-º]|[^\\x00-\\x7f]{4}")
+_CURLY_QUOTE = re.compile("[“”„‘’«»]")  # As Word makes them: name = “value”
+_LINE_IN_TOML_ERROR = re.compile(r" \(at line (\d+), column \d+\)")  # " (at line 3, column 9)"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,6 +28,24 @@ def user_path(path: str | os.PathLike[str]) -> Path:
     """A path as a user gave it, with `~` for the home folder."""
     # Path.expanduser raises for a name such as Excel's ~$folha.xlsx.
     return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
+def cannot_open(path: Path, error: OSError) -> str:
+    """Why a file that a user named cannot be opened, and what to do if it is missing."""
+    reason = f"{without_credentials(str(path))}: {system_reason(error)}."
+    if not isinstance(error, FileNotFoundError):
+        return reason
+    advice = tr(
+        "Check the name and its ending, and put quotes around a name with spaces. "
+        "The current folder is {folder}.",
+        folder=Path.cwd(),
+    )
+    return f"{reason} {advice}"
+
+
+def windows_path_advice() -> str:
+    """What to do about a backslash between double quotes, which TOML takes for an escape."""
+    return tr("Put a Windows path in single quotes: 'C:\\dados\\estado.xlsx'.")
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -43,7 +64,7 @@ def read_text(path: Path) -> str:
     try:
         data = path.read_bytes()
     except OSError as error:
-        raise SettingsError(f"{path}: {system_reason(error)}.") from error
+        raise SettingsError(cannot_open(path, error)) from error
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise SettingsError(
             tr("{path} is an Office file. Save it as CSV or plain text.", path=path)
@@ -62,13 +83,11 @@ def read_text(path: Path) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A config or profile, less its `format` key, which is checked."""
+    text = read_text(path)
     try:
-        content = tomllib.loads(read_text(path))
+        content = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise SettingsError(
-            f"{path} is not valid TOML: {error}. Text goes in straight quotes, "
-            "and a Windows path in single ones: 'C:\\dados\\estado.csv'."
-        ) from error
+        raise SettingsError(_not_toml(path, text, error)) from error
     content = lower_keys(content, str(path))
     if (version := content.pop("format", _FORMAT)) != _FORMAT:
         raise SettingsError(
@@ -76,6 +95,27 @@ def read_toml(path: Path) -> dict[str, Any]:
             "Upgrade unimarc-edm."
         )
     return content
+
+
+def _not_toml(path: Path, text: str, error: Exception) -> str:
+    """Name the line at fault and its likely cure. It is not quoted, as it may hold a key."""
+    lines = text.rstrip().split("\n")
+    found = _LINE_IN_TOML_ERROR.search(str(error))
+    number = min(int(found[1]), len(lines)) if found else len(lines)
+    line = lines[number - 1]
+    if _CURLY_QUOTE.search(line):
+        advice = tr('Change its curly quotes to straight ones: name = "value".')
+    elif "\\" in line:
+        advice = windows_path_advice()
+    else:
+        advice = tr('Write each setting once, on a line of its own: name = "value".')
+    fault = tr(
+        "{path} is not valid TOML, in line {line}: {english}.",
+        path=path,
+        line=number,
+        english=_LINE_IN_TOML_ERROR.sub("", str(error)),
+    )
+    return f"{fault} {advice}"
 
 
 def lower_keys(content: dict[str, Any], where: str) -> dict[str, Any]:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from unimarc_edm.common.errors import SettingsError, suggest
+from unimarc_edm.common.errors import SettingsError, suggestion
+from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import NOT_IN_XML
 from unimarc_edm.common.userfiles import user_path
 
@@ -23,35 +24,37 @@ def at(where: str, check: Callable[[Any], _T], value: Any) -> _T:
 def text(value: Any) -> str:
     """Any text, with its spaces."""
     if not isinstance(value, str) or NOT_IN_XML.search(value):
-        raise ValueError(f"expected text in quotes, not {value!r}.")
+        raise ValueError(tr("expected text in quotes, not {value!r}.", value=value))
     return value
 
 
 def words(value: Any) -> str:
     """Text that is not blank, trimmed."""
     if not text(value).strip():
-        raise ValueError("expected some text, but it is empty.")
+        raise ValueError(tr("expected some text, but it is empty."))
     return text(value).strip()
 
 
 def flag(value: Any) -> bool:
     """True or false."""
     if not isinstance(value, bool):
-        raise ValueError(f"expected true or false, without quotes, not {value!r}.")
+        raise ValueError(tr("expected true or false, without quotes, not {value!r}.", value=value))
     return value
 
 
 def count(value: Any, least: int = 1) -> int:
     """A whole number."""
     if type(value) is not int or value < least:
-        raise ValueError(f"expected a whole number from {least}, not {value!r}.")
+        raise ValueError(
+            tr("expected a whole number from {least}, not {value!r}.", least=least, value=value)
+        )
     return value
 
 
 def table(value: Any) -> dict[str, Any]:
     """Keys and values."""
     if not isinstance(value, Mapping):
-        raise ValueError(f"expected a table of keys and values, not {value!r}.")
+        raise ValueError(tr("expected a table of keys and values, not {value!r}.", value=value))
     return {str(key): each for key, each in value.items()}
 
 
@@ -76,7 +79,8 @@ def one_of(choices: Collection[str]) -> Callable[[Any], str]:
     def choice(value: Any) -> str:
         known = {each.lower(): each for each in choices}
         if (word := words(value).lower()) not in known:
-            raise ValueError(f"{value!r} is not known here. {suggest(value, choices)}")
+            hint = suggestion(value, choices)
+            raise ValueError(tr("{value!r} is not known here. {hint}", value=value, hint=hint))
         return known[word]
 
     return choice
@@ -97,8 +101,8 @@ def named_file(folder: Path, built_in: Path, suffix: str) -> Callable[[Any], Pat
         if isinstance(value, str) and value.lower() in names:
             return names[value.lower()]
         if not (own := path(folder)(value)).is_file():
-            hint = "" if own.suffix else suggest(value, names)
-            raise ValueError(f"there is no file {own}. {hint}".rstrip())
+            hint = "" if own.suffix else suggestion(value, names)
+            raise ValueError(tr("there is no file {path}. {hint}", path=own, hint=hint).rstrip())
         return own
 
     return file

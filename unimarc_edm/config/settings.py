@@ -8,15 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from unimarc_edm.common.data import SHAPES, VOCAB, table
-from unimarc_edm.common.errors import SettingsError, suggest, warn
-from unimarc_edm.common.messages import ENGLISH, languages
-from unimarc_edm.common.userfiles import lower_keys, read_toml
+from unimarc_edm.common.errors import SettingsError, suggest, suggestion, warn
+from unimarc_edm.common.messages import ENGLISH, languages, tr
+from unimarc_edm.common.userfiles import lower_keys, read_toml, windows_path_advice
 from unimarc_edm.config import expect
 from unimarc_edm.marc.charsets import canonical
 from unimarc_edm.marc.paths import Path as MarcPath
 
 _ABSOLUTE_URI = re.compile(r"""(?:https?://[^/@#]+(?:/|$)|(?!https?:)[a-z][a-z\d+.-]+:)""", re.I)
 _NOT_IN_URI = re.compile(r"""[\s<>"{}|\\^`\[\]]|%(?![\da-f]{2})|#.*#""", re.I)
+# What TOML makes of the backslash in a Windows path such as "dados\folha.xlsx".
+_ESCAPED_BY_MISTAKE = re.compile(r"\S[\b\t\n\f\r]\S")
+_PATHS = ("profile", "status", "authorities", "link_results", "link_list", "shapes", "report")
 _SYSTEMS = ("omeka", "superdoc", "archires", "oai")
 
 
@@ -96,20 +99,27 @@ def _from_file(config: Path) -> dict[str, Any]:
     content = {key.replace("-", "_"): value for key, value in read_toml(config).items()}
     if "config" in content:
         raise SettingsError(f"{config}: a config file cannot name another.")
-    checked = _checked(content, config.parent, f"{config}: ")
-    # In TOML a key typed below [providers] belongs to it, where it would be ignored.
-    if strays := _checks(config.parent).keys() & checked.get("providers", ()):
-        raise SettingsError(
-            f"{config}: {min(strays)} stands below [providers]. Move it to the top."
-        )
-    return checked
+    for name, value in content.items():
+        texts = value if isinstance(value, list) else [value]
+        if name in _PATHS and any(_ESCAPED_BY_MISTAKE.search(str(each)) for each in texts):
+            raise SettingsError(f"{config}: {name}: {windows_path_advice()}")
+    # In TOML, a setting that is added at the end of the file belongs to the last table.
+    for name in ("providers", "rights_by_access", "withhold_when"):
+        keys = content[name] if isinstance(content.get(name), dict) else ()
+        if strays := _checks(config.parent).keys() & keys:
+            advice = tr(
+                "{name} stands below [{table}]. Move it to the top.", name=min(strays), table=name
+            )
+            raise SettingsError(f"{config}: {advice}")
+    return _checked(content, config.parent, f"{config}: ")
 
 
 def _checked(values: Mapping[str, Any], folder: Path, where: str) -> dict[str, Any]:
     checks, checked = _checks(folder), {}
     for name, value in values.items():
         if name not in checks:
-            raise SettingsError(f"{where}unknown setting {name!r}. {suggest(name, checks)}")
+            unknown = tr("unknown setting {name!r}.", name=name)
+            raise SettingsError(f"{where}{unknown} {suggestion(name, checks)}")
         if value is not None or name == "status_field":
             checked[name] = expect.at(where + name, checks[name], value)
     return checked
@@ -149,7 +159,12 @@ def _checks(folder: Path) -> dict[str, Callable[[Any], Any]]:
 def _base_uri(value: Any) -> str:
     uri = expect.words(value)
     if not _ABSOLUTE_URI.match(uri) or _NOT_IN_URI.search(uri):
-        raise ValueError("expected an address such as http://example.org/bib/, with no password.")
+        raise ValueError(
+            tr(
+                "expected an address such as http://example.org/bib/, with no password. "
+                "Start it with http:// or https://, and leave out spaces."
+            )
+        )
     return uri if uri[-1] in "/#:=" else f"{uri}/"
 
 

@@ -1,0 +1,100 @@
+"""The config that `init` writes, and the settings that an export suggests for it."""
+
+import json
+import textwrap
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from pymarc import Record
+
+from unimarc_edm.common.messages import tr
+from unimarc_edm.marc.coded import control, general_data, general_text
+from unimarc_edm.values import languages
+
+# Where library systems keep a record's number: Koha, then UNIMARC's "other system control number".
+_OTHER_ID_FIELDS = ("999$c", "090$a", "035$a")
+
+
+class Suggestions(NamedTuple):
+    """The settings that an export suggests. Each is None if it suggests nothing."""
+
+    cataloguing_language: str | None = None
+    base_uri: str | None = None
+    id_field: str | None = None
+
+
+def suggestions_from(records: Sequence[Record]) -> Suggestions:
+    """What these records of an export, of which there is at least one, suggest."""
+    return Suggestions(_commonest_language(records), _base_of_003(records), _id_field(records))
+
+
+def _commonest_language(records: Sequence[Record]) -> str | None:
+    """The cataloguing language that most records state in 100 $a."""
+    stated = Counter(general_data(general_text(each)).cataloguing_language for each in records)
+    return next((code for code, _ in stated.most_common() if languages.tag(code)), None)
+
+
+def _base_of_003(records: Sequence[Record]) -> str | None:
+    """The address that every 003 has before the 001. With it, each id is the record's 003."""
+    bases = {control(each, "003").removesuffix(control(each, "001")) for each in records}
+    base = bases.pop()
+    is_base = base.startswith(("http://", "https://")) and base.endswith(("/", "="))
+    return base if is_base and not bases else None
+
+
+def _id_field(records: Sequence[Record]) -> str | None:
+    """A subfield that tells all records apart, if the 001 fails to for most of them."""
+    if len({control(each, "001") for each in records} - {""}) > len(records) / 2:
+        return None
+    for path in _OTHER_ID_FIELDS:
+        tag, code = path.split("$")
+        ids = {field.get(code) for each in records if (field := each.get(tag))}
+        if len(ids - {None, ""}) == len(records):
+            return path
+    return None
+
+
+def config_text(values: Mapping[str, str], examples: Mapping[str, str]) -> str:
+    """A config with these values, each under a comment in the spoken language.
+
+    A setting that is only among the `examples` is written as a comment, for the user to take up.
+    """
+    heading = tr(
+        "The settings of unimarc-edm. The commands read this file when you run them in this "
+        "folder. A line that starts with # does nothing: remove the # to use its setting."
+    )
+    paragraphs = [_comment(heading), "format = 1"]
+    for name, explanation in _explanations():
+        if name in values:
+            paragraphs.append(f"{_comment(explanation)}\n{name} = {_quoted(values[name])}")
+        elif name in examples:
+            paragraphs.append(f"{_comment(explanation)}\n# {name} = {_quoted(examples[name])}")
+    return "\n\n".join(paragraphs) + "\n"
+
+
+def _explanations() -> Iterator[tuple[str, str]]:
+    yield "data_provider", tr("The library's name, as Europeana will show it.")
+    yield (
+        "base_uri",
+        tr("Each record's permanent id starts with this. Never change it after a delivery."),
+    )
+    yield "profile", tr('The mapping. "enriched" says more than RNOD\'s table, which is "rnod".')
+    yield "messages", tr('The language of messages and reports: "en" or "pt".')
+    yield "status", tr("The workbook in which you set the access and the rights of each record.")
+    yield (
+        "cataloguing_language",
+        tr("The language of notes and subjects, where a record states none in 100 $a."),
+    )
+    yield "link_list", tr("A list of links to your digital objects, by id or by shelfmark.")
+    yield "id_field", tr("Where a record's id is, if its 001 is empty or repeated.")
+    yield "encoding", tr("The character set of the export.")
+
+
+def _comment(text: str) -> str:
+    return textwrap.fill(text, 88, initial_indent="# ", subsequent_indent="# ")
+
+
+def _quoted(text: str) -> str:
+    """Text as a TOML string. JSON escapes what TOML does, except the control character DEL."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
