@@ -151,3 +151,24 @@ def test_real_authorities_give_agents_their_dates_and_uris(shared, tmp_path):
     )
     print(without, with_index)
     assert without == 0 < with_index
+
+
+def test_a_delivery_depends_neither_on_reports_nor_on_jobs(shared, tmp_path):
+    files = [path for path in sorted(shared.glob("corpus*/*")) if path.suffix != ".tsv"]
+
+    def delivered(*reports, jobs=1):
+        summary = ue.convert(
+            files,
+            tmp_path / "out.zip",
+            report=[tmp_path / name for name in reports],
+            jobs=jobs,
+            profile="enriched",
+            overwrite=True,
+            **WORKED,
+        )
+        return summary.withheld, summary.rejected, files_in(tmp_path / "out.zip")
+
+    plain = delivered()
+    assert len(plain[2]) > 3000
+    assert delivered("report.jsonl", "report.csv") == plain
+    assert delivered("report.html", jobs=2) == plain

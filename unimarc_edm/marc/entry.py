@@ -15,7 +15,7 @@ from unimarc_edm.marc.charsets import UNREADABLE
 from unimarc_edm.marc.coded import charset_position, general_text
 from unimarc_edm.marc.detection import Detector, around_lost_letter
 from unimarc_edm.marc.formats import is_comarc
-from unimarc_edm.marc.record import Record, Row, Wanted, build, has_capital_code, with_small_codes
+from unimarc_edm.marc.record import Record, Row, build, has_capital_code, with_small_codes
 from unimarc_edm.marc.repair import repair_for
 
 CUT_SHORT = phrase("the file is cut short here, so records may be missing")
@@ -46,19 +46,19 @@ class Entry(NamedTuple):
     where: str
     content: Raw | pymarc.Record | str | Phrase
 
-    def record(self, wanted: Wanted | None = None) -> pymarc.Record:
-        """The record, or `RecordError`. Fields that are not `wanted` may be left out."""
+    def record(self, _wanted: object = None) -> pymarc.Record:
+        """The record, or `RecordError`."""
         if isinstance(self.content, pymarc.Record):
             return self.content
         if isinstance(self.content, str | Phrase):
             raise RecordError(f"{self.where}: {self.content}")
         try:
-            return _decode(self.content, wanted)
+            return _decode(self.content)
         except RecordError as error:
             raise RecordError(f"{self.where}: {error}") from None
 
 
-def _decode(raw: Raw, wanted: Wanted | None) -> Record:
+def _decode(raw: Raw) -> Record:
     findings: list[Finding] = []
     leader, rows, charset = raw.parse(raw.data, raw.detector, findings)
     if is_comarc(rows):
@@ -73,7 +73,7 @@ def _decode(raw: Raw, wanted: Wanted | None) -> Record:
         _note_lost_letters(rows, findings)
     if has_capital_code(whole):
         rows = with_small_codes(rows, findings)
-    record = build(leader, rows, findings, wanted)
+    record = build(leader, rows, findings)
     if charset and not _declares(record, charset):
         code = "charset-utf8" if charset == "utf-8" else "charset-detected"
         record.findings.append(finding(code, "" if charset == "utf-8" else charset))
@@ -81,7 +81,7 @@ def _decode(raw: Raw, wanted: Wanted | None) -> Record:
 
 
 def _note_lost_letters(rows: list[Row], findings: list[Finding]) -> None:
-    """Whether they were lost here or before the export, and whether or not the field is wanted."""
+    """Reject a record that has U+FFFD, whether the letter was lost here or before the export."""
     codes = {found.code for found in findings}
     if "charset-doubt" in codes:
         return

@@ -5,38 +5,32 @@ then each subfield behind a delimiter.
 """
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache
-from itertools import repeat
+from collections.abc import Iterable
+from operator import itemgetter
 
 import pymarc
-from pymarc import Field, Indicators, Subfield
+from pymarc import Field, Subfield
 
 from unimarc_edm.common.errors import RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import phrase, tr
 from unimarc_edm.common.strings import quoted
+from unimarc_edm.marc.lazy_field import BLANKS, LazyField, subfields_in
 from unimarc_edm.marc.shortcuts import Shortcuts
 
 DELIMITER = "\x1f"
 Row = tuple[str, str]
-Wanted = Mapping[str, str]  # By tag, what a field must have in its text to be of any use.
+Wanted = dict[str, str]
 
 _CONTROL_TAGS = frozenset(f"00{digit}" for digit in range(10))
-_BLANKS = str.maketrans("#-^\\_\xa0", "      ")
 _INDICATORS = re.compile(r"[\d #|\\_^-]{2}")
 _SQUEEZED_LEADER = re.compile(r" ?\d{0,5}([a-z])([a-z])([a-z]?)")
-_SUBFIELDS = re.compile("\x1f([^\x1f])([^\x1f]*)")
 _ODD_CODE = re.compile("\x1f[^\x00-~]")
-_new_tuple: Callable[..., Subfield] = tuple.__new__  # Far quicker than calling Subfield.
-_AS_SUBFIELD = repeat(Subfield)
 # Systems mark fields of their own so, as in -01. Any other odd tag may be a damaged one.
 _SYSTEM_TAG = re.compile(r"[-+_#@*][ -~]{2}|[A-Za-z][ -~]{2,}|\d{4}")
 _CAPITAL_CODE = re.compile("\x1f[A-QS-Z]")  # UNIMARC has a $R.
 _SMALL_CODE = re.compile("\x1f[a-z]")
 _CODE = re.compile("\x1f[A-Z]")
-# pymarc's property checks its value, in a tenth of a record's time. Its slot does not.
-_set_indicators = vars(Field).get("_indicators", vars(Field)["indicators"]).__set__
 _NOT_ASCII = re.compile("[^ -~]")
 
 
@@ -67,20 +61,17 @@ def copy_of(record: pymarc.Record) -> Record:
     return Record(str(record.leader).ljust(24)[:24], fields, findings_of(record))
 
 
-def build(
-    leader: str, rows: Iterable[Row], findings: list[Finding], wanted: Wanted | None = None
-) -> Record:
-    """The record of these rows, or of those that are wanted."""
-    if wanted is not None:
-        rows = [
-            (tag, text)
-            for tag, text in rows
-            if tag in wanted and (wanted[tag] in text or text[2:3] != DELIMITER)
-        ]
-    fields = [
-        Field(tag, data=text) if tag in _CONTROL_TAGS else _data_field(tag, text, findings)
-        for tag, text in rows
-    ]
+def build(leader: str, rows: list[Row], findings: list[Finding]) -> Record:
+    """The record of these rows. What is odd in them is added to `findings` at once."""
+    has_odd_code = _ODD_CODE.search("\x1e".join(map(itemgetter(1), rows)))
+    fields: list[Field] = []
+    for tag, text in rows:
+        if tag in _CONTROL_TAGS:
+            fields.append(Field(tag, data=text))
+        elif text.find(DELIMITER) == 2 and not has_odd_code:
+            fields.append(LazyField(tag, text))
+        else:
+            fields.append(_odd_field(tag, text, findings))
     return Record(_whole_leader(leader, findings), fields, findings)
 
 
@@ -134,31 +125,19 @@ def with_small_codes(rows: list[Row], findings: list[Finding]) -> list[Row]:
     ]
 
 
-def _data_field(tag: str, text: str, findings: list[Finding]) -> Field:
-    subfields = [*map(_new_tuple, _AS_SUBFIELD, _SUBFIELDS.findall(text))]
-    if text.find(DELIMITER) == 2:
-        head = text[:2]
-    else:
-        head = _rescue_text(tag, text.partition(DELIMITER)[0], subfields, findings)
-    if not text.isascii() and _ODD_CODE.search(text):
-        findings += (
-            finding("subfield-code", quoted(code), tag) for code, _ in subfields if code > "~"
-        )
-    return data_field(tag, head, subfields)
+def _odd_field(tag: str, text: str, findings: list[Finding]) -> Field:
+    """A data field that has not two indicators, or has a subfield code outside ASCII."""
+    subfields = subfields_in(text)
+    indicators = _rescue_text(tag, text.partition(DELIMITER)[0], subfields, findings)
+    findings += (finding("subfield-code", quoted(code), tag) for code, _ in subfields if code > "~")
+    return data_field(tag, indicators, subfields)
 
 
 def data_field(tag: str, indicators: str, subfields: list[Subfield]) -> Field:
-    """A field, made without the constructor's checks, which take a third of a record's time."""
-    field = Field.__new__(Field)
-    field.tag, field.control_field, field.data = tag, False, None
+    """A data field, with blanks for the signs that stand for them among its indicators."""
+    field = LazyField(tag, indicators)
     field.subfields = subfields
-    _set_indicators(field, _indicators(indicators))
     return field
-
-
-@lru_cache(maxsize=512)
-def _indicators(head: str) -> Indicators:
-    return Indicators(*head.translate(_BLANKS).ljust(2))
 
 
 def _rescue_text(tag: str, head: str, subfields: list[Subfield], findings: list[Finding]) -> str:
@@ -179,7 +158,7 @@ def _rescue_text(tag: str, head: str, subfields: list[Subfield], findings: list[
 def _whole_leader(leader: str, findings: list[Finding]) -> str:
     if len(leader) == 24 and leader.isascii() and leader.replace(" ", "").isalnum():
         return leader
-    leader = leader.translate(_BLANKS)
+    leader = leader.translate(BLANKS)
     if _NOT_ASCII.search(leader):
         findings.append(finding("leader", phrase("characters outside ASCII were blanked")))
         leader = _NOT_ASCII.sub(" ", leader)
