@@ -1,9 +1,9 @@
 """The library's functions. `**settings` are those of `docs/settings.md`, or `config=FILE`."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, TypeAlias, Unpack
 
 from pymarc import Record
 from rdflib import Graph
@@ -21,22 +21,25 @@ from unimarc_edm.config.keywords import (
     ReadSettings,
     listing,
 )
-from unimarc_edm.config.settings import settings_for, settings_from
+from unimarc_edm.config.settings import Settings, settings_for, settings_from
 from unimarc_edm.delivery.outputs import is_withdrawn
 from unimarc_edm.edm.bridge import light
+from unimarc_edm.edm.graph import Nodes
 from unimarc_edm.marc.writer import write_records
 from unimarc_edm.pipeline import collection, conversion, edited
 from unimarc_edm.pipeline.lifter import lifter_for
-from unimarc_edm.results.item import Item
+from unimarc_edm.results.item import Item, record_of
 from unimarc_edm.results.lifted import LiftedRecord, checked_rdfxml, unmarked
 from unimarc_edm.results.report import Report
 from unimarc_edm.results.summary import Summary
 from unimarc_edm.sources.inputs import Source
 from unimarc_edm.sources.records import records, warner
 from unimarc_edm.validation.checker import Checker
+from unimarc_edm.validation.criteria import Criteria
 from unimarc_edm.validation.shacl.validator import shapes_files, validator_for
 
 _OnError = Callable[[RecordError], object]
+_Lifted: TypeAlias = Item | Graph | Iterable[Item | Graph]
 
 
 @listing(InputSettings.__annotations__)
@@ -113,62 +116,86 @@ def lift(record: Record, **settings: Unpack[LiftSettings]) -> Item:
 
 @listing(GraphSettings.__annotations__)
 def to_graph(
-    source: Source,
+    source: Source | _Lifted,
     *,
     include: Literal["converted", "all"] = "converted",
     **settings: Unpack[GraphSettings],
 ) -> Graph:
-    """One graph of the converted records; with `include="all"`, of the others too."""
+    """One graph of the converted records; with `include="all"`, of the others too.
+
+    The source may also be items or graphs, which are checked again with their edits.
+    """
     if include not in ("converted", "all"):
         raise SettingsError(
             f"include: unknown value {include!r}. {suggest(include, ('converted', 'all'))}"
         )
-    checked = settings_for("to_graph", GraphSettings.__annotations__, settings)
+    given, checked = _source_and_settings("to_graph", source, GraphSettings, settings)
     with speaking(checked.messages):
-        return collection.graph_of(source, checked, include == "all")
+        return collection.graph_of(given, checked, include == "all")
 
 
 @listing(GraphSettings.__annotations__)
-def to_table(source: Source, **settings: Unpack[GraphSettings]) -> list[dict[str, Any]]:
+def to_table(source: Source | _Lifted, **settings: Unpack[GraphSettings]) -> list[dict[str, Any]]:
     """A flat row for each record, whatever its status: `pandas.DataFrame(to_table(...))`.
+
+    The source may also be items or graphs, which are checked again with their edits.
 
     >>> [row] = to_table(b"=LDR  00000nkm  2200000   450 \\n=001  1\\n=200  1 $aRetrato")
     >>> row["id"], row["title"], row["status"], row["reason"]
     ('1', 'Retrato', 'withheld', 'no-digital-object')
     """
-    checked = settings_for("to_table", GraphSettings.__annotations__, settings)
+    given, checked = _source_and_settings("to_table", source, GraphSettings, settings)
     with speaking(checked.messages):
-        return collection.table_of(source, checked)
+        return collection.table_of(given, checked)
 
 
 def validate(
-    graph_or_path: Graph | AnyPath,
+    graph_or_path: AnyPath | _Lifted,
     shapes: Graph | AnyPath | Iterable[AnyPath] | None = None,
     *,
     engine: str = "auto",
     ignore: str | Iterable[str] = (),
     min_tier: Literal["A", "B", "C"] | None = None,
+    min_content_tier: int | None = None,
     messages: str | None = None,
 ) -> Report:
-    """Check a graph, or a file, folder or zip of EDM, against Europeana's rules.
+    """Check graphs or items, or a file, folder or zip of EDM, against Europeana's rules.
 
+    An item is checked as its graph now is, whatever its status.
     `shapes` adds more: `"rnod"`, a Turtle file or a graph, or a list of those names and files.
     `ignore` leaves out findings by their code; an error by Europeana's rules cannot be ignored.
-    `min_tier` makes an error of each record below that metadata tier.
+    `min_tier` and `min_content_tier` make an error of each record below that tier.
     `messages` is the language of the findings: `"en"` (the default) or `"pt"`.
     """
     given = shapes if isinstance(shapes, Graph) else None
     settings = settings_from(
         {"shapes": None if given is not None else shapes, "engine": engine, "messages": messages}
     )
-    if not isinstance(graph_or_path, Graph | str | os.PathLike):
-        raise InputError(f"validate takes a graph or a path, not a {type(graph_or_path).__name__}.")
     with speaking(settings.messages):
         validator = validator_for(shapes_files(settings.shapes, given), settings.engine)
-        checker = Checker(validator, ignore, min_tier)
-        if isinstance(graph_or_path, Graph):
-            return Report([checker.graph(unmarked(light(graph_or_path)))])
-        return Report(list(checker.path(user_path(graph_or_path))))
+        checker = Checker(validator, Criteria(validator, ignore, min_tier, min_content_tier))
+        if isinstance(graph_or_path, str | os.PathLike):
+            return Report(list(checker.path(user_path(graph_or_path))))
+        return Report([checker.graph(nodes) for nodes in _light_graphs(graph_or_path)])
+
+
+def _light_graphs(lifted: _Lifted) -> list[Nodes]:
+    """The light graph of each item or rdflib graph, as plain EDM."""
+    given = edited.wrap_if_lifted(lifted)
+    if not isinstance(given, edited.Edited):
+        kind = type(lifted).__name__
+        raise InputError(
+            f"validate takes a graph or a path, or one or more items, not this {kind}."
+        )
+    graphs = []
+    for each in given.each:
+        if isinstance(each, Item):
+            graphs.append(record_of(each).nodes)
+        elif isinstance(each, Graph):
+            graphs.append(unmarked(light(each)))
+        else:
+            raise InputError(f"A {type(each).__name__} cannot be checked among items and graphs.")
+    return graphs
 
 
 def to_rdfxml(graph: Graph | Item) -> bytes:
@@ -182,7 +209,7 @@ def to_rdfxml(graph: Graph | Item) -> bytes:
 
 @listing(ConvertSettings.__annotations__)
 def convert(
-    source: Source | Item | Graph | Iterable[Item | Graph],
+    source: Source | _Lifted,
     output: AnyPath,
     *,
     executor: Executor | None = None,
@@ -193,10 +220,17 @@ def convert(
     The source may also be items or a graph that were lifted and edited; they are checked again.
     The output appears whole or not at all. An `executor`, such as Dask's, does the work.
     """
-    given = edited.wrap_if_lifted(source)
-    if isinstance(given, edited.Edited):
-        checked = settings_for("For what is lifted already, convert", edited.SETTINGS, settings)
-    else:
-        checked = settings_from(settings)
+    given, checked = _source_and_settings("convert", source, ConvertSettings, settings)
     with speaking(checked.messages):
         return conversion.convert(given, os.fspath(output), checked, executor)
+
+
+def _source_and_settings(
+    function: str, source: Source | _Lifted, accepted: type, keywords: Mapping[str, Any]
+) -> tuple[Source | edited.Edited, Settings]:
+    """A call's source and its checked settings. Few settings apply to what is lifted already."""
+    given, used = edited.wrap_if_lifted(source), set(accepted.__annotations__)
+    if isinstance(given, edited.Edited):
+        function = f"For what is lifted already, {function}"
+        used.intersection_update(edited.SETTINGS)
+    return given, settings_for(function, used, keywords)

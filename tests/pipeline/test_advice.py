@@ -1,3 +1,8 @@
+import json
+import re
+
+import pytest
+
 import unimarc_edm as ue
 from tests.helpers import SETTINGS, book, books, lift, run, written
 from tests.status.sheets import type_in
@@ -95,3 +100,39 @@ def test_a_refresh_does_not_doubt_the_id_of_a_record_that_left(tmp_path):
     type_in(sheet, {}, {"access": "Interno"})
     summary = ue.convert(books(1), sheet, to="rnod", update=True, **SETTINGS)
     assert [found.code for found in summary.warnings] == ["sheet-rows-absent"]
+
+
+@pytest.mark.parametrize("with_report", [False, True])
+def test_each_cause_of_content_tier_0_is_named(tmp_path, with_report):
+    zipped = [book(f"001 {n}", "856 40 $uhttp://example.org/a.zip", leader="nim") for n in "12"]
+    report = tmp_path / "r.csv" if with_report else None
+    records = [*zipped, book("001 3", leader="nkm")]
+    summary = ue.convert(records, tmp_path / "out.zip", report=report, **SETTINGS)
+    of_sound, of_image = (found.message for found in summary.warnings)
+    assert of_sound.startswith("2 × ") and "picture" in of_image
+    for text in (of_sound, str(summary.best_change), str(ue.lift(zipped[0]).findings)):
+        assert "(application/zip)" in text and "MP3" in text
+    assert "picture" not in f"{of_sound} {summary.best_change}"
+
+
+def test_advice_to_write_a_profile_extends_the_one_in_force(tmp_path):
+    own = written(tmp_path / "meu.toml", 'extends = "enriched"')
+    for profile, name in (("rnod", "rnod"), ("enriched", "enriched"), (own, "meu.toml")):
+        said = advice("856", "300 ## $aCópia$uhttp://example.org/1.pdf", profile=profile)
+        assert f'extends = "{name}"' in said
+
+
+@pytest.mark.parametrize("page", [{}, {"item_page": "http://example.org/{id}"}])
+@pytest.mark.parametrize("language", [None, "por"])
+def test_advice_about_omeka_names_no_unimarc_field(tmp_path, page, language):
+    title = [{"type": "literal", "@value": "Lé"}]
+    item = {"@type": ["o:Item"], "o:id": 1, "o:is_public": True, "dcterms:title": title}
+    source = written(tmp_path / "items.json", json.dumps([item]))
+    summary, [line] = run(tmp_path, source, omeka=page, language=language)
+    said = " ".join(f"{each['field']} {each['message']}" for each in line["findings"])
+    assert re.findall(r"\b\d{3}\b", f"{said} {summary}") == []
+    assert ("dcterms:language" in str(summary)) == (bool(page) and not language)
+
+
+def test_a_librarys_own_988_is_no_sign_of_omeka():
+    assert "856" in advice("856", "988 ## $aLocal")

@@ -11,7 +11,8 @@ from rdflib import SH, Graph, Literal
 
 import unimarc_edm as ue
 from tests.breakages import BREAKAGES, changed
-from tests.helpers import codes, lift, written
+from tests.cli.in_process import command
+from tests.helpers import SETTINGS, book, codes, lift, written
 from tests.validation.samples import GOOD, another, line_with
 from unimarc_edm.cli import program
 from unimarc_edm.common.findings import finding, kinds
@@ -161,3 +162,15 @@ def test_convert_still_speaks_of_unimarc():
     (found,) = (each for each in item.findings if each.code == "no-language")
     assert (found.field, "--language" in found.message) == ("101$a", True)
     assert "no-language" in codes(ue.validate(item.graph))
+
+
+def test_min_content_tier_fails_what_europeana_would_not_show(tmp_path):
+    zipped = book("001 2", "856 40 $uhttp://example.org/a.zip", leader="nim")
+    ue.convert([book(), zipped], tmp_path / "out.zip", **SETTINGS)
+    assert command("validate", tmp_path / "out.zip").returncode == 0
+    done = command("validate", tmp_path / "out.zip", "--min-content-tier", 1)
+    assert done.returncode == 1 and "1 passed, 1 failed" in done.stdout
+    report = ue.validate(tmp_path / "out.zip", min_content_tier=2)
+    assert codes(report, "error") == ["below-min-content-tier"] * 2
+    with pytest.raises(ue.Error, match="min_content_tier: unknown value"):
+        ue.validate(tmp_path / "out.zip", min_content_tier=5)

@@ -9,7 +9,7 @@ from rdflib import SH, Literal
 import unimarc_edm as ue
 from tests.breakages import GOOD as TURTLE
 from tests.breakages import PREFIXES, changed
-from tests.helpers import books, codes, run, written
+from tests.helpers import SETTINGS, book, books, codes, run, written
 from tests.validation.samples import GOOD, another, line_with, oai_answer
 from unimarc_edm.common import limits
 from unimarc_edm.results.report import Report
@@ -214,3 +214,19 @@ def test_a_shacl_report_with_any_result_does_not_conform():
         (True, Literal(True)),
         (True, Literal(False)),
     ]
+
+
+def test_gits_own_files_are_skipped_but_not_in_an_archive(tmp_path):
+    ue.convert(book(), tmp_path / "out", **SETTINGS)
+    keep = written(tmp_path / "out" / ".gitkeep", "")
+    assert ue.validate(tmp_path / "out").conforms and ue.validate(keep).findings == []
+    assert not ue.validate(shutil.make_archive(tmp_path / "packed", "zip", tmp_path / "out"))
+    (tmp_path / "out" / "1.xml").unlink()
+    assert codes(ue.validate(tmp_path / "out")) == ["no-files"]
+
+
+@pytest.mark.parametrize("suffix", ["mrc", "xml", "json", "mrk"])
+def test_someone_who_gives_a_catalogue_is_told_to_convert_it(tmp_path, suffix):
+    ue.write([book()], tmp_path / f"catalogo.{suffix}")
+    [found] = ue.validate(tmp_path / f"catalogo.{suffix}").findings
+    assert (found.severity, "unimarc-edm convert" in found.message) == ("error", True)

@@ -43,6 +43,12 @@ _SIGNS_OF_A_REPORT = {".xml": b"<testsuite", ".json": b'"conforms"', ".ttl": b"/
     metavar="A|B|C",
     help="Fail a record below this metadata tier.",
 )
+@click.option(
+    "--min-content-tier",
+    type=click.IntRange(0, 4),
+    metavar="N",
+    help="Fail a record that cannot reach this content tier. Europeana shows none below 1.",
+)
 @options.settings("shapes", "engine", "config", "messages")
 def validate(
     inputs: tuple[str, ...],
@@ -51,6 +57,7 @@ def validate(
     strict: bool,
     ignore: tuple[str, ...],
     min_tier: str | None,
+    min_content_tier: int | None,
     **flags: Any,
 ) -> int:
     """Check anyone's EDM against Europeana's rules.
@@ -60,13 +67,14 @@ def validate(
     from unimarc_edm.common.atomic import check_target, whole_file
     from unimarc_edm.reports.validation import FORMATS, failures
     from unimarc_edm.validation.checker import Checker
+    from unimarc_edm.validation.criteria import Criteria
     from unimarc_edm.validation.shacl.validator import shapes_files, validator_for
 
     paths = [user_path(each) for each in inputs]
     settings = options.load_settings(flags)
     options.check_inputs(inputs)
     validator = validator_for(shapes_files(settings.shapes), settings.engine)
-    checker = Checker(validator, ignore, min_tier)
+    checker = Checker(validator, Criteria(validator, ignore, min_tier, min_content_tier))
     if output:
         config = [settings.config] if settings.config else []
         check_target(output, overwrite=True, inputs=[*paths, *settings.shapes, *config])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rdflib import BNode, Graph, Literal, URIRef
+from rdflib.plugins.stores.memory import Memory
 from rdflib.term import Node
 
 from unimarc_edm.edm.graph import (
@@ -20,8 +21,16 @@ from unimarc_edm.edm.graph import (
 )
 
 
-class OrderedGraph(Graph):
-    """An rdflib graph whose values stand in the cataloguer's order, which the writer keeps."""
+class _OrderedStore(Memory):
+    """Marks a graph whose values are in the cataloguer's order.
+
+    The mark is on the store, because rdflib's SPARQL Update fails on a subclass of `Graph`.
+    """
+
+
+def ordered_graph() -> Graph:
+    """An empty graph with EDM's prefixes. Its values will be written in the order of adding."""
+    return with_prefixes(Graph(_OrderedStore()))
 
 
 def fill(graph: Graph, nodes: Nodes) -> Graph:
@@ -57,7 +66,7 @@ def light(graph: Graph) -> Nodes:
             properties.setdefault(shorten(str(predicate)), []).append(to_term(value))
         for name, values in properties.items():
             unique = dict.fromkeys(values)
-            is_ordered = isinstance(graph, OrderedGraph)
+            is_ordered = isinstance(graph.store, _OrderedStore)
             properties[name] = list(unique) if is_ordered else sorted(unique, key=_canonical)
     return nodes
 

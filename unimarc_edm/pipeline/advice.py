@@ -3,21 +3,24 @@
 from collections import Counter
 from dataclasses import replace
 
+from unimarc_edm.common.data import VOCAB
 from unimarc_edm.common.findings import Finding, finding
-from unimarc_edm.common.messages import tr
+from unimarc_edm.common.messages import number, tr
 from unimarc_edm.edm.graph import Text
 from unimarc_edm.mapping.mapper import MappedRecord
 from unimarc_edm.pipeline.loaded_settings import LoadedSettings
+from unimarc_edm.pipeline.omeka_advice import in_omeka_terms, is_from_omeka
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Reason
+from unimarc_edm.validation.content_tier import best_content_tier
 from unimarc_edm.validation.tiers import Tier, tier_of
 from unimarc_edm.values import languages
 
-_TAGGED = Text("?", "und")
+_ANY_TAGGED_TEXT = Text("?", "und")
 
 
 class Adviser:
-    """Advises on the records of one run. It never names a setting that is in use."""
+    """Advises on the records of one run. It never names a setting that is `in_use`."""
 
     def __init__(self, loaded: LoadedSettings) -> None:
         settings = loaded.settings
@@ -31,38 +34,57 @@ class Adviser:
         }
         self.in_use = frozenset(name for name, value in in_use.items() if value)
         self._with_language = self.in_use | {"cataloguing_language"}
+        is_built_in = settings.profile.is_relative_to(VOCAB)
+        self._profile = settings.profile.stem if is_built_in else settings.profile.name
 
     def fitted(self, findings: list[Finding], mapped: MappedRecord) -> list[Finding]:
-        """The findings, without advice to use a setting that would not help this record."""
-        settings = self._with_language if mapped.context.tags["cataloguing"] else self.in_use
-        return [found.beyond(settings) for found in findings]
+        """The findings of a record, with advice that fits the settings and the record's source."""
+        of_no_help = self._with_language if mapped.context.tags["cataloguing"] else self.in_use
+        findings = [self._with_profile(found.beyond(of_no_help)) for found in findings]
+        return list(map(in_omeka_terms, findings)) if is_from_omeka(mapped.context) else findings
 
-    def remedy(self, mapped: MappedRecord, tier: Tier) -> str | None:
-        """The code of a change that alone would lift this record, if there is one."""
+    def _with_profile(self, found: Finding) -> Finding:
+        """Advice to write a profile must extend the one in force, or the user would lose that."""
+        if found.code != "link-not-read":
+            return found
+        return found.with_advice(found.advice.replace('"rnod"', f'"{self._profile}"'))
+
+    def remedy(self, mapped: MappedRecord, tier: Tier) -> Finding | None:
+        """The one change that would lift a converted record to a higher tier, if there is one."""
         if tier.content == 0:
-            return "lift-by-file"
+            nodes = mapped.nodes
+            content = best_content_tier(nodes, nodes[mapped.cho], nodes[mapped.aggregation])
+            found = finding("lift-by-file", content.why_not_shown())
+        elif code := self._remedy_for_metadata(mapped, tier):
+            found = finding(code)
+        else:
+            return None
+        return in_omeka_terms(found) if is_from_omeka(mapped.context) else found
+
+    def _remedy_for_metadata(self, mapped: MappedRecord, tier: Tier) -> str | None:
+        """The code of the change that would raise the metadata tier."""
         if tier == "C":
             return None
         # The profile adds texts as well as links, so it does not help where tags are too few.
         if "profile" not in self.in_use and tier.contextual != "C" and tier.language > tier:
             return "lift-by-profile"
-        parts = (tier.language, tier.enabling, tier.contextual)
-        if parts.count(tier) > 1:
-            return None
-        if tier != tier.language:
-            return "lift-by-facts" if tier == tier.enabling else "lift-by-entities"
-        if (
-            not mapped.context.tags["cataloguing"]
-            and _tier_with_cataloguing_language(mapped) > tier
-        ):
+        if (tier.language, tier.enabling, tier.contextual).count(tier) > 1:
+            return None  # Two parts hold the tier down, so no one change raises it.
+        if tier == tier.enabling:
+            return "lift-by-facts"
+        if tier == tier.contextual:
+            return "lift-by-entities"
+        has_language = mapped.context.tags["cataloguing"]
+        if not has_language and _tier_with_cataloguing_language(mapped) > tier:
             return "lift-by-cataloguing-language"
         return "lift-by-language-tags"
 
 
 def _tier_with_cataloguing_language(mapped: MappedRecord) -> Tier:
+    """The tier that the record would have if its notes and subjects had a language tag."""
     cho = mapped.nodes[mapped.cho]
     tagged = {
-        name: [_TAGGED, *cho[name]]
+        name: [_ANY_TAGGED_TEXT, *cho[name]]
         for rule, _, name, _ in mapped.trace
         if "cataloguing" in rule.lang and name in cho
     }
@@ -70,29 +92,45 @@ def _tier_with_cataloguing_language(mapped: MappedRecord) -> Tier:
 
 
 class Remedies:
-    """Counts how many records each change would lift."""
+    """Counts, over the converted records of a run, how many each change would lift."""
 
     def __init__(self) -> None:
-        self._counts: Counter[str | None] = Counter()
+        self._remedies: Counter[Finding] = Counter()
+        self._not_shown: Counter[Finding] = Counter()
         self._languages: Counter[str] = Counter()
 
     def count(self, outcome: Outcome) -> None:
         """Take note of a converted record."""
-        self._counts[outcome.remedy] += 1
+        if outcome.remedy:
+            self._remedies[outcome.remedy] += 1
+        if outcome.tier and outcome.tier.content == 0:
+            self._not_shown[_why_not_shown(outcome)] += 1
         self._languages[outcome.cataloguing_language] += 1
+
+    def not_shown(self) -> list[Finding]:
+        """A warning with a count for each cause of content tier 0."""
+        return [
+            replace(found, message=f"{number(count)} × {found.message}")
+            for found, count in self._not_shown.most_common()
+        ]
 
     def best(self, reasons: list[Reason]) -> Reason | None:
         """The change that lifts most: a remedy, or mending the commonest cause of rejection."""
-        stated = (code for code, _ in self._languages.most_common() if languages.tag(code))
-        language = next(stated, tr("CODE"))
-        remedies = [
-            Reason("converted", code, count, _naming(finding(code), language))
-            for code, count in self._counts.items()
-            if code
-        ]
         rejections = [reason for reason in reasons if reason.status == "rejected"]
+        remedies = [
+            Reason("converted", found.code, count, self._with_language(found))
+            for found, count in self._remedies.items()
+        ]
         return max([*rejections, *remedies], key=lambda reason: reason.records, default=None)
 
+    def _with_language(self, found: Finding) -> Finding:
+        """Fill in the cataloguing language that most of the other records state."""
+        stated = (code for code, _ in self._languages.most_common() if languages.tag(code))
+        return found.with_advice(found.advice.format(language=next(stated, tr("CODE"))))
 
-def _naming(found: Finding, language: str) -> Finding:
-    return replace(found, message=found.message.format(language=language))
+
+def _why_not_shown(outcome: Outcome) -> Finding:
+    """A record's `content-tier-0`. A run with no report skips it, but its remedy says the same."""
+    if remedy := outcome.remedy:
+        return finding("content-tier-0", remedy.detail, remedy.field).with_advice(remedy.advice)
+    return next(found for found in outcome.findings if found.code == "content-tier-0")

@@ -8,8 +8,9 @@ from rdflib import Graph
 from unimarc_edm.common.errors import warn
 from unimarc_edm.common.messages import tr
 from unimarc_edm.config.settings import Settings
-from unimarc_edm.edm.bridge import OrderedGraph, fill, to_node, with_prefixes
+from unimarc_edm.edm.bridge import fill, ordered_graph, to_node
 from unimarc_edm.edm.graph import AGGREGATION, CHO, Nodes, instances
+from unimarc_edm.pipeline import edited
 from unimarc_edm.pipeline.batches import BatchConverter
 from unimarc_edm.pipeline.ledger import Ledger
 from unimarc_edm.pipeline.loaded_settings import load
@@ -21,9 +22,9 @@ from unimarc_edm.results.summary import Summary
 from unimarc_edm.sources.inputs import Source, entries
 
 
-def graph_of(source: Source, settings: Settings, include_all: bool) -> Graph:
+def graph_of(source: Source | edited.Edited, settings: Settings, include_all: bool) -> Graph:
     """The converted records, or all that can be read, with a mark on those that are held back."""
-    graph = with_prefixes(OrderedGraph())
+    graph = ordered_graph()
     held_back: list[Nodes] = []
 
     def take(outcome: Outcome) -> None:
@@ -57,19 +58,25 @@ def _without_shared(nodes: Nodes, others: Graph) -> Nodes:
     }
 
 
-def table_of(source: Source, settings: Settings) -> list[Row]:
+def table_of(source: Source | edited.Edited, settings: Settings) -> list[Row]:
     """A row for each input record."""
     rows: list[Row] = []
     _collect(source, settings, lambda outcome: rows.append(row_of(len(rows) + 1, outcome)))
     return rows
 
 
-def _collect(source: Source, settings: Settings, take: Callable[[Outcome], object]) -> Summary:
+def _collect(
+    source: Source | edited.Edited, settings: Settings, take: Callable[[Outcome], object]
+) -> Summary:
     converter = BatchConverter(load(settings), None)
     ledger = Ledger(converter.lifter)
-    found = entries(source, settings, ledger.warnings.append, for_edm=True)
-    with closing(outcomes(converter, found)) as each_outcome:
-        for outcome in each_outcome:
+    note = ledger.warnings.append
+    if isinstance(source, edited.Edited):
+        found = edited.outcomes(source.each, converter.loaded, None, note)
+    else:
+        found = outcomes(converter, entries(source, settings, note, for_edm=True))
+    with closing(found):
+        for outcome in found:
             take(ledger.enter(outcome))
     ledger.close()
     return ledger.summary()

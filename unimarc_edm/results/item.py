@@ -7,7 +7,7 @@ from rdflib import Graph
 
 from unimarc_edm.common.errors import EdmError
 from unimarc_edm.common.messages import speaking, tr
-from unimarc_edm.edm.bridge import OrderedGraph, fill, light, with_prefixes
+from unimarc_edm.edm.bridge import fill, light, ordered_graph
 from unimarc_edm.edm.graph import CHO, instances
 from unimarc_edm.results.drawing import draw
 from unimarc_edm.results.lifted import (
@@ -41,7 +41,7 @@ class Item:
         """The record as an rdflib graph, which may be edited."""
         record = self._record
         nodes = marked(record.nodes, record.findings, record.is_withdrawn)
-        return fill(with_prefixes(OrderedGraph()), nodes)
+        return fill(ordered_graph(), nodes)
 
     def rdfxml(self) -> bytes:
         """The graph, with any edits, as Europeana's RDF/XML. An `Error` if it must not be sent."""
@@ -71,7 +71,7 @@ class Item:
         return validator_for(self._record.shapes, self._engine, False)
 
     def __getstate__(self) -> dict[str, Any]:
-        # rdflib would give back a plain graph, which does not keep the order of values.
+        # The light graph is much smaller than rdflib's, and holds the edits just as well.
         record = self._as_edited()
         state = vars(self) | {"_record": record, "_is_edited": self._was_edited(record)}
         return {name: value for name, value in state.items() if name != "graph"}

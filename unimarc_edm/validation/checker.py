@@ -2,18 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from unimarc_edm.common.archives import Member, members
+from unimarc_edm.common.archives import Member
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.edm.graph import CHO, Nodes, Term, instances, is_blank, text_of
 from unimarc_edm.edm.ids import europeana_id
 from unimarc_edm.edm.records import aggregations_by_object
 from unimarc_edm.validation import structure
-from unimarc_edm.validation.criteria import ignored_codes, lowest_tier
-from unimarc_edm.validation.documents import read_documents
+from unimarc_edm.validation.criteria import Criteria
+from unimarc_edm.validation.documents import GIT_FILES, delivered_files, read_documents
 from unimarc_edm.validation.parsed import Document
 from unimarc_edm.validation.patterns import TitlesSeen, problems, titles_of
 from unimarc_edm.validation.shacl.results import Result, shown
@@ -35,16 +35,10 @@ class Checked:
 
 
 class Checker:
-    """Checks one graph or file after another, and remembers what shows only across them.
+    """Checks one graph or file after another, and remembers what shows only across them."""
 
-    Findings with a code in `ignore` are only counted. A record below `min_tier` is an error.
-    """
-
-    def __init__(
-        self, validator: Validator, ignore: str | Iterable[str] = (), min_tier: str | None = None
-    ) -> None:
-        self._validator = validator
-        self._ignored, self._min_tier = ignored_codes(ignore, validator), lowest_tier(min_tier)
+    def __init__(self, validator: Validator, criteria: Criteria | None = None) -> None:
+        self._validator, self._criteria = validator, criteria or Criteria(validator)
         self._unsaid = list(validator.warnings)
         self._titles = TitlesSeen()
         self._ids: dict[str, str] = {}  # Within one path: each of Europeana's ids, and its holder.
@@ -54,7 +48,7 @@ class Checker:
         """Check a file, or each in a folder or zip. Europeana takes hidden ones for records too."""
         self._ids.clear()
         names: set[str] = set()
-        for member in members(path, str(path), hidden=True):
+        for member in delivered_files(path):
             checked = Checked(member.name, member.archive)
             name = _NOT_KEPT_IN_NAME.sub("_", member.name)
             if name in names:
@@ -62,7 +56,7 @@ class Checker:
             names.add(name)
             self._check_file(checked, member)
             yield checked
-        if not names:
+        if not names and path.name not in GIT_FILES:  # A pre-commit hook names those too.
             yield Checked(str(path), found=[(finding("no-files"), None)])
 
     def graph(self, nodes: Nodes) -> Checked:
@@ -112,10 +106,7 @@ class Checker:
             checked.tiers[focus] = tier
             remarks = [
                 *self._same_id(document, cho, checked.name, is_loose),
-                *(
-                    [finding("below-min-tier", f"{tier} < {self._min_tier}")]
-                    * (tier < self._min_tier)
-                ),
+                *self._criteria.shortfalls(tier),
                 *self._titles.check(titles_of(properties)),
                 *dict.fromkeys(problems(properties)),
                 *advice,
@@ -141,7 +132,7 @@ class Checker:
         self._ids.setdefault(key, holder)
 
     def _say(self, checked: Checked, found: Finding, result: Result | None = None) -> None:
-        if found.code in self._ignored:
+        if found.code in self._criteria.ignored:
             checked.ignored[found.code] += 1
         else:
             checked.found.append((found, result))

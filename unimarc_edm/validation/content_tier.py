@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
+from unimarc_edm.common.messages import Phrase, phrase
 from unimarc_edm.edm.graph import Nodes, Properties, Term, text_of
 from unimarc_edm.values.players import is_embeddable
 from unimarc_edm.values.urls import stated_type, type_by_suffix
@@ -24,6 +25,14 @@ _OPEN, _CLOSED = 4, 2
 _NONE: Properties = {}
 _NO_VALUES: list[Term] = []
 _UNSTATED: list[Term] = [""]
+# The least that Europeana needs to show an object, by its edm:type.
+_NEEDS = {
+    "IMAGE": phrase("an image needs a picture of 100,000 pixels or more, not a page or a PDF"),
+    "TEXT": phrase("a text needs a PDF, a scan or a web page that works"),
+    "SOUND": phrase("a recording needs a sound file, such as an MP3, or a web page that works"),
+    "VIDEO": phrase("a film needs a video file, such as an MP4, or a web page that works"),
+    "3D": phrase("a 3D object needs a model, such as a glTF file, or a web page that works"),
+}
 
 
 class Media(NamedTuple):
@@ -41,10 +50,22 @@ class ContentTier(NamedTuple):
     by_files: int
     by_rights: int
     edm_type: str
+    unusable_type: str = ""  # The MIME type of a link that Europeana can do nothing with.
+
+    def why_not_shown(self) -> Phrase:
+        """What a record at tier 0 lacks."""
+        needs = _NEEDS.get(self.edm_type, phrase("the record needs a valid edm:type"))
+        if not self.unusable_type:
+            return needs
+        return phrase(
+            "it links to a file that Europeana cannot use ({mime}), and {needs}",
+            mime=self.unusable_type,
+            needs=needs,
+        )
 
     def findings(self) -> list[Finding]:
         """What holds the tier down."""
-        found = [finding("content-tier-0", self.edm_type)] if self.tier == 0 else []
+        found = [finding("content-tier-0", self.why_not_shown())] if self.tier == 0 else []
         if self.by_files < _OPEN:
             found.append(finding("content-no-file", str(self.by_files)))
         if self.by_rights < _OPEN:
@@ -163,7 +184,7 @@ def _best(
     best = [(at_best(mime, edm_type), text_of(own)) for mime, own in files]
     previews = [media for media, _ in best[:previewed]]
     previews += [] if preview is None else [at_best(preview, "IMAGE")]
-    return content_tier(
+    tier = content_tier(
         edm_type,
         text_of(rights),
         best,
@@ -171,6 +192,9 @@ def _best(
         has_thumbnail=any(gives_thumbnail(media.mime) for media in previews),
         has_player=has_player,
     )
+    types = (*(mime for mime, _ in files), page)
+    unusable = next((mime for mime in types if mime and not media_class(mime)), "")
+    return tier._replace(unusable_type=unusable)
 
 
 def at_best(promised: str, edm_type: str) -> Media:

@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,13 +13,16 @@ from rdflib import Dataset, Graph
 
 from unimarc_edm.common import limits
 from unimarc_edm.common.archives import Member, members
+from unimarc_edm.common.errors import Error, RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import phrase, tr
 from unimarc_edm.common.strings import quoted
 from unimarc_edm.common.userfiles import wide_encoding
+from unimarc_edm.config.settings import Settings
 from unimarc_edm.edm.bridge import light, quiet_rdflib
 from unimarc_edm.edm.graph import CHO, NAMESPACES, Nodes, Term, instances
 from unimarc_edm.edm.records import aggregations_by_object, reached
+from unimarc_edm.sources.inputs import entries
 from unimarc_edm.validation.layout import read_flat
 from unimarc_edm.validation.parsed import BASE, Document, fault, line_of
 
@@ -27,6 +32,7 @@ _JSON = re.compile(r"\{|\[\s*(?:\{|\]\s*$)")
 _BRACKET_OR_TEXT = re.compile(
     r"""[][(){}]|("{3}|'{3}|["'])(?:\\.|(?!\1)[^\\])*+\1?|<[^<>\s]*>|#[^\n]*|\\.""", re.S
 )
+GIT_FILES = (".gitkeep", ".gitignore", ".gitattributes")
 _TOO_DEEP = phrase("it is nested deeper than the limit of {limit}", limit=limits.NESTING_DEPTH)
 _OAI = "{http://www.openarchives.org/OAI/2.0/}"
 _PROVENANCE = [f"{{{NAMESPACES['edm']}}}{name}" for name in ("wasGeneratedBy", "confidenceLevel")]
@@ -47,7 +53,7 @@ def records_in(path: Path, on_fault: Callable[[str, Finding], object]) -> Iterat
     A file that cannot be read, or that holds no record, goes to `on_fault` with the reason.
     """
     is_empty = True
-    for member in members(path, str(path), hidden=True):
+    for member in delivered_files(path):
         is_empty = False
         for document in read_documents(member):
             nodes = document.nodes or {}
@@ -63,6 +69,16 @@ def records_in(path: Path, on_fault: Callable[[str, Finding], object]) -> Iterat
         on_fault(str(path), finding("no-files"))
 
 
+def delivered_files(path: Path) -> Iterator[Member]:
+    """The files at a path that Europeana would take for records, hidden ones included.
+
+    Git's own files are skipped in a folder, but not in an archive, which is delivered as it is.
+    """
+    for member in members(path, str(path), hidden=True):
+        if member.archive or Path(member.name).name not in GIT_FILES:
+            yield member
+
+
 def read_documents(member: Member) -> list[Document]:
     """What a file holds: one document, or one for each record of an OAI-PMH answer."""
     data = member.whole(limits.DOCUMENT_BYTES)
@@ -72,6 +88,8 @@ def read_documents(member: Member) -> list[Document]:
         )
     if member.is_cut_short():
         return _unreadable(tr("its compressed data ends too early"))
+    if b"ProvidedCHO" not in data and _is_catalogue(data):
+        return [Document(faults=[fault("not-converted")])]
     encoding = wide_encoding(data[:8]) or "utf-8"
     start = data[:4096].decode(encoding, "ignore").lstrip("\ufeff \t\r\n")
     try:
@@ -80,6 +98,16 @@ def read_documents(member: Member) -> list[Document]:
         return _from_text(data.decode(encoding).lstrip("\ufeff"), bool(_JSON.match(start)))
     except Exception as error:  # The parsers raise many kinds on bad input.
         return [Document(faults=[_not_rdf(error, getattr(error, "lineno", None))])]
+
+
+def _is_catalogue(data: bytes) -> bool:
+    """Whether `convert` would find a record with a title among the first ones in these bytes."""
+    with suppress(Error):
+        for entry in islice(entries(data, Settings(), lambda _: None), 10):
+            with suppress(RecordError):
+                if entry.record().get_fields("200", "245"):  # The latter is MARC 21's.
+                    return True
+    return False
 
 
 def _unreadable(reason: str, line: int | None = None) -> list[Document]:
