@@ -54,11 +54,6 @@ class OutputFormat(NamedTuple):
         """Whether this is the file that `serve` reads."""
         return self.suffix == repository.SUFFIX
 
-    @property
-    def has_unimarc(self) -> bool:
-        """Whether it holds the records themselves, and so needs all their fields."""
-        return self.to == "unimarc" or self.is_repository
-
 
 def format_of(output: str, to: str) -> OutputFormat:
     """The format that an output's name asks for."""

@@ -27,7 +27,7 @@ from unimarc_edm.edm.ids import file_name, local_id
 from unimarc_edm.mapping import dublin_core
 from unimarc_edm.mapping.authority import Authority, describe
 from unimarc_edm.mapping.context import Context, fields_by_tag, form_of
-from unimarc_edm.mapping.description import forms, parts, roles
+from unimarc_edm.mapping.description import parts, roles
 from unimarc_edm.mapping.description.typed_codes import split_typed_codes
 from unimarc_edm.mapping.entities import Entities
 from unimarc_edm.mapping.links import absence
@@ -39,7 +39,6 @@ from unimarc_edm.mapping.profile.readers import LINK_READERS, RECORD_READERS
 from unimarc_edm.mapping.profile.rules import Profile, Rule, Statement
 from unimarc_edm.marc.coded import control
 from unimarc_edm.marc.paths import in_record
-from unimarc_edm.marc.record import DELIMITER, Wanted
 from unimarc_edm.status.columns import BETWEEN_VALUES
 from unimarc_edm.status.doubts import Doubts
 from unimarc_edm.status.in_force import Defaults, status_of
@@ -49,8 +48,6 @@ from unimarc_edm.values.urls import address_of
 from unimarc_edm.values.vocabulary import scheme
 
 _URN = "urn:unimarc-edm:"
-# What is read whatever the profile says: the id, the kind of record, languages and rights.
-_ALWAYS_READ = ("001", "003", "100", "101", "200", "210", "214", "215", "245", "371", "455")
 _WITH_ROLES = (roles.CREATOR, roles.CONTRIBUTOR)
 _PLAYED = ("SOUND", "VIDEO")
 _COPYRIGHT_YEARS = 70
@@ -115,6 +112,7 @@ class Mapper:
         self._entity_base = f"{settings.base_uri or _URN}entity/"
         self._lookup = lru_cache(maxsize=10_000)(self._authority)
         self._edm = self.rules_for("edm")
+        self._tags = frozenset(path.tag for path in profile.paths())
         self._rules_for = lru_cache(maxsize=4096)(self._applicable)
         self._repeats = _repeats() if profile.say_once else None
         self._hosts = {path.tag for path in profile.paths() if path.embedded}
@@ -140,28 +138,6 @@ class Mapper:
             )
             for rule, values, _ in self._elements
         }
-
-    def wanted(self, to: str) -> Wanted:
-        """The fields that an output of this kind needs; the others need not be decoded."""
-        settings = self._settings
-
-        def is_needed(rule: Rule) -> bool:
-            if rule.read == "data-provider":
-                return not settings.data_provider
-            if self._doubts and rule.element:
-                return True
-            return to != "edm" or bool(rule.edm or rule.join or rule.read in RECORD_READERS)
-
-        refining = forms.tags_read() if self.profile.refine_types else ()
-        own_tags = (settings.status_field or "001", dublin_core.TAG)
-        wanted = dict.fromkeys([*_ALWAYS_READ, *refining, *own_tags], "")
-        needs = [
-            (path.tag, DELIMITER + min(path.codes) if len(path.codes) == 1 else "")
-            for path in self.profile.paths(is_needed)
-        ]
-        for tag, sign in (*needs, *((tag, absence.SIGN_OF_A_LINK) for tag in absence.OTHER_TAGS)):
-            wanted[tag] = sign if wanted.get(tag, sign) == sign else ""
-        return wanted
 
     def why_no_object(self, context: Context) -> Finding:
         """The reason to withhold a record that was given neither a file nor a landing page."""
@@ -205,7 +181,7 @@ class Mapper:
     def _statements(self, context: Context, entities: Entities) -> list[Statement]:
         trace: list[Statement] = []
         has_roles = bool(self.profile.roles)
-        for rule, values, _ in self._rules_for(frozenset(context.fields)):
+        for rule, values, _ in self._rules_for(self._tags.intersection(context.fields)):
             if rule.entity or (has_roles and rule.edm in _WITH_ROLES):
                 trace += self._refined(rule, values(context), entities)
                 continue

@@ -46,7 +46,7 @@ class Entry(NamedTuple):
     where: str
     content: Raw | pymarc.Record | str | Phrase
 
-    def record(self, _wanted: object = None) -> pymarc.Record:
+    def record(self) -> pymarc.Record:
         """The record, or `RecordError`."""
         if isinstance(self.content, pymarc.Record):
             return self.content

@@ -20,7 +20,6 @@ from unimarc_edm.marc.shortcuts import Shortcuts
 
 DELIMITER = "\x1f"
 Row = tuple[str, str]
-Wanted = dict[str, str]
 
 _CONTROL_TAGS = frozenset(f"00{digit}" for digit in range(10))
 _INDICATORS = re.compile(r"[\d #|\\_^-]{2}")

@@ -33,8 +33,6 @@ class BatchConverter:
         self._render = renderer(form, self.lifter.mapper, settings.include_withheld)
         self._compares = settings.may_replace and form is not None and form.is_comparable
         self._for_html = any(report.suffix.lower() == ".html" for report in settings.report)
-        needs_every_field = self._for_html or settings.fix or (form and form.has_unimarc)
-        self._wanted = None if needs_every_field else self.lifter.mapper.wanted(settings.to)
 
     def outcomes(self, batch: list[Entry]) -> list[Outcome]:
         """The outcome of each entry."""
@@ -43,7 +41,7 @@ class BatchConverter:
         return [outcome for group in groups for outcome in self._by_stages(group, sampled)]
 
     def _by_stages(self, group: list[Entry], sampled: _Sampled) -> list[Outcome]:
-        records = _stage(group, group, lambda entry: (entry.record(self._wanted), entry.where))
+        records = _stage(group, group, lambda entry: (entry.record(), entry.where))
         lifted = _stage(group, records, lambda each: self.lifter.lift(*each))
         return _stage(group, lifted, lambda each: self._rendered(*each, sampled))
 

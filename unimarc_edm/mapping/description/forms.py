@@ -40,12 +40,6 @@ class _Row(NamedTuple):
         return (not self.when or _any(self.when, by_tag)) and not _any(self.unless, by_tag)
 
 
-def tags_read() -> set[str]:
-    """The fields that can refine a type."""
-    rows = (row for name in table("forms") for row in _rows(name))
-    return {path.tag for row in rows for path, _ in (*row.when, *row.unless)}
-
-
 @cache
 def plain_form(kind: Concept) -> Form:
     """A resource type as it is."""

@@ -12,7 +12,6 @@ from unimarc_edm.values import rights
 from unimarc_edm.values.link_notes import PLACEHOLDER
 from unimarc_edm.values.urls import address_of
 
-SIGN_OF_A_LINK = "://"
 # The tags where a link may stand though no rule reads it.
 OTHER_TAGS = frozenset(
     tag

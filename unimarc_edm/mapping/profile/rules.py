@@ -2,7 +2,7 @@
 
 import pathlib
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from pymarc import Field
@@ -84,10 +84,10 @@ class Profile:
         """The rules with this reader, and where each reads."""
         return [(rule, path) for rule in self.rules if rule.read == reader for path in rule.sources]
 
-    def paths(self, is_wanted: Callable[[Rule], bool] = lambda _: True) -> list[Path]:
-        """Every path of the profile's rules, or of some of them."""
+    def paths(self) -> list[Path]:
+        """Every path of the profile's rules."""
         paths: list[Path] = []
-        for rule in filter(is_wanted, self.rules):
+        for rule in self.rules:
             paths += (*rule.sources, *rule.otherwise, *rule.unless, *rule.within)
             paths += (path for path, _ in rule.when)
         return paths
