@@ -1,10 +1,9 @@
 """Keeps what shows only across records: repeated ids and titles, and the counts."""
 
 from collections import Counter
-from dataclasses import replace
 
 from unimarc_edm.common.findings import Finding, Status, finding
-from unimarc_edm.common.messages import number, tr
+from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import quoted
 from unimarc_edm.common.tally import Tally
 from unimarc_edm.pipeline.advice import Remedies
@@ -90,9 +89,7 @@ class Ledger:
     def close(self) -> None:
         """Say what only the end can tell, or raise if the sheet forbids a delivery."""
         self.warnings += self._sheet.warnings()
-        if unseen := self._content_tiers[0]:
-            found = finding("content-tier-0")
-            self.warnings.append(replace(found, message=f"{number(unseen)} × {found.message}"))
+        self.warnings += self._remedies.not_shown()
         if self._marked and self._sent_unmarked:
             counts = tr(
                 "{marked:,} have one; {unmarked:,} were converted without",

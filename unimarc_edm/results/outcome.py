@@ -30,7 +30,7 @@ class Outcome(NamedTuple):
     europeana_id: str = ""
     titles: Sequence[str] = ()
     has_status_field: bool = False
-    remedy: str | None = None  # The code of the one change that would lift a converted record.
+    remedy: Finding | None = None  # The one change that would lift a converted record.
     cataloguing_language: str = ""  # As the record states it.
     payload: Any = None  # The record, rendered as the output takes it.
     # These two are filled only when the run may replace an earlier delivery.
