@@ -26,7 +26,7 @@ PICTURE_BYTES = 3_000_000
 PICTURE = (b"\xff\xd8\xff\xc0" + struct.pack(">HBHHB", 11, 8, 2000, 3000, 1)).ljust(
     PICTURE_BYTES, b"\1"
 )
-PAGE = b"<!doctype html><title>A work</title><body>" + b"<p>A line about the work.</p>" * 200
+PAGE = b"<!doctype html><title>Work %d</title><body>" + b"<p>A line about the work.</p>" * 200
 RECORD = """<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#"
  xmlns:edm="http://www.europeana.eu/schemas/edm/" xmlns:ore="http://www.openarchives.org/ore/terms/">
 <edm:ProvidedCHO rdf:about="urn:x:{number}"><edm:type>IMAGE</edm:type></edm:ProvidedCHO>
@@ -64,7 +64,7 @@ class Servers:
             writer.close()
 
     def answer(self, request):
-        head, body = "200 OK\r\nContent-Type: text/html", PAGE
+        head, body = "200 OK\r\nContent-Type: text/html", PAGE % self.requests
         if b".jpg " in request:
             head, body = "200 OK", PICTURE
             if asked := re.search(rb"Range: bytes=(\d+)-(\d+)", request):

@@ -1,4 +1,7 @@
+import shutil
 import socket
+import ssl
+import subprocess
 
 import pytest
 
@@ -46,3 +49,28 @@ def new_site():
 @pytest.fixture
 def site(new_site):
     return new_site()
+
+
+@pytest.fixture
+def secure_site(new_site, tmp_path, monkeypatch):
+    """Starts a site with a self-signed certificate, which SSL_CERT_FILE may name."""
+    if not shutil.which("openssl"):
+        pytest.skip("no openssl")
+
+    def start(name="IP:127.0.0.1", days=1, is_trusted=True):
+        def openssl(command):
+            subprocess.run(
+                ["openssl", *command.split()], check=True, capture_output=True, cwd=tmp_path
+            )
+
+        (tmp_path / "names").write_text(f"subjectAltName={name}")
+        new_key = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key"
+        openssl(f"req -new {new_key} -subj /CN=test -out request")
+        openssl(f"x509 -req -in request -signkey key -extfile names -days {days} -out pem")
+        tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        tls.load_cert_chain(tmp_path / "pem", tmp_path / "key")
+        if is_trusted:
+            monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "pem"))
+        return new_site(tls=tls)
+
+    return start

@@ -14,7 +14,7 @@ from tests.links.site import Site, file, raw
 from unimarc_edm.links.client import Client
 from unimarc_edm.links.hosts import Hosts
 from unimarc_edm.links.probe import probe
-from unimarc_edm.links.result import OEMBED_SERVICE, Target
+from unimarc_edm.links.result import MANIFEST_SERVICE, OEMBED_SERVICE, Target
 
 _PICTURE = {"body": {"id": "a.jpg", "service": [{"id": "iiif"}]}}
 _DOCUMENTS = [
@@ -27,6 +27,7 @@ _DOCUMENTS = [
 ]
 BODIES = [
     *(media.jpeg(9, 9, size=60), media.png(9, 9), media.tiff(9, 9, 20), media.codestream(9, 9)),
+    media.bigtiff(9, 9, ">"),
     *(media.pdf(40, start=b"<</Linearized 1/L 99>>"), media.wav()[:200], media.mp4(9, 9, 9)),
     media.page(
         '<base href="/"><link rel="image_src" href="b">',
@@ -68,7 +69,9 @@ def fuzz(site, seeds):
         packed = damaged(gzip.compress(body, mtime=0), chance) if b"gzip" in head else body
         route = chance.choice([file(body), raw(damaged(head, chance) + b"\r\n\r\n" + packed)])
         site.routes = dict.fromkeys(("/a", "/info.json"), route)
-        target = Target(site("/a"), chance.choice(["", "", OEMBED_SERVICE, site.url]))
+        target = Target(
+            site("/a"), chance.choice(["", "", OEMBED_SERVICE, MANIFEST_SERVICE, site.url])
+        )
         with closing(Client(Hosts(1), 5, True)) as client:
             try:
                 causes[probe(client, target).cause] += 1

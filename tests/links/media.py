@@ -26,6 +26,13 @@ def tiff(width, height, gap):
     return b"II*\0" + struct.pack("<L", 8 + gap) + bytes(gap) + b"\2\0" + tags + bytes(4)
 
 
+def bigtiff(width, height, order):
+    """`order` is "<" or ">". The width is a SHORT, and the height a LONG8."""
+    start = {"<": b"II", ">": b"MM"}[order] + struct.pack(f"{order}HHHQ", 43, 8, 0, 40_016)
+    tags = struct.pack(f"{order}QHHQH6xHHQQ", 2, 256, 3, 1, width, 257, 16, 1, height)
+    return start + bytes(40_000) + tags + bytes(8)
+
+
 def codestream(width, height):
     return b"\xff\x4f\xff\x51\0\x29\0\0" + struct.pack(">4L", width, height, 0, 0) + bytes(30)
 

@@ -2,8 +2,10 @@
 
 import json
 import re
+import sqlite3
 import threading
 import time
+from contextlib import closing
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from xml.sax.saxutils import quoteattr
 
@@ -152,6 +154,11 @@ def check(folder, *records, **options):
     options = {"allow_private": True, "report": report} | options
     ue.check_links(delivery(folder, records), folder / "links.sqlite", **options)
     return [json.loads(line) for line in report.read_text("utf-8").splitlines()]
+
+
+def make_older(results, days):
+    with closing(sqlite3.connect(results)) as connection, connection:
+        connection.execute("UPDATE links SET checked = checked - ? * 86400", (days,))
 
 
 def link_codes(line):

@@ -137,6 +137,6 @@ def test_credentials_are_never_sent_stored_or_shown(site, tmp_path):
         edm(3, isShownAt=site("/c", media.page(citation_pdf_url=secret))),
         report=[tmp_path / f"links.{suffix}" for suffix in ("jsonl", "csv", "html")],
     )
-    assert list(map(link_codes, lines)) == [["link-credentials"], ["link-credentials"], []]
+    assert list(map(link_codes, lines)) == [["link-credentials"]] * 2 + [["link-declared-unusable"]]
     assert sorted(site.paths()) == ["/b", "/c"]
     assert [each.name for each in tmp_path.glob("links.*") if b"segredo" in each.read_bytes()] == []

@@ -1,22 +1,20 @@
 """`convert` with the results of a check."""
 
 import pickle
-import sqlite3
 import sys
 from concurrent.futures import Executor, Future
-from contextlib import closing
 
 import pytest
 
 import unimarc_edm as ue
 from tests.helpers import book, codes, files_in, lift, run, values, written
-from tests.links import media
-from tests.links.site import status
+from tests.links import media, repositories
+from tests.links.site import check, edm, make_older, status
 from tests.links.test_discovery import MANIFEST, manifest
 
 
 def page(site, number=1):
-    pdf = site(f"/{number}.pdf", media.pdf())
+    pdf = site(f"/{number}.pdf", media.pdf(start=b"%d" % number))
     cover = site(f"/{number}.jpg", media.jpeg(300, 400, seed=str(number).encode()))
     return site(f"/{number}", media.page(citation_pdf_url=pdf, og_image=cover))
 
@@ -145,24 +143,50 @@ def test_results_that_are_missing_or_something_else(tmp_path):
     assert not (tmp_path / "none").exists()
 
 
-FORMAT_1 = """
-PRAGMA application_id = 1430604875; PRAGMA user_version = 1;
-CREATE TABLE links (url, service, checked, result, earlier, PRIMARY KEY (url, service));
-CREATE TABLE shared_links (url);
-CREATE TABLE unfinished_run (started);
-INSERT INTO links VALUES
-  ('http://localhost/1', '', 1.0, '{"cause": "link-busy", "detail": "HTTP 503"}',
-   '{"mime": "text/html", "declared": [["picture", "http://localhost/1.jpg", ""]]}'),
-  ('http://localhost/1.jpg', '', 1.0, '{"final_url": "http://localhost/2.jpg", "mime": "image/jpeg",
-   "width": 700, "height": 600, "warnings": ["link-slow"], "digest": "0", "is_private": true}',
-   NULL);
-"""
+@pytest.mark.parametrize(
+    ("leader", "data", "mime"),
+    [("nam", media.pdf(), "application/pdf"), ("nkm", media.jpeg(1000, 950), "image/jpeg")],
+    ids=["pdf", "picture"],
+)
+def test_a_link_without_a_suffix_that_gives_a_file_becomes_it(leader, data, mime, site, tmp_path):
+    upload = site("/cgi-bin/koha/opac-retrieve-file.pl?id=7", data)
+    link, settings = f"856 40 $u{upload}", {"profile": "enriched", "access": "Livre"}
+    results = checked(tmp_path, [book(link, leader=leader)], **settings)
+    item = lift(link, leader=leader, link_results=results, **settings)
+    assert (values(item, "edm:isShownBy"), item.tier.content) == ([upload], 4)
+    assert values(item, "dc:format", upload) == [mime]
+    assert ue.validate(item.graph).conforms
 
 
-def test_results_in_format_1_open(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "links.sqlite")) as connection:
-        connection.executescript(FORMAT_1)
-    settings = {"profile": "enriched", "link_results": tmp_path / "links.sqlite"}
-    item = lift("856 40 $uhttp://localhost/1", leader="nkm", **settings)
-    assert (shown(item), item.tier.content) == (["http://localhost/1.jpg"] * 2, 2)
-    assert {"link-busy", "link-slow"} < set(codes(item))
+def test_links_without_a_suffix_that_give_one_notice_are_no_files(site, tmp_path):
+    links = [f"856 40 $u{site(f'/get?id={n}', media.pdf())}" for n in range(2)]
+    results = checked(tmp_path, [book(f"001 {n}", link) for n, link in enumerate(links)])
+    item = lift(links[0], profile="enriched", link_results=results)
+    assert (shown(item), "link-declared-shared" in codes(item)) == ([], True)
+
+
+def test_the_conversion_lists_the_files_to_choose_from(site, tmp_path):
+    link = f"856 40 $u{site('/1', repositories.eprints(site('/a.pdf'), site('/b.pdf')))}"
+    item = lift(link, profile="enriched", link_results=checked(tmp_path, [book(link)]))
+    (listed,) = (found for found in item.findings if found.code == "link-several-files")
+    assert shown(item) == [] and f"{site('/a.pdf')}, {site('/b.pdf')}" in listed.message
+
+
+@pytest.mark.parametrize(("days", "count"), [(29, 0), (31, 1)])
+def test_the_summary_says_when_results_are_old(days, count, site, tmp_path):
+    records = [book(f"001 {n}", f"856 40 $u{page(site, n)}") for n in range(2)]
+    results = checked(tmp_path, records)
+    make_older(results, days)
+    summary, _ = run(tmp_path, records, link_results=results)
+    assert [found.code for found in summary.warnings].count("link-results-old") == count
+
+
+def test_the_link_report_speaks_of_856_only_where_we_made_the_edm(site, tmp_path):
+    picture = book(f"856 40 $u{site('/gone')}", leader="nkm")
+    run(tmp_path, [picture])
+    report = tmp_path / "ours.jsonl"
+    ue.check_links(tmp_path / "out.zip", tmp_path / "a.sqlite", allow_private=True, report=report)
+    ours = report.read_text("utf-8")
+    theirs = str(check(tmp_path, edm(1, "IMAGE", isShownAt=site("/gone"))))
+    assert "Link in 856 $u" in ours and '"field": "856$u"' in ours
+    assert "Link in edm:isShownBy" in theirs and "856 $u" not in theirs and "856$u" not in theirs

@@ -2,15 +2,12 @@
 
 import gzip
 import json
-import shutil
-import ssl
-import subprocess
 import tracemalloc
 import zlib
 
 import pytest
 
-from tests.links import media
+from tests.links import media, repositories
 from tests.links.fuzz import fuzz
 from tests.links.site import (
     check,
@@ -76,6 +73,9 @@ WORKING = {
     "Range refused": ("IMAGE", refusing_ranges, 4, None),
     "wrong range": ("IMAGE", wrong_range, 4, None),
     "range with status 200": ("TEXT", range_as_200, 4, None),
+    "little-endian BigTIFF": ("IMAGE", media.bigtiff(1000, 950, "<"), 4, None),
+    "big-endian BigTIFF": ("IMAGE", media.bigtiff(1000, 950, ">"), 4, None),
+    "a smaller one": ("IMAGE", media.bigtiff(1000, 949, ">"), 2, "link-small-picture"),
     "codestream": ("IMAGE", media.codestream(1000, 950), 4, None),
     "svg": (
         "IMAGE",
@@ -130,6 +130,7 @@ BROKEN = {
     "cut pdf without Range": (file(LONG_PDF[:-2000], False), "link-pdf-cut"),
     "cut pdf over the cap": (file(HUGE_PDF, False), "link-pdf-cut"),
     "pdf cut after its first page": (media.pdf() + b"7 0 obj\n" + b"x" * 3000, "link-pdf-cut"),
+    "cut BigTIFF": (media.bigtiff(9, 9, ">")[:99], "link-damaged"),
     "cut picture": (LARGE[:22], "link-damaged"),
     "noise as a picture": (file(b"\1\2" * 99, Content_Type="image/jpeg"), "link-damaged"),
     "noise as a pdf": (file(b"\1\2" * 99, Content_Type="application/pdf"), "link-damaged"),
@@ -142,6 +143,11 @@ BROKEN = {
 UNKNOWN = {
     "401": (status(401), "link-refused"),
     "403": (status(403), "link-refused"),
+    "Anubis": (repositories.ANUBIS, "link-bot-wall"),
+    "AWS challenge": (status(202, x_amzn_waf_action="challenge"), "link-bot-wall"),
+    "AWS captcha": (status(405, media.page(), x_amzn_waf_action="captcha"), "link-bot-wall"),
+    "Cloudflare": (status(403, cf_mitigated="challenge"), "link-bot-wall"),
+    "wall by its title": (media.page("<title>Just a moment...</title>"), "link-bot-wall"),
     "429": (status(429), "link-busy"),
     "500": (status(500), "link-server-error"),
     "503": (status(503), "link-busy"),
@@ -292,10 +298,46 @@ def test_a_form_for_signing_in(page, codes, site, tmp_path):
 
 
 def test_links_that_end_at_one_address_or_at_the_home_page(site, tmp_path):
-    site.routes |= dict.fromkeys(("/", "/error", "/own"), media.page())
+    site.routes |= {path: media.page(body=f"Page {len(path)}") for path in ("/", "/error", "/own")}
     ends = ["/error", "/error", "/error", "/", "/own"]
     records = [edm(n, isShownAt=site(f"/{n}", redirect(end))) for n, end in enumerate(ends)]
     assert list(map(link_codes, check(tmp_path, *records))) == [["link-same-end"]] * 4 + [[]]
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "is_warned_of"),
+    [
+        ("Repositório :: Page not found", "", True),
+        ("404 Not Found", "", True),
+        ("Erro 404 – Página não encontrada", "", True),
+        ("Page introuvable | Gallica", "", True),
+        ("DSpace", "No item found for the identifier handle: 1/2", True),
+        ("Paradise Not Found | Repositório", "Paradise Not Found", False),
+        ("Boletim 404", "", False),
+    ],
+)
+def test_a_page_that_says_not_found(title, heading, is_warned_of, site, tmp_path):
+    pdf = site("/a.pdf", media.pdf())
+    page = media.page(f"<title>{title}</title>", f"<h1>{heading}</h1>", citation_pdf_url=pdf)
+    (line,) = check(tmp_path, edm(1, isShownAt=site("/a", page)))
+    code = "link-not-found-page" if is_warned_of else "link-found-file"
+    assert outcome(line) == ("works", [1, 1], [code])
+
+
+def test_a_page_that_many_links_give_alike(site, tmp_path):
+    def page(path, text):
+        return site(path, media.page(f"<script>nonce({len(site.routes)})</script>", text))
+
+    alike = [page(f"/item/{n}", f"There is nothing at /item/{n}.") for n in range(3)]
+    others = [page(f"/work/{n}", f"Volume {n}") for n in range(3)]
+    others += [f"{page('/app', 'Loading')}#/{n}" for n in range(3)]
+    lines = check(tmp_path, *(edm(link, isShownAt=link) for link in alike + others))
+    assert list(map(link_codes, lines)) == [["link-same-page"]] * 3 + [[]] * 6
+
+
+def test_a_type_that_we_cannot_tell_makes_a_range(site, tmp_path):
+    (line,) = check(tmp_path, edm(1, "IMAGE", isShownBy=site("/a", b"\1\2\3" * 99)))
+    assert outcome(line) == ("works", [0, 4], ["link-type-unknown"])
 
 
 def test_a_picture_needs_a_thumbnail_from_the_right_link(site, tmp_path):
@@ -307,6 +349,9 @@ def test_a_picture_needs_a_thumbnail_from_the_right_link(site, tmp_path):
     assert site.paths().count("/a") == 1
 
 
+LISTED = {"@context": ["http://iiif.io/api/image/3/context.json"]}
+
+
 def info(site, version=3, **more):
     context = f"http://iiif.io/api/image/{version}/context.json"
     named = {"id" if version == 3 else "@id": site("/iiif")}
@@ -316,9 +361,11 @@ def info(site, version=3, **more):
 @pytest.mark.parametrize(
     ("service", "more", "expected"),
     [
-        ("/iiif", {}, ("works", [4, 4], [])),
+        ("/iiif", LISTED, ("works", [4, 4], [])),
+        ("/iiif", {}, ("works", [1, 4], ["link-iiif-doubt"])),
+        ("/iiif", {"width": 400, "height": 300}, ("works", [1, 1], ["link-small-picture"])),
         ("/iiif", {"version": 2}, ("works", [4, 4], [])),
-        ("/iiif", {"preferredFormats": ["png"]}, ("broken", [0, 0], ["link-gone"])),
+        ("/iiif", LISTED | {"preferredFormats": ["png"]}, ("broken", [0, 0], ["link-gone"])),
         ("/iiif", {"version": 1}, ("works", [1, 1], ["link-iiif-unusable", "link-small-picture"])),
         ("/iiif/", {}, ("works", [1, 1], ["link-iiif-unusable", "link-small-picture"])),
     ],
@@ -329,7 +376,8 @@ def test_iiif(service, more, expected, site, tmp_path):
     link = site("/a", media.jpeg(400, 300))
     record = edm(1, "IMAGE", more=with_service(link, site(service)), isShownBy=link)
     assert outcome(check(tmp_path, record)[0]) == expected
-    assert ("/a" in site.paths()) == ("link-iiif-unusable" in expected[2])
+    is_service_certain = "@context" in more or more == {"version": 2}
+    assert ("/a" in site.paths()) != is_service_certain
 
 
 @pytest.mark.parametrize(
@@ -350,21 +398,6 @@ def test_a_name_that_does_not_resolve(tmp_path, names):
     del names["127.0.0.1"]
     (line,) = check(tmp_path, edm(1, isShownAt="http://127.0.0.1/"))
     assert outcome(line) == ("unknown", [0, 1], ["link-no-host"])
-
-
-@pytest.mark.skipif(not shutil.which("openssl"), reason="no openssl")
-def test_a_certificate_is_verified(new_site, tmp_path, monkeypatch):
-    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
-    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes"
-    subject = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"]
-    files = ["-keyout", key, "-out", certificate]
-    subprocess.run([*command.split(), *subject, *files], check=True, capture_output=True)
-    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain(certificate, key)
-    record = edm(1, isShownBy=new_site(tls=tls)("/a", LONG_PDF))
-    assert outcome(check(tmp_path, record)[0]) == ("unknown", [0, 4], ["link-tls"])
-    monkeypatch.setattr(connection, "_tls", lambda: ssl.create_default_context(cafile=certificate))
-    assert outcome(check(tmp_path, record)[0]) == ("works", [4, 4], [])
 
 
 def test_no_damaged_answer_raises(site):

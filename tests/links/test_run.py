@@ -15,7 +15,19 @@ from click.testing import CliRunner
 import unimarc_edm as ue
 from tests.helpers import written
 from tests.links import media
-from tests.links.site import check, delivery, edm, file, in_turn, link_codes, raw, redirect, status
+from tests.links.repositories import eprints
+from tests.links.site import (
+    check,
+    delivery,
+    edm,
+    file,
+    in_turn,
+    link_codes,
+    make_older,
+    raw,
+    redirect,
+    status,
+)
 from unimarc_edm.cli import program
 from unimarc_edm.common.data import VOCAB, table
 from unimarc_edm.common.findings import kinds
@@ -105,10 +117,45 @@ def test_only_links_that_worked_are_spared_and_only_for_a_time(site, tmp_path):
 
     assert fetched() == sorted(routes)
     assert fetched() == ["/broken", "/unknown"]
-    with closing(sqlite3.connect(tmp_path / "links.sqlite")) as connection, connection:
-        connection.execute("UPDATE links SET checked = checked - 3 * 86400")
+    make_older(tmp_path / "links.sqlite", 3)
     assert fetched(max_age=4) == ["/broken", "/unknown"]
     assert fetched(max_age=2) == sorted(routes)
+
+
+@pytest.mark.parametrize(
+    ("edm_type", "role", "faulty", "mended"),
+    [
+        ("TEXT", "isShownBy", media.page(), media.pdf()),
+        ("TEXT", "isShownBy", media.zipped("mimetype", "application/epub+zip"), media.pdf()),
+        ("IMAGE", "isShownBy", media.jpeg(700, 600), media.jpeg(1000, 950)),
+        ("VIDEO", "isShownBy", media.mp4(640, 360), media.mp4(640, 480)),
+        ("TEXT", "isShownAt", media.page(body="<input type=password>"), media.page()),
+        ("TEXT", "isShownAt", redirect("/"), media.page()),
+        ("TEXT", "isShownAt", eprints("/a.pdf", "/b.pdf"), eprints("/a.pdf")),
+        ("TEXT", "isShownAt", eprints("/gone.pdf"), eprints("/a.pdf")),
+    ],
+    ids=["page", "epub", "small", "low film", "login", "home", "several", "dead file"],
+)
+def test_a_faulty_result_is_fetched_again_until_mended(
+    edm_type, role, faulty, mended, site, tmp_path
+):
+    site.routes |= {"/": media.page(), "/a.pdf": media.pdf(600), "/b.pdf": media.pdf(700)}
+    record = edm(1, edm_type, **{role: site("/1", faulty)})
+    before = check(tmp_path, record)
+    site("/1", mended)
+    assert check(tmp_path, record) != before
+    site.requests.clear()
+    check(tmp_path, record)
+    assert site.paths() == []
+
+
+def test_ctrl_c_says_that_the_run_can_go_on(site, tmp_path, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("unimarc_edm.links.run.Run.finish", interrupt)
+    done = command(tmp_path, *records(site, 1))
+    assert done.return_value == 130 and "will go on where it stopped" in done.stderr
 
 
 def test_a_killed_run_goes_on_where_it_stopped(site, tmp_path):
@@ -208,8 +255,8 @@ def test_unusable_calls(site, tmp_path):
         with pytest.raises(ue.Error, match=message):
             ue.check_links(*arguments, **options)
     with closing(sqlite3.connect(results)) as connection:
-        connection.execute("PRAGMA user_version = 2")
-    with pytest.raises(ue.Error, match="format 2"):
+        connection.execute("PRAGMA user_version = 3")
+    with pytest.raises(ue.Error, match="format 3"):
         ue.check_links(folder, results)
     assert (mine.read_text(), site.connections) == ("x", 0)
 

@@ -7,6 +7,8 @@ import click
 from unimarc_edm.cli import options
 from unimarc_edm.common.messages import tr
 
+_INTERRUPTED = 130
+
 
 @click.command(
     "check-links",
@@ -27,9 +29,12 @@ from unimarc_edm.common.messages import tr
     "--max-age",
     type=float,
     metavar="DAYS",
-    help="For how long a link that worked is not fetched again (default: 30).",
+    help="For how long a link that worked well is not fetched again (default: 30).",
 )
 @click.option("--timeout", type=float, metavar="SECONDS", help="For one request (default: 20).")
+@click.option(
+    "--proxy", metavar="URL", help="Reach the web through this proxy, such as http://host:3128."
+)
 @options.settings("report", "overwrite", "messages")
 def check_links(paths: tuple[str, ...], results: str, **flags: Any) -> int:
     """Fetch the links of anyone's EDM, and forecast each record's content tier.
@@ -49,7 +54,17 @@ def check_links(paths: tuple[str, ...], results: str, **flags: Any) -> int:
             bar.total = total
             bar.update(done - bar.n)
 
-        summary = link_check.check_links(paths, results, progress=show, **options.given(flags))
+        try:
+            summary = link_check.check_links(paths, results, progress=show, **options.given(flags))
+        except KeyboardInterrupt:
+            bar.close()
+            message = tr(
+                "Interrupted. The results so far are kept in {file}. Run the same command within "
+                "a week, and the check will go on where it stopped.",
+                file=results,
+            )
+            options.say(message, err=True)
+            return _INTERRUPTED
     with options.after_writing():
         click.echo(summary)
         click.echo()

@@ -48,20 +48,23 @@ class Address(NamedTuple):
         return f"{self.scheme}://{self.server}{self.path}"
 
 
-def parse(url: str) -> Address:
+def parse(url: str, may_have_key: bool = False) -> Address:
     """The link as Europeana would request it, or a `LinkError` if it is not to be requested.
+
+    `may_have_key` lets a password or key in the query pass: a server's own redirect may have one.
 
     >>> str(parse(" HTTP://Example.org:80/São Paulo.pdf#page=2"))
     'http://example.org/S%C3%A3o%20Paulo.pdf'
     """
-    if (plain := _PLAIN.fullmatch(url)) and "key_" not in url:
+    has_key = not may_have_key and without_credentials(url) != url
+    if not has_key and (plain := _PLAIN.fullmatch(url)):
         scheme, name, number, rest = plain.groups()
         return Address(scheme, name, int(number or _PORTS[scheme]), rest)
     try:
         parts = urlsplit(url.strip())
         if parts.scheme and parts.scheme not in _PORTS:
             raise LinkError("link-not-http")
-        if "@" in parts.netloc or without_credentials(url) != url:
+        if "@" in parts.netloc or has_key:
             raise LinkError("link-credentials")
         host, port = parts.hostname or "", parts.port
         host = host if host.isascii() else idna.encode(host, uts46=True).decode()

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from unimarc_edm.common.findings import SEVERITIES, Finding, finding
 from unimarc_edm.links.discovery import Found, discover, is_restricted
-from unimarc_edm.links.forecast import about, forecast, link_findings
+from unimarc_edm.links.forecast import about, forecast, link_findings, refusal_finding
 from unimarc_edm.links.known import KnownLinks
 from unimarc_edm.links.record_links import PAGE, THUMBNAIL, Link, RecordLinks
 from unimarc_edm.links.result import LinkResult
-from unimarc_edm.validation.content_tier import HTML
+from unimarc_edm.validation.content_tier import HTML, media_class
 from unimarc_edm.values.vocabulary import scheme
 
 
@@ -41,7 +41,7 @@ class CheckedRecord(NamedTuple):
 
 
 def checked(record: RecordLinks, known: KnownLinks) -> CheckedRecord:
-    """Judge a record by what is known of its links. The findings are in the terms of EDM."""
+    """Judge a record by its links. The findings speak of UNIMARC only if we made the record."""
     expected = forecast(record, known)
     links = [
         CheckedLink(link, result, link_findings(link, result, record.edm_type, known))
@@ -51,23 +51,31 @@ def checked(record: RecordLinks, known: KnownLinks) -> CheckedRecord:
     own = [*expected.highest.findings(), *expected.doubts()]
     own += [finding("link-found-file", about(found.file.url))] if found.file else []
     own += [finding("link-found-thumbnail", about(found.thumbnail.url))] if found.thumbnail else []
+    own += [refusal_finding(found.refusal)] if found.refusal else []
+    if not record.is_from_unimarc:
+        own = _in_edm_terms(own)
+        links = [each._replace(findings=_in_edm_terms(each.findings)) for each in links]
     return CheckedRecord(
-        record.id,
-        (expected.lowest.tier, expected.highest.tier),
-        [each._replace(findings=[f.in_edm_terms() for f in each.findings]) for each in links],
-        found,
-        [each.in_edm_terms() for each in own],
+        record.id, (expected.lowest.tier, expected.highest.tier), links, found, own
     )
+
+
+def _in_edm_terms(findings: list[Finding]) -> list[Finding]:
+    return [found.in_edm_terms() for found in findings]
 
 
 def _offered(record: RecordLinks, links: list[CheckedLink], known: KnownLinks) -> Found:
     """What the landing page declares and the record lacks."""
     page = record.first(PAGE)
-    file, thumbnail = discover(known, page.target.url, record.edm_type) if page else Found()
-    if not (file or thumbnail) or record.rights in _rights_of_restricted_access():
+    if page is None or record.rights in _rights_of_restricted_access():
         return Found()
-    has_file = any(link.is_file and link != page and got.mime != HTML for link, got, _ in links)
-    return Found(None if has_file else file, None if record.first(THUMBNAIL) else thumbnail)
+    found = discover(known, page.target.url, record.edm_type)
+    for link, result, _ in links:
+        # The landing page is often repeated as the file, which it is only if it gives one.
+        is_file = result.mime != HTML and (link != page or media_class(result.mime))
+        if link.is_file and is_file:
+            found = Found(thumbnail=found.thumbnail)
+    return found._replace(thumbnail=None) if record.first(THUMBNAIL) else found
 
 
 @cache

@@ -14,10 +14,13 @@ from importlib.metadata import PackageNotFoundError, version
 from urllib.parse import quote, urljoin
 from urllib.request import Request
 
+from unimarc_edm.common.data import table
 from unimarc_edm.common.limits import MEGABYTE
+from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.links.addresses import Address, parse
-from unimarc_edm.links.connection import Connection, Meter
+from unimarc_edm.links.connection import Connection, Meter, ProxyError
 from unimarc_edm.links.hosts import Host, Hosts
+from unimarc_edm.links.proxy import Proxy
 from unimarc_edm.links.result import LinkError, OverLimitError
 
 MOST_BYTES = 8 * MEGABYTE  # For one link, and likewise:
@@ -29,6 +32,7 @@ _KEPT_CONNECTIONS = 2
 _WORTH_FINISHING = 16 * 1024  # To read this many bytes costs less than a new connection.
 _REDIRECTS = (301, 302, 303, 307, 308)
 _GONE = (400, 404, 405, 410, 414)
+_BOT_WALL_HEADERS = table("media")["bot_walls"]["headers"]
 _NOT_IN_LOCATION = re.compile(r"""[\x00-\x20"<>\\^`{|}]|%(?![0-9A-Fa-f]{2})|#.*#""")
 # CookieJar prints a traceback for one of these without a value.
 _BARE_ATTRIBUTE = re.compile(r";\s*(?:max-age|version)\s*(?=;|$)", re.I)
@@ -50,6 +54,10 @@ def _explained(host: Host) -> Iterator[None]:
         yield
     except (OSError, HTTPException, zlib.error, ValueError) as error:
         host.failed()
+        if isinstance(error, ProxyError):
+            raise LinkError("link-proxy", error) from error
+        if isinstance(error, ssl.SSLCertVerificationError):
+            raise LinkError("link-tls", f"X509 {error.verify_code}") from error
         if isinstance(error, TimeoutError):
             raise LinkError("link-timeout") from error
         if isinstance(error, socket.gaierror):
@@ -62,14 +70,19 @@ def _explained(host: Host) -> Iterator[None]:
 class Client:
     """The connections of one thread."""
 
-    def __init__(self, hosts: Hosts, timeout: float, allow_private: bool) -> None:
-        self.hosts, self.timeout, self._allow_private = hosts, timeout, allow_private
+    def __init__(
+        self, hosts: Hosts, timeout: float, allow_private: bool, proxy: Proxy | None = None
+    ) -> None:
+        self.hosts, self.timeout = hosts, timeout
+        self._allow_private, self._proxy = allow_private, proxy
         self._connections: dict[tuple[str, str], Connection] = {}
 
     def connection(self, address: Address) -> Connection:
         """The connection to an address's server, which is not open until it is first used."""
         key = address.scheme, address.server
-        connection = self._connections.pop(key, None) or Connection(address, self._allow_private)
+        connection = self._connections.pop(key, None)
+        if connection is None:
+            connection = Connection(address, self._allow_private, self._proxy)
         self._connections[key] = connection
         if len(self._connections) > _KEPT_CONNECTIONS:
             self._connections.pop(next(iter(self._connections))).close()
@@ -138,8 +151,8 @@ class Answer:
 class Visit:
     """All the requests for one link. They share cookies and limits, and one is open at a time."""
 
-    def __init__(self, client: Client) -> None:
-        self.meter = Meter(MOST_BYTES)
+    def __init__(self, client: Client, most_bytes: int = MOST_BYTES) -> None:
+        self.meter = Meter(most_bytes)
         self.final_url = ""  # Where the last `follow` was redirected to.
         self.has_sent_cookie = False
         self._client = client
@@ -157,7 +170,7 @@ class Visit:
             while (answer := self.get(address, span)).status in _REDIRECTS:
                 redirects += 1
                 address = _destination(answer)
-                self.final_url = str(address)
+                self.final_url = without_credentials(str(address))
                 if redirects > _MOST_REDIRECTS:
                     break
         except LinkError:
@@ -189,6 +202,8 @@ class Visit:
             raise
         answer = self._answer = Answer(address, response, connection, host)
         _note_trouble(host, answer)
+        if any(name in answer.headers for name in _BOT_WALL_HEADERS):
+            raise LinkError("link-bot-wall")
         if "Set-Cookie" in answer.headers:
             self._keep_cookies(answer)
         return answer
@@ -265,7 +280,7 @@ def _destination(answer: Answer) -> Address:
         if location and not _NOT_IN_LOCATION.search(location):
             # Headers are read as Latin-1, so this gives back the server's own bytes.
             encoded = re.sub(r"[^\x00-\x7f]+", lambda m: quote(m[0], encoding="latin-1"), location)
-            return parse(urljoin(str(answer.address), encoded))
+            return parse(urljoin(str(answer.address), encoded), may_have_key=True)
     except LinkError as error:
         if error.cause != "link-malformed":
             raise

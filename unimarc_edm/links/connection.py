@@ -1,20 +1,26 @@
 """One HTTP connection, which goes only where the address rule lets it and ends in time.
 
-It is built on `http.client`, which leaves the socket to us and knows nothing of proxies. So the
-address that is judged is the one that is connected to, and a deadline holds for every byte.
+It is built on `http.client`, which leaves the socket to us and takes no proxy from the
+environment. So the address that is judged is the one that is connected to, and a deadline holds for
+every byte.
 """
 
 import io
+import os
 import socket
 import ssl
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from http import HTTPStatus
 from http.client import HTTPConnection, HTTPResponse
 from typing import Any
 
+from unimarc_edm.common.errors import SettingsError
 from unimarc_edm.links import addresses
 from unimarc_edm.links.addresses import Address
+from unimarc_edm.links.proxy import Proxy, seems_private
 from unimarc_edm.links.result import LinkError, OverLimitError
 
 # Europeana's own link check gives up after this many seconds of connecting, and of silence.
@@ -38,11 +44,16 @@ class Meter:
         return left
 
 
-class Connection(HTTPConnection):
-    """A connection to one server. It can be kept for the next request."""
+class ProxyError(OSError):
+    """The proxy could not be reached, or would not pass a request on. The text says which."""
 
-    def __init__(self, address: Address, allow_private: bool) -> None:
+
+class Connection(HTTPConnection):
+    """A connection to one server, direct or by a proxy. It can be kept for the next request."""
+
+    def __init__(self, address: Address, allow_private: bool, proxy: Proxy | None) -> None:
         super().__init__(address.host, address.port)
+        self._server, self._proxy = address.server, proxy
         self._is_secure, self._allow_private = address.scheme == "https", allow_private
         self._is_private = False
         self._meter = Meter(0)
@@ -62,38 +73,69 @@ class Connection(HTTPConnection):
     def _exchange(self, path: str, headers: dict[str, str]) -> HTTPResponse:
         self._meter.is_private |= self._is_private
         self.sock.settimeout(self._meter.seconds_left())
+        if self._proxy and not self._is_secure:
+            path, headers = f"http://{self._server}{path}", headers | self._proxy.headers
         self.request("GET", path, headers=headers)
-        return self.getresponse()
+        response = self.getresponse()
+        if self._proxy and response.status == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
+            raise ProxyError(f"HTTP {response.status}")
+        return response
 
     def connect(self) -> None:
-        """Look the host up once, and connect to an address of that look-up which is allowed."""
-        found = socket.getaddrinfo(self.host, self.port, type=socket.SOCK_STREAM)
-        allowed = [
-            (family, place)
-            for family, _, _, _, place in found
-            if self._allow_private or addresses.is_public(str(place[0]))
-        ]
-        if not allowed:
+        """Open the connection, unless the server's address is private and that is not allowed."""
+        if self._proxy:
+            self._connect_by(self._proxy)
+        else:
+            # The name is looked up once, so that it cannot change between judging and connecting.
+            found = socket.getaddrinfo(self.host, self.port, type=socket.SOCK_STREAM)
+            if not self._allow_private:
+                found = [each for each in found if addresses.is_public(str(each[-1][0]))]
+            if not found:
+                raise LinkError("link-private")
+            self._is_private = not addresses.is_public(self._connect_to_any(found))
+        if self._is_secure:
+            self.sock.settimeout(self._meter.seconds_left())
+            self.sock = tls_context().wrap_socket(self.sock, server_hostname=self.host.rstrip("."))
+
+    def _connect_by(self, proxy: Proxy) -> None:
+        self._is_private = seems_private(self.host)
+        if self._is_private and not self._allow_private:
             raise LinkError("link-private")
-        for left, (family, place) in zip(range(len(allowed), 0, -1), allowed, strict=True):
+        try:
+            self._connect_to_any(
+                socket.getaddrinfo(proxy.host, proxy.port, type=socket.SOCK_STREAM)
+            )
+        except OSError as error:
+            raise ProxyError(type(error).__name__) from error
+        if self._is_secure:
+            self._open_tunnel(proxy)
+
+    def _open_tunnel(self, proxy: Proxy) -> None:
+        """Have the proxy pass bytes on to the server (RFC 9110 §9.3.6)."""
+        authority = f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+        headers = {"Host": authority} | proxy.headers
+        lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
+        self.sock.sendall(f"CONNECT {authority} HTTP/1.1\r\n{lines}\r\n".encode())
+        with self._response(self.sock, "CONNECT") as response:
+            response.begin()
+            if not 200 <= response.status < 300:
+                raise ProxyError(f"HTTP {response.status}")
+
+    def _connect_to_any(self, found: Sequence[tuple[Any, ...]]) -> str:
+        """Try each answer of a look-up for its share of the time, and give the IP that answered."""
+        for number, (family, *_, place) in enumerate(found):
+            started, untried = time.monotonic(), len(found) - number
             try:
-                self._connect_to(family, place, self._meter.seconds_left() / left)
+                self.sock = socket.socket(family, socket.SOCK_STREAM)
+                self.sock.settimeout(self._meter.seconds_left() / untried)
+                self.sock.connect(place)
                 break
             except OSError:
                 self.close()
-                if left == 1:
+                if untried == 1:
                     raise
-        if self._is_secure:
-            self.sock.settimeout(self._meter.seconds_left())
-            self.sock = _tls().wrap_socket(self.sock, server_hostname=self.host.rstrip("."))
-
-    def _connect_to(self, family: int, place: tuple[Any, ...], seconds: float) -> None:
-        started = time.monotonic()
-        self.sock = socket.socket(family, socket.SOCK_STREAM)
-        self.sock.settimeout(seconds)
-        self.sock.connect(place)
-        self._is_private = not addresses.is_public(place[0])
         self._meter.is_slow |= time.monotonic() - started > _SLOW_CONNECTION
+        return str(place[0])
 
     def _response(self, sock: socket.socket, method: str) -> HTTPResponse:
         response = _Response(sock, method=method)
@@ -135,8 +177,18 @@ class _MeteredStream(io.RawIOBase):
         super().close()
 
 
-@cache
-def _tls() -> ssl.SSLContext:
-    import httpx  # For the same trusted certificates as a harvest has, SSL_CERT_FILE included.
+def tls_context() -> ssl.SSLContext:
+    """The certificates to trust: those in SSL_CERT_FILE if that is set, or else the usual ones."""
+    return _tls_context(os.environ.get("SSL_CERT_FILE"))
 
-    return httpx.create_ssl_context()
+
+@cache
+def _tls_context(certificates: str | None) -> ssl.SSLContext:
+    import httpx  # It reads SSL_CERT_FILE, so the check trusts what a harvest trusts.
+
+    try:
+        return httpx.create_ssl_context()
+    except OSError as error:
+        raise SettingsError(
+            f"SSL_CERT_FILE names {certificates}, which is not a file of certificates in PEM form."
+        ) from error

@@ -1,90 +1,175 @@
-"""Chooses, among the files that a landing page declares, those that can stand for its object."""
+"""Decides which file behind a landing page is the work, if any.
 
-from collections.abc import Iterator
+A missing file costs a content tier, but a wrong one misleads every reader. So a page has one
+candidate at most, and when that is refused, no other takes its place.
+"""
+
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from unimarc_edm.common.data import table
+from unimarc_edm.links.addresses import server_of
 from unimarc_edm.links.known import KnownLinks
+from unimarc_edm.links.pages import is_named_as_logo
 from unimarc_edm.links.result import Declared, LinkResult, Target
-from unimarc_edm.validation.content_tier import PDF, media_class, picture_tier
+from unimarc_edm.validation.content_tier import (
+    HTML,
+    PDF,
+    gives_thumbnail,
+    media_class,
+    picture_tier,
+)
 from unimarc_edm.values.vocabulary import Concept, scheme
 
 _RULES = table("media")
 
 
 class FoundFile(NamedTuple):
-    """A file that was declared, fetched and found sound."""
+    """A file that was fetched and can be delivered."""
 
     url: str
-    mime: str
-    service: str  # Its IIIF image service, if it has one.
-    manifest: str  # The IIIF manifest that led to it, if one did.
+    result: LinkResult
+    service: str = ""  # Its IIIF image service, if it has one.
+    manifest: str = ""  # The IIIF manifest that led to it, if one did.
+
+
+class Refusal(NamedTuple):
+    """Why the files at these addresses are not delivered. `code` is that of a finding."""
+
+    code: str
+    urls: list[str]
 
 
 class Found(NamedTuple):
-    """What a page offers a record: the object's own file, and a picture for its thumbnail."""
+    """What a page offers a record: the work's file or why there is none, and a thumbnail."""
 
     file: FoundFile | None = None
     thumbnail: FoundFile | None = None
+    refusal: Refusal | None = None
 
 
-def discover(known: KnownLinks, page: str, edm_type: str) -> Found:
-    """What this landing page offers a record of this type."""
-    result = known.verified(Target(page))
-    if result is None or page in known.shared.links or leads_astray(known, page, result):
+def discover(known: KnownLinks, url: str, edm_type: str) -> Found:
+    """What the landing page at this address offers a record of this edm:type."""
+    stored = known.stored(Target(url))
+    if stored is None or stored.verified is None or len(stored.records) != 1:
         return Found()
-    files, pictures = [], []
-    for declared, file, manifest in _verified(known, result, ""):
-        service = "" if "link-iiif-unusable" in file.warnings else declared.service
-        found = FoundFile(declared.url, file.mime or "", service, manifest)
-        if declared.kind in _RULES["files"].get(edm_type, ()) and _suits(file, declared, edm_type):
-            files.append((file.mime == PDF, picture_tier(file.media), found))
-        if declared.kind in ("picture", "canvas") and _is_fit_for_thumbnail(file):
-            pictures.append(found)
-    best = max(files, key=lambda each: each[:2], default=None)
-    return Found(best[2] if best else None, pictures[0] if pictures else None)
+    if ends_elsewhere(known, url, stored.verified):
+        return Found()
+    page = _LandingPage(known, url, stored.verified)
+    file = page.file(edm_type)
+    if isinstance(file, Refusal):
+        return Found(thumbnail=page.thumbnail(), refusal=file)
+    return Found(file, page.thumbnail())
 
 
-def leads_astray(known: KnownLinks, url: str, result: LinkResult) -> bool:
-    """Whether a link ends where many others do, or falls back on its site's home page."""
+class _LandingPage:
+    """The landing page of one record, with what is known of the files that it declares."""
+
+    def __init__(self, known: KnownLinks, url: str, result: LinkResult) -> None:
+        self._known, self._comparison = known, known.comparison
+        self._url, self._result = url, result
+        self._server = server_of(result.final_url or url)
+
+    def file(self, edm_type: str) -> FoundFile | Refusal | None:
+        """The work's file. The first kind of file that suits the type and is declared decides."""
+        if _is_media(self._result.mime, edm_type):
+            return self._link_as_file()
+        kinds = (kind for kind in _RULES["files"].get(edm_type, ()) if self._declared(kind))
+        if (kind := next(kinds, None)) is None:
+            return None
+        file = self._only_one(self._declared(kind))
+        if isinstance(file, Refusal):
+            return file
+        if not _can_be_the_work(file.result, kind, edm_type):
+            return Refusal("link-declared-unusable", [file.url])
+        if kind == "picture" and self._server not in self._comparison.servers_with_varied_pictures:
+            return Refusal("link-declared-alone", [file.url])
+        return file
+
+    def thumbnail(self) -> FoundFile | None:
+        """The page's picture, or else the one in its manifest."""
+        for kind in ("picture", "manifest"):
+            file = self._only_one(self._declared(kind))
+            if isinstance(file, FoundFile) and _can_be_thumbnail(file.result):
+                return file
+        return None
+
+    def _declared(self, kind: str) -> list[Declared]:
+        return [each for each in self._result.declared if each.kind == kind]
+
+    def _link_as_file(self) -> FoundFile | Refusal:
+        """A link without a suffix was taken for a page, but gives the file itself."""
+        if self._is_placeholder(self._url, self._result):
+            return Refusal("link-declared-shared", [self._url])
+        return FoundFile(self._url, self._result)
+
+    def _only_one(self, declared: list[Declared]) -> FoundFile | Refusal:
+        """The one file among these. A page may give it under several addresses."""
+        urls = [each.url for each in declared if each.url]
+        results = [self._known.verified(each.target) for each in declared]
+        digests = {result.digest if result else "" for result in results}
+        if len(declared) > 1 and (len(digests) > 1 or "" in digests):
+            return Refusal("link-several-files", urls)
+        if not declared or (result := results[0]) is None:
+            return Refusal("link-declared-unusable", urls)
+        return self._judged(declared[0], result)
+
+    def _judged(self, declared: Declared, result: LinkResult) -> FoundFile | Refusal:
+        url = declared.url
+        if result.is_private and not self._is_on_own_server(url, result.final_url or url):
+            return Refusal("link-declared-private", [url])
+        if declared.kind == "manifest":
+            canvas = self._only_one(list(result.declared))
+            if isinstance(canvas, Refusal):
+                return canvas._replace(urls=canvas.urls or [url])
+            return canvas._replace(manifest=url)
+        if result.mime == HTML or ends_elsewhere(self._known, url, result):
+            return Refusal("link-declared-unusable", [url])
+        if self._is_placeholder(url, result):
+            return Refusal("link-declared-shared", [url])
+        # Format 1 kept no digest of a PDF, which may therefore be the same as any other there.
+        if not result.digest and self._server in self._comparison.servers_with_several_files:
+            return Refusal("link-declared-unchecked", [url])
+        has_service = "link-iiif-unusable" not in result.warnings
+        return FoundFile(url, result, declared.service if has_service else "")
+
+    def _is_on_own_server(self, *urls: str) -> bool:
+        return all(server_of(url) in (self._server, server_of(self._url)) for url in urls)
+
+    def _is_placeholder(self, url: str, result: LinkResult) -> bool:
+        address = result.final_url or url
+        if media_class(result.mime) == "IMAGE" and is_named_as_logo(address):
+            return True
+        return not self._comparison.shared_files.isdisjoint((address, result.digest))
+
+
+def ends_elsewhere(known: KnownLinks, url: str, result: LinkResult) -> bool:
+    """Whether a link is redirected to where many others end, or to its site's home page."""
     if not result.final_url:
         return False
-    return result.final_url in known.shared.ends or (
-        _is_home(result.final_url) and not _is_home(url)
-    )
+    falls_back_on_home = _is_home_page(result.final_url) and not _is_home_page(url)
+    return falls_back_on_home or result.final_url in known.comparison.common_ends
 
 
-def _is_home(url: str) -> bool:
+def _is_home_page(url: str) -> bool:
     parts = urlsplit(url)
     return parts.path in ("", "/") and not parts.query
 
 
-def _verified(
-    known: KnownLinks, result: LinkResult, manifest: str
-) -> Iterator[tuple[Declared, LinkResult, str]]:
-    """The declared files that work, and that are not declared all over their site."""
-    for declared in result.declared:
-        file = known.verified(declared.target)
-        if file is None or not known.shared.files.isdisjoint(
-            (file.final_url or declared.url, file.digest)
-        ):
-            continue
-        if declared.kind == "manifest" and not manifest:
-            yield from _verified(known, file, declared.url)
-        elif not leads_astray(known, declared.url, file):
-            yield declared, file, manifest
+def _is_media(mime: str | None, edm_type: str) -> bool:
+    """Whether this is a PDF, a picture, or the sound, film or model that the record describes."""
+    return gives_thumbnail(mime) or (edm_type != "TEXT" and media_class(mime) == edm_type)
 
 
-def _suits(file: LinkResult, declared: Declared, edm_type: str) -> bool:
-    if declared.kind == "pdf":
+def _can_be_the_work(file: LinkResult, kind: str, edm_type: str) -> bool:
+    if kind == "pdf":
         return file.mime == PDF and "link-pdf-encrypted" not in file.warnings
-    if edm_type in ("SOUND", "VIDEO"):
+    if kind in ("sound", "film"):
         return media_class(file.mime) == edm_type
-    return _is_fit_for_thumbnail(file) and picture_tier(file.media) > 0
+    return _can_be_thumbnail(file) and picture_tier(file.media) > 0
 
 
-def _is_fit_for_thumbnail(file: LinkResult) -> bool:
+def _can_be_thumbnail(file: LinkResult) -> bool:
     """A drawing in SVG, or a tiny picture, is nearly always an icon."""
     is_picture = media_class(file.mime) == "IMAGE" and file.mime != "image/svg+xml"
     return is_picture and max(file.media.width, file.media.height) >= _RULES["pages"]["least_side"]

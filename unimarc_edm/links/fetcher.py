@@ -4,11 +4,13 @@ import threading
 from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 
 from unimarc_edm.links.client import Client
 from unimarc_edm.links.hosts import Hosts
 from unimarc_edm.links.probe import probe
+from unimarc_edm.links.proxy import Proxy
 from unimarc_edm.links.result import LinkResult, Target
 
 _MOST_THREADS = 64
@@ -21,8 +23,11 @@ class Fetcher:
     and a slow server holds up no other.
     """
 
-    def __init__(self, per_host: int, timeout: float, allow_private: bool) -> None:
-        self._hosts, self._timeout, self._allow_private = Hosts(per_host), timeout, allow_private
+    def __init__(
+        self, per_host: int, timeout: float, allow_private: bool, proxy: Proxy | None
+    ) -> None:
+        self._hosts = Hosts(per_host)
+        self._new_client = partial(Client, self._hosts, timeout, allow_private, proxy)
         self._lock = threading.Lock()
         self._queues: dict[str, deque[Target]] = {}
         self._turns: deque[str] = deque()  # A server for each thread that is still owed to it.
@@ -57,7 +62,7 @@ class Fetcher:
 
     def _work(self) -> None:
         while (server := self._next_server()) is not None:
-            with closing(Client(self._hosts, self._timeout, self._allow_private)) as client:
+            with closing(self._new_client()) as client:
                 while (target := self._next_link(server)) is not None:
                     try:
                         result = probe(client, target)

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
+from unimarc_edm.common.messages import phrase
 from unimarc_edm.common.strings import printable, without_credentials
-from unimarc_edm.links.discovery import leads_astray
+from unimarc_edm.links.discovery import Refusal, discover, ends_elsewhere
 from unimarc_edm.links.known import KnownLinks
 from unimarc_edm.links.record_links import FILE, PAGE, THUMBNAIL, VIEW, Link, RecordLinks
 from unimarc_edm.links.result import LinkResult
+from unimarc_edm.links.sniffing import UNKNOWN
 from unimarc_edm.validation.content_tier import (
     AMPLE,
     HTML,
@@ -26,6 +28,16 @@ from unimarc_edm.values.players import is_embeddable
 _MAY_FAIL = frozenset(("link-pdf-encrypted", "link-needs-cookie"))
 _UNMEASURED = frozenset(("link-not-measured", "link-needs-extra"))
 _LONGEST_SHOWN = 300
+_UNKNOWN_ISSUER = phrase("the certificate's issuer is not known here, or its chain is incomplete")
+_OTHER_NAME = phrase("the certificate is for another server")
+# By OpenSSL's number for each fault, as in its x509_vfy.h.
+_CERTIFICATE_FAULTS = {
+    "X509 9": phrase("the certificate is not valid yet"),
+    "X509 10": phrase("the certificate has expired"),
+    "X509 18": phrase("the certificate is self-signed"),
+    **dict.fromkeys(("X509 2", "X509 19", "X509 20", "X509 21"), _UNKNOWN_ISSUER),
+    **dict.fromkeys(("X509 62", "X509 64"), _OTHER_NAME),
+}
 
 
 class Forecast(NamedTuple):
@@ -56,6 +68,9 @@ def forecast(record: RecordLinks, known: KnownLinks) -> Forecast:
 
 
 def _at_worst(result: LinkResult) -> Media:
+    if result.least_size:
+        width, height = result.least_size
+        return Media(result.mime, width, height) if width else Media()
     # A film that could not be measured is still a film. Anything else may not open.
     is_unread = "link-not-measured" in result.warnings and media_class(result.mime) != "VIDEO"
     return Media() if is_unread or _MAY_FAIL.intersection(result.warnings) else result.media
@@ -65,6 +80,8 @@ def _at_best(link: Link, result: LinkResult, edm_type: str) -> Media:
     if result.verdict in ("unknown", "skipped") and result.cause != "link-not-http":
         promised = link.promised or (HTML if PAGE in link.roles else "")
         return at_best(promised, edm_type if link.is_file else "IMAGE")
+    if result.mime == UNKNOWN:
+        return at_best("", edm_type if link.is_file else "IMAGE")
     if result.cause or _UNMEASURED.isdisjoint(result.warnings):
         return result.media
     may_be_sound = edm_type == "SOUND" and result.mime == "video/mp4"
@@ -104,11 +121,14 @@ def _remarks(
     """The code and the detail of each finding about a link."""
     end = f"→ {result.final_url}" if result.final_url else ""
     if result.cause:
-        yield result.cause, f"{result.detail} {end}".strip()
+        detail = _CERTIFICATE_FAULTS.get(result.detail, result.detail)
+        yield result.cause, f"{detail} {end}".strip()
         return
     yield from ((code, end) for code in result.warnings)
     kind = media_class(result.mime)
-    if kind is None:
+    if result.mime == UNKNOWN:
+        yield "link-type-unknown", ""
+    elif kind is None:
         yield "link-unusable-type", result.mime or ""
     elif result.mime == HTML and _promises_a_file(link):
         yield "link-page-for-file", end
@@ -117,8 +137,10 @@ def _remarks(
             yield "link-small-picture", f"{result.width} × {result.height}"
     elif link.roles == (THUMBNAIL,) and not gives_thumbnail(result.mime):
         yield "link-no-thumbnail", result.mime or ""
-    if leads_astray(known, link.target.url, result):
+    if ends_elsewhere(known, link.target.url, result):
         yield "link-same-end", end
+    elif result.digest in known.comparison.common_pages:
+        yield "link-same-page", end
     if not link.target.url.isascii():
         yield "link-not-encoded", ""
 
@@ -127,6 +149,36 @@ def _promises_a_file(link: Link) -> bool:
     if PAGE in link.roles:
         return link.promised not in ("", *table("links")["pages"])
     return not is_embeddable(link.target.url)
+
+
+def deserves_another_look(known: KnownLinks, link: Link, record: RecordLinks) -> bool:
+    """Whether what a link last gave has a warning or lowers the tier. It may have been mended."""
+    if (result := known.verified(link.target)) is None:
+        return False
+    findings = link_findings(link, result, record.edm_type, known)
+    if any(found.severity == "warning" for found in findings):
+        return True
+    if link.roles == (THUMBNAIL,):
+        return False
+    if result.mime != HTML:
+        return _lowers_tier(result, record.edm_type)
+    if record.has_file_besides(link):
+        return False
+    found = discover(known, link.target.url, record.edm_type)
+    return _lowers_tier(found.file.result, record.edm_type) if found.file else bool(found.refusal)
+
+
+def _lowers_tier(file: LinkResult, edm_type: str) -> bool:
+    files = [(_at_worst(file), "")]
+    tier = content_tier(
+        edm_type, "", files, has_landing_page=False, has_thumbnail=True, has_player=False
+    )
+    return tier.by_files < 4
+
+
+def refusal_finding(refusal: Refusal, field: str | None = None) -> Finding:
+    """The finding that lists the files which a page declares, and says why none is delivered."""
+    return finding(refusal.code, ", ".join(map(about, refusal.urls)), field)
 
 
 def about(url: str, detail: str = "") -> str:

@@ -6,28 +6,56 @@ import os
 import re
 import struct
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import imagesize
 
-from unimarc_edm.links.remote_file import RemoteFile
+from unimarc_edm.links.remote_file import BLOCK, RemoteFile
 from unimarc_edm.links.result import LinkError, LinkResult, OverLimitError
 from unimarc_edm.validation.content_tier import PDF, media_class
 
 # imagesize knows these, so one of them whose size it cannot find is damaged.
 _MEASURABLE = ("image/jpeg", "image/png", "image/gif", "image/tiff", "image/jp2", "image/webp")
+# Different scans or recordings can have one size, and open with the same margin or silence.
+_UNCOMPRESSED = ("image/tiff", "image/bmp", "audio/x-wav")
+_LONG_SAMPLE = 512 * 1024
 _PDF_TAIL = 8 * 1024
 _LINEARIZED_LENGTH = re.compile(rb"/Linearized\s[^>]{0,200}?/L\s+(\d{1,15})")
 _PDF_OBJECT = re.compile(rb"\d\s+\d+\s+obj\b")
 _WEB_PAGE = re.compile(rb"</(?:html|body|div|p|script)>", re.I)  # Scripts send one after the file.
+_TIFF_WIDTH, _TIFF_HEIGHT = 256, 257
+_MOST_TIFF_ENTRIES = 100
+_TIFF_NUMBER_BYTES = {3: 2, 4: 4, 16: 8}  # By field type: SHORT, LONG and LONG8.
 _DASH_HEIGHT = re.compile(rb"""\s(?:height|maxHeight)=["'](\d{1,6})["']""")
 _DASH_BYTES = 512 * 1024
 _T = TypeVar("_T")
 
 
 def measure(file: RemoteFile, mime: str) -> LinkResult:
-    """What a file of this type gives. Nothing needs reading of a type that earns no tier."""
+    """What a file of this type gives, with a digest if it works."""
+    result = _measured(file, mime)
+    return result if result.cause else result._replace(digest=_digest(file, mime))
+
+
+def _digest(file: RemoteFile, mime: str) -> str:
+    """It tells files apart by their size and a sample, since to fetch them whole costs too much."""
+    sample = file.head
+    with suppress(OverLimitError):
+        if file.size is None:
+            sample = file.start(_LONG_SAMPLE)
+        elif mime == PDF:  # Many may open with one cover sheet.
+            file.seek(-_PDF_TAIL, os.SEEK_END)
+            sample += file.read(_PDF_TAIL)
+        elif mime in _UNCOMPRESSED and file.size > BLOCK:
+            file.seek(min(file.size // 2, _LONG_SAMPLE))
+            sample += file.read(BLOCK)
+    return hashlib.sha256(sample + str(file.size).encode()).hexdigest()[:16]
+
+
+def _measured(file: RemoteFile, mime: str) -> LinkResult:
     kind = media_class(mime)
     try:
         if mime == PDF:
@@ -46,14 +74,15 @@ def measure(file: RemoteFile, mime: str) -> LinkResult:
 def _picture(file: RemoteFile, mime: str) -> LinkResult:
     if mime == "image/x-jp2-codestream":
         width, height = _codestream_size(file.head)
+    elif file.head.startswith((b"II+\0", b"MM\0+")):
+        width, height = _bigtiff_size(file)
     elif mime == "image/svg+xml":  # It is XML, so its parser gets little, and no entities.
         is_plain = b"<!ENTITY" not in file.head and b"\0" not in file.head
         width, height = imagesize.get(io.BytesIO(file.head if is_plain else b""))
     else:
         width, height = _parsed(file, lambda each: imagesize.get(each, exif_rotation=False))
     if 0 < width < 2**32 and 0 < height < 2**32:
-        digest = hashlib.sha256(file.head + str(file.size).encode()).hexdigest()[:16]
-        return LinkResult(mime=mime, width=int(width), height=int(height), digest=digest)
+        return LinkResult(mime=mime, width=int(width), height=int(height))
     if mime in _MEASURABLE:
         return LinkResult("link-damaged", mime, mime=mime)
     return LinkResult(mime=mime, warnings=("link-not-measured",))
@@ -63,6 +92,19 @@ def _codestream_size(head: bytes) -> tuple[int, int]:
     """The size in the SIZ marker of a bare JPEG 2000 codestream, which imagesize does not know."""
     right, bottom, left, top = struct.unpack(">4L", head[8:24].ljust(16, b"\0"))
     return right - left, bottom - top
+
+
+def _bigtiff_size(file: RemoteFile) -> tuple[int, int]:
+    """The size in the first directory. imagesize reads neither big-endian BigTIFF nor a LONG8."""
+    order: Literal["big", "little"] = "big" if file.head.startswith(b"MM") else "little"
+    number = partial(int.from_bytes, byteorder=order)
+    file.seek(number(file.head[8:16]))
+    numbers = {}
+    for _ in range(min(number(file.read(8)), _MOST_TIFF_ENTRIES)):
+        entry = file.read(20)
+        tag, field_type, value = number(entry[:2]), number(entry[2:4]), entry[12:]
+        numbers[tag] = number(value[: _TIFF_NUMBER_BYTES.get(field_type, 0)])
+    return numbers.get(_TIFF_WIDTH, 0), numbers.get(_TIFF_HEIGHT, 0)
 
 
 def _pdf(file: RemoteFile) -> LinkResult:

@@ -1,38 +1,44 @@
 """Checks one link."""
 
 import re
-from contextlib import closing
+from contextlib import closing, suppress
 
 from unimarc_edm.common.limits import MEGABYTE
 from unimarc_edm.links import services
-from unimarc_edm.links.client import Client, Visit
+from unimarc_edm.links.client import MOST_BYTES, Client, Visit, check_status
 from unimarc_edm.links.measuring import measure
-from unimarc_edm.links.pages import read_page
-from unimarc_edm.links.remote_file import RemoteFile
+from unimarc_edm.links.pages import absolute, read_page
+from unimarc_edm.links.remote_file import BLOCK, RemoteFile
 from unimarc_edm.links.result import (
+    MANIFEST_SERVICE,
     OEMBED_SERVICE,
     PASSING,
+    Declared,
     LinkError,
     LinkResult,
     OverLimitError,
     Target,
 )
 from unimarc_edm.links.sniffing import sniff
-from unimarc_edm.validation.content_tier import HTML, gives_thumbnail, media_class
+from unimarc_edm.validation.content_tier import HTML, gives_thumbnail, media_class, picture_tier
 
 _PAGE_BYTES = 256 * 1024
 _DOCUMENT_BYTES = 256 * 1024  # Of an info.json or an oEmbed answer.
-_MANIFEST_BYTES = 2 * MEGABYTE
+_MANIFEST_BYTES = 32 * MEGABYTE
 # The email package, which could read these, raises on some damaged ones.
 _FILENAME = re.compile(r'filename\*?="?([^";]+)', re.I)
 _CHARSET = re.compile(r'charset="?([\w-]+)', re.A | re.I)
+_JSON_OBJECT = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"')  # The start of `{"id": …`.
 
 
 def probe(client: Client, target: Target) -> LinkResult:
     """What Europeana would find at a link."""
-    with closing(Visit(client)) as visit:
+    is_manifest = target.service == MANIFEST_SERVICE
+    with closing(Visit(client, _MANIFEST_BYTES if is_manifest else MOST_BYTES)) as visit:
         try:
-            if target.service == OEMBED_SERVICE:
+            if is_manifest:
+                result = _manifest(visit, target.url)
+            elif target.service == OEMBED_SERVICE:
                 result = _oembed(visit, target.url)
             elif target.service:
                 result = _iiif(visit, target)
@@ -63,9 +69,9 @@ def _file(visit: Visit, url: str) -> LinkResult:
     if mime == HTML:
         charset = _CHARSET.search(content_type)
         result = read_page(file.start(_PAGE_BYTES), str(file.address), charset and charset[1])
-    elif _is_manifest(file.head):
-        picture = services.first_picture(file.start(_MANIFEST_BYTES), str(file.address))
-        result = LinkResult(mime=mime, declared=(picture,) if picture else ())
+    elif _JSON_OBJECT.match(file.head):
+        # It may be a manifest, which only the whole of it can show.
+        result = LinkResult(mime=mime, declared=(Declared("manifest", absolute(url, url)),))
     else:
         result = measure(file, mime)
     # What Europeana does not download, it asks for a second time, without cookies or redirects.
@@ -76,33 +82,68 @@ def _file(visit: Visit, url: str) -> LinkResult:
     return result
 
 
-def _is_manifest(head: bytes) -> bool:
-    """It is JSON. A picture or a PDF may name IIIF too, in its metadata."""
-    is_json = head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
-    return is_json and b"iiif.io/api/presentation" in head.replace(b"\\/", b"/")
+def _document(visit: Visit, url: str, most_bytes: int) -> bytes:
+    """The start of a document of IIIF or oEmbed, in one request."""
+    answer = visit.follow(url, None)
+    check_status(answer)
+    data = bytearray()
+    with suppress(OverLimitError):
+        while len(data) < most_bytes and (part := answer.read(_DOCUMENT_BYTES)):
+            data += part
+    if sniff(bytes(data[:BLOCK])) == HTML:
+        read_page(bytes(data[:_PAGE_BYTES]), url)  # It raises if a bot wall answered instead.
+    return bytes(data)
+
+
+def _manifest(visit: Visit, url: str) -> LinkResult:
+    picture = services.first_picture(_document(visit, url, _MANIFEST_BYTES), visit.final_url or url)
+    return LinkResult(mime="application/json", declared=(picture,) if picture else ())
 
 
 def _oembed(visit: Visit, url: str) -> LinkResult:
-    if mime := services.oembed_type(RemoteFile(visit, url).start(_DOCUMENT_BYTES)):
+    if mime := services.oembed_type(_document(visit, url, _DOCUMENT_BYTES)):
         return LinkResult(mime=mime)
     raise LinkError("link-not-oembed")
 
 
 def _iiif(visit: Visit, target: Target) -> LinkResult:
-    """The size comes from the service, and the link itself is fetched only if that is of no use."""
+    """Europeana takes the size from the service. It fetches the link only if that is of no use."""
     try:
-        info = RemoteFile(visit, f"{target.service}/info.json").start(_DOCUMENT_BYTES)
+        info = _document(visit, f"{target.service}/info.json", _DOCUMENT_BYTES)
     except LinkError as error:
-        if error.cause in PASSING:  # Europeana may well find the service.
+        if error.cause in (*PASSING, "link-bot-wall"):  # Europeana may well find the service.
             raise
         info = b""
     if (service := services.image_service(info)) is None:
         result = _file(visit, target.url)
         return result._replace(warnings=(*result.warnings, "link-iiif-unusable"))
+    by_service = _picture(visit, service.small_picture)
+    visit.final_url = ""  # The link itself was not followed.
+    if not by_service.cause:
+        by_service = by_service._replace(width=service.width, height=service.height, warnings=())
+    if service.may_be_ignored:
+        return _either(by_service, _picture(visit, target.url))
+    return by_service
+
+
+def _picture(visit: Visit, url: str) -> LinkResult:
+    """What an address gives that must be a picture. A failure is a result too."""
     try:
-        small = _file(visit, service.small_picture)
-    finally:
-        visit.final_url = ""  # The link itself was not followed.
-    if small.cause or media_class(small.mime) != "IMAGE":
-        return LinkResult("link-damaged", small.mime or "")
-    return small._replace(width=service.width, height=service.height, warnings=())
+        result = _file(visit, url)
+    except LinkError as error:
+        return LinkResult(error.cause, error.detail)
+    is_picture = media_class(result.mime) == "IMAGE"
+    return result if is_picture else LinkResult("link-damaged", result.mime or "")
+
+
+def _either(by_service: LinkResult, by_link: LinkResult) -> LinkResult:
+    """The result where Europeana may use the service or the link: the better, with a doubt."""
+    if by_service.cause and by_link.cause:
+        return by_service if by_service.verdict == "unknown" else by_link
+    worse, better = sorted(
+        (by_link, by_service), key=lambda each: (not each.cause, picture_tier(each.media))
+    )
+    if not worse.cause and picture_tier(worse.media) == picture_tier(better.media):
+        return better
+    least_size = worse.media.width, worse.media.height
+    return better._replace(warnings=("link-iiif-doubt",), least_size=least_size)

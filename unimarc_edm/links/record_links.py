@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from unimarc_edm.edm.graph import Nodes, Properties, Term, is_blank, text_of
+from unimarc_edm.edm.ids import local_id
 from unimarc_edm.links.addresses import server_of
 from unimarc_edm.links.result import OEMBED_SERVICE, Target
 from unimarc_edm.validation.content_tier import edm_type_of, promised_type, service_of
@@ -33,14 +34,20 @@ class RecordLinks(NamedTuple):
     edm_type: str
     rights: str
     links: list[Link]
+    is_from_unimarc: bool  # We made it, so its links are mended in a catalogue.
 
     def first(self, role: str) -> Link | None:
         """The first link that has this property."""
         return next((link for link in self.links if role in link.roles), None)
 
+    def has_file_besides(self, page: Link) -> bool:
+        """Whether edm:isShownBy has a link of its own, and not just the landing page again."""
+        return self.first(FILE) not in (None, page)
 
-def links_of(nodes: Nodes, cho: str, aggregation: Properties) -> RecordLinks:
+
+def links_of(nodes: Nodes, cho: str, aggregation_id: Term) -> RecordLinks:
     """The links of the record with this ProvidedCHO and aggregation."""
+    aggregation = nodes.get(aggregation_id, {})
     roles: dict[Term, tuple[str, ...]] = {}
     for role in (VIEW, FILE, PAGE, THUMBNAIL):  # Views first, because their order matters.
         for link in aggregation.get(role, ()):
@@ -56,7 +63,15 @@ def links_of(nodes: Nodes, cho: str, aggregation: Properties) -> RecordLinks:
         )
         for link, its_roles in roles.items()
     ]
-    return RecordLinks(cho, edm_type_of(nodes.get(cho, {})), _rights(aggregation), links)
+    edm_type, is_ours = edm_type_of(nodes.get(cho, {})), _has_our_ids(cho, text_of(aggregation_id))
+    return RecordLinks(cho, edm_type, _rights(aggregation), links, is_from_unimarc=is_ours)
+
+
+def _has_our_ids(cho: str, aggregation: str) -> bool:
+    """EDM does not say what made it, but we name an aggregation in one of two ways."""
+    base, _, rnod_id = aggregation.rpartition("aggregation/")
+    is_named_by_rnod = bool(base) and cho.startswith(base) and "/" not in cho[len(base) :] + rnod_id
+    return aggregation == local_id(cho, "aggregation") or is_named_by_rnod
 
 
 def _address(link: Term) -> str:

@@ -21,14 +21,23 @@ _VERDICTS: dict[str, Verdict] = {
     "link-credentials": "skipped",
 }
 # The causes for which it is worth asking again.
-PASSING = ("link-busy", "link-server-error", "link-timeout", "link-no-answer", "link-not-tried")
-OEMBED_SERVICE = "oembed"
+PASSING = (
+    "link-busy",
+    "link-server-error",
+    "link-timeout",
+    "link-no-answer",
+    "link-proxy",
+    "link-not-tried",
+)
+OEMBED_SERVICE, MANIFEST_SERVICE = "oembed", "manifest"
+DAY = 24 * 60 * 60
+DEFAULT_MAX_AGE = 30  # The days for which a good result is not fetched again.
 
 
 class Target(NamedTuple):
     """A link, with the service that its record declares for it, since that changes how it is read.
 
-    `service` is "", `OEMBED_SERVICE`, or the address of an IIIF image service.
+    `service` is "", `OEMBED_SERVICE`, `MANIFEST_SERVICE`, or the address of an IIIF image service.
     """
 
     url: str
@@ -36,7 +45,11 @@ class Target(NamedTuple):
 
 
 class Declared(NamedTuple):
-    """A file that a page or a manifest names as its own. `kind` is a key of `[declared]`."""
+    """A file that a page or a manifest names as its own.
+
+    `kind` is "pdf" (any document), "picture", "sound", "film", "manifest" or "canvas". `url` is ""
+    if the address may not be fetched. The file still counts, so that no other takes its place.
+    """
 
     kind: str
     url: str
@@ -45,7 +58,7 @@ class Declared(NamedTuple):
     @property
     def target(self) -> Target:
         """The link to check."""
-        return Target(self.url, self.service)
+        return Target(self.url, MANIFEST_SERVICE if self.kind == "manifest" else self.service)
 
 
 class LinkResult(NamedTuple):
@@ -59,8 +72,10 @@ class LinkResult(NamedTuple):
     height: int | None = None
     warnings: tuple[str, ...] = ()  # Codes of findings.
     declared: tuple[Declared, ...] = ()
-    digest: str = ""  # Of a picture's first bytes: it tells one picture under many addresses.
+    digest: str = ""  # It is the same for one file, or one page, under different addresses.
     is_private: bool = False  # It came from a private address.
+    least_size: tuple[int, ...] = ()  # The width and height, if Europeana may find smaller ones.
+    is_from_format_1: bool = False  # Less was noted of pages and files then.
 
     @property
     def verdict(self) -> Verdict:

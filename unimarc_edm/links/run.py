@@ -1,24 +1,30 @@
 """Brings a file of results up to date: decides which links to fetch, and saves what they give."""
 
 import math
+import os
 import time
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from unimarc_edm.common.errors import SettingsError
 from unimarc_edm.links.addresses import server_of
+from unimarc_edm.links.connection import tls_context
 from unimarc_edm.links.fetcher import Fetcher
-from unimarc_edm.links.measuring import has_media_extra
-from unimarc_edm.links.result import PASSING, LinkResult, Target
+from unimarc_edm.links.forecast import deserves_another_look
+from unimarc_edm.links.known import KnownLinks
+from unimarc_edm.links.proxy import Proxy
+from unimarc_edm.links.record_links import RecordLinks
+from unimarc_edm.links.result import DAY, DEFAULT_MAX_AGE, PASSING, LinkResult, Target
 from unimarc_edm.links.store import Store, Stored
 
 Progress = Callable[[int, int], object]  # How many links are done, out of how many so far.
-_DAY = 24 * 60 * 60
-_RESUMES_WITHIN = 7 * _DAY
+_RESUMES_WITHIN = 7 * DAY
 _SAVE_EVERY = 0.2  # Seconds.
 _MOST_TRIES = 2
 _DEEPEST = 2  # A page declares a manifest, which declares a picture.
+_MOST_ALIASES = 3  # More addresses of one kind are several files, with no need to fetch them.
+_UNREACHABLE = {"link-no-host", "link-no-answer", "link-timeout"}
 
 
 @dataclass(frozen=True)
@@ -27,8 +33,9 @@ class Options:
 
     allow_private: bool = False
     per_host: int = 2
-    max_age: float = 30
+    max_age: float = DEFAULT_MAX_AGE
     timeout: float = 20
+    proxy: Proxy | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.allow_private, bool):
@@ -43,6 +50,8 @@ class Options:
                 raise SettingsError(
                     f"{name} must be a number from {least} to {most:,}, not {value!r}."
                 )
+        if os.environ.get("SSL_CERT_FILE"):
+            tls_context()  # An unusable file is one error, and not a fault of every link.
 
 
 class Run:
@@ -50,30 +59,38 @@ class Run:
 
     def __init__(self, store: Store, options: Options, progress: Progress | None = None) -> None:
         self._store, self._options, self._progress = store, options, progress
-        self._fetcher = Fetcher(options.per_host, options.timeout, options.allow_private)
+        self._fetcher = Fetcher(
+            options.per_host, options.timeout, options.allow_private, options.proxy
+        )
+        self._known = KnownLinks(store)
         self._started = max(store.begin_run(), time.time() - _RESUMES_WITHIN)
         self._depths: dict[Target, int] = {}
-        self._owners: dict[str, str | None] = {}  # The record of each link; None if it has several.
+        self._requested: set[Target] = set()
+        self._links_by_id: dict[str, list[str]] = {}
+        self._causes: set[str] = set()
         self._for_last: list[Target] = []
         self._failures: Counter[Target] = Counter()
         self._unsaved: dict[Target, Stored] = {}
         self._saved_at = -math.inf
         self.fetched = 0
 
-    def add(self, record_id: str, targets: list[Target]) -> None:
+    @property
+    def reached_nothing(self) -> bool:
+        """Whether links were tried in this run, and no server answered."""
+        causes = self._causes - {"link-not-tried", "link-private"}
+        return bool(causes) and causes <= _UNREACHABLE
+
+    def add(self, record: RecordLinks) -> None:
         """Take the links of a record."""
-        for target in targets:
-            if self._owners.setdefault(target.url, record_id) != record_id:
-                self._owners[target.url] = None
-            self._add(target, 0)
+        urls = self._links_by_id.setdefault(record.id, [])
+        for link in record.links:
+            if server_of(link.target.url):
+                urls.append(link.target.url)
+                self._add(link.target, 0, deserves_another_look(self._known, link, record))
         self._collect(0)
 
     def finish(self) -> None:
         """Wait for every link."""
-        self._store.note_sharing(
-            [url for url, owner in self._owners.items() if owner is None and server_of(url)],
-            [url for url in self._store.shared_links() if self._owners.get(url)],
-        )
         while self._fetcher.pending or self._for_last:
             while self._fetcher.pending:
                 self._collect(_SAVE_EVERY)
@@ -81,6 +98,7 @@ class Run:
                 self._fetcher.add(server_of(target.url), target)
             self._for_last.clear()
         self._save()
+        self._store.save_records(self._links_by_id, (target.url for target in self._depths))
         self._store.end_run()
 
     def close(self) -> None:
@@ -88,38 +106,40 @@ class Run:
         self._fetcher.close()
         self._save()
 
-    def _add(self, target: Target, depth: int) -> None:
-        if self._depths.get(target, _DEEPEST + 1) <= depth or not (server := server_of(target.url)):
+    def _add(self, target: Target, depth: int, is_doubtful: bool) -> None:
+        """Fetch a link unless its result is fresh, and go on to the files that it declares."""
+        if depth > _DEEPEST or not (server := server_of(target.url)):
             return
-        is_new, self._depths[target] = target not in self._depths, depth
-        stored = self._known(target)
-        if stored and (not is_new or self._is_fresh(stored)):
-            self._follow(target, stored.result)
-        elif stored and stored.result.cause in PASSING and stored.result.cause != "link-not-tried":
-            # Else the same failures would make every run give up on their server at the same link.
-            self._for_last.append(target)
-        elif is_new:
-            self._fetcher.add(server, target)
+        self._depths[target] = min(depth, self._depths.get(target, depth))
+        stored = self._unsaved.get(target) or self._store.get(target)
+        if stored and self._is_fresh(stored, is_doubtful):
+            self._follow(target, stored.result, depth, is_doubtful)
+        elif target not in self._requested:
+            self._requested.add(target)
+            cause = stored.result.cause if stored else ""
+            if cause in PASSING and cause != "link-not-tried":
+                # Else the same failures would make every run give up on a server at the same link.
+                self._for_last.append(target)
+            else:
+                self._fetcher.add(server, target)
 
-    def _known(self, target: Target) -> Stored | None:
-        return self._unsaved.get(target) or self._store.get(target)
-
-    def _is_fresh(self, stored: Stored) -> bool:
+    def _is_fresh(self, stored: Stored, is_doubtful: bool) -> bool:
         result = stored.result
-        if result.is_private and not self._options.allow_private:
-            return False
-        if "link-needs-extra" in result.warnings and has_media_extra():
+        if result.is_from_format_1 or (result.is_private and not self._options.allow_private):
             return False
         if stored.checked > self._started:
             return result.verdict in ("works", "broken")
-        age = time.time() - stored.checked
-        return result.verdict == "works" and age < self._options.max_age * _DAY
+        if result.cause or result.warnings or is_doubtful:
+            return False
+        return time.time() - stored.checked < self._options.max_age * DAY
 
-    def _follow(self, target: Target, result: LinkResult) -> None:
+    def _follow(self, target: Target, result: LinkResult, depth: int, is_doubtful: bool) -> None:
+        counts = Counter(declared.kind for declared in result.declared)
         for declared in result.declared:
-            self._add(declared.target, self._depths[target] + 1)
-        if self._depths[target] and "link-iiif-unusable" in result.warnings:
-            self._add(Target(target.url), _DEEPEST)  # As it would be delivered.
+            if counts[declared.kind] <= _MOST_ALIASES:
+                self._add(declared.target, depth + 1, is_doubtful)
+        if depth and "link-iiif-unusable" in result.warnings:
+            self._add(Target(target.url), _DEEPEST, is_doubtful)  # As it would be delivered.
 
     def _collect(self, wait: float) -> None:
         for target, result in self._fetcher.finished(wait):
@@ -128,6 +148,7 @@ class Run:
             self._save()
 
     def _take(self, target: Target, result: LinkResult) -> None:
+        self._causes.add(result.cause)
         is_retry = target in self._failures
         if result.cause == "link-not-tried":
             if is_retry:  # The first failure says more.
@@ -141,10 +162,11 @@ class Run:
         earlier = None
         # A bad day must not take a file out of a delivery, but a refusal may be meant to.
         is_in_doubt = result.verdict == "unknown" and result.cause != "link-refused"
-        if is_in_doubt and (known := self._known(target)):
+        if is_in_doubt and (known := self._unsaved.get(target) or self._store.get(target)):
             earlier = known.verified
         self._unsaved[target] = Stored(time.time(), result, earlier)
-        self._follow(target, result)
+        # When a page is fetched, so are its files.
+        self._follow(target, result, self._depths[target], is_doubtful=True)
 
     def _save(self) -> None:
         if self._unsaved:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from lxml import etree
 
+from unimarc_edm.links.addresses import server_of
 from unimarc_edm.links.pages import absolute
 from unimarc_edm.links.result import Declared
 from unimarc_edm.validation.content_tier import OEMBED
@@ -20,6 +21,7 @@ class ImageService(NamedTuple):
     width: int
     height: int
     small_picture: str
+    may_be_ignored: bool  # Metis seems to read version 3 only if its @context is a list.
 
 
 def image_service(data: bytes) -> ImageService | None:
@@ -39,18 +41,30 @@ def image_service(data: bytes) -> ImageService | None:
         return None
     suffix = next((name for name in _FORMATS if name in formats), "jpg")
     small = f"{service}/full/!400,400/0/default.{suffix}"
-    return ImageService(info["width"], info["height"], small)
+    return ImageService(info["width"], info["height"], small, may_be_ignored=context == _IMAGE_3)
 
 
 def first_picture(data: bytes, url: str) -> Declared | None:
-    """The picture on the first canvas of a IIIF manifest, of version 2 or 3."""
-    manifest = _json(data)
-    picture = _get(manifest, "sequences", "canvases", "images", "resource") or _get(
-        manifest, "items", "items", "items", "body"
-    )
-    if link := absolute(url, _id(picture)):
-        return Declared("canvas", link, absolute(url, _id(_get(picture, "service"))).rstrip("/"))
-    return None
+    """The picture on the canvas at which a IIIF manifest, of version 2 or 3, opens."""
+    canvas = _first_canvas(_json(data))
+    picture = _get(canvas, "images", "resource") or _get(canvas, "items", "items", "body")
+    # A Choice has pictures of one page, such as in daylight and by X-ray. The usual one is first.
+    picture = _get(picture, "default") or _get(picture, "items") or picture
+    if not (link := absolute(url, _id(picture))):
+        return None
+    service = absolute(url, _id(_get(picture, "service"))).rstrip("/")
+    # A service is fetched in place of its picture, so it says nothing of one on another server.
+    return Declared("canvas", link, service if server_of(service) == server_of(link) else "")
+
+
+def _first_canvas(manifest: dict[str, Any]) -> Any:
+    canvases = _listed(_get(manifest, "sequences", "canvases") or manifest.get("items"))
+    start = manifest.get("start") or _get(manifest, "sequences", "startCanvas")
+    if not start:
+        return canvases[:1]
+    start = _get(start, "source") or start  # It may name a part of a canvas.
+    start_id = (start if isinstance(start, str) else _id(start)).partition("#")[0]
+    return [canvas for canvas in canvases if _id(canvas) == start_id]
 
 
 def oembed_type(data: bytes) -> str | None:

@@ -42,7 +42,9 @@ def sniff(head: bytes, content_type: str = "", name: str = "") -> str:
         return PDF
     if model or media_class(hint) == "3D":
         return model or hint
-    return (hint or UNKNOWN) if text is None else _plain(text, hint)
+    if text is not None:
+        return _plain(text, hint)
+    return hint if media_class(hint) and hint != "text/plain" else UNKNOWN
 
 
 def _as_text(head: bytes) -> bytes | None:

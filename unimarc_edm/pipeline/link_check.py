@@ -9,12 +9,14 @@ from tempfile import TemporaryFile
 
 from unimarc_edm.common.atomic import Outputs, check_target
 from unimarc_edm.common.errors import InputError, SettingsError
+from unimarc_edm.common.findings import finding
 from unimarc_edm.common.messages import speaking, tr
 from unimarc_edm.common.userfiles import user_path
 from unimarc_edm.config.keywords import AnyPath
 from unimarc_edm.config.settings import settings_from
 from unimarc_edm.links.checked import checked
 from unimarc_edm.links.known import KnownLinks
+from unimarc_edm.links.proxy import is_proxy_in_environment, parse_proxy
 from unimarc_edm.links.record_links import RecordLinks, links_of
 from unimarc_edm.links.run import Options, Progress, Run
 from unimarc_edm.links.store import Store
@@ -32,6 +34,7 @@ def check_links(
     per_host: int = Options.per_host,
     max_age: float = Options.max_age,
     timeout: float = Options.timeout,
+    proxy: str | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
     messages: str | None = None,
@@ -46,12 +49,20 @@ def check_links(
       earlier check, and any other file only with `overwrite`.
     - `allow_private`: fetch loopback, private and link-local addresses too.
     - `per_host`: how many requests a server gets at a time.
-    - `max_age`: for how many days a link that worked is not fetched again.
+    - `max_age`: for how many days a link that worked well is not fetched again.
     - `timeout`: the seconds that one request may take.
+    - `proxy`: a web proxy, as `http://[user:password@]host:port`. None is taken from the
+      environment.
     - `progress`: is called with the number of links done and the number found so far.
     - `messages`: the language of the summary and the reports, `"en"` (the default) or `"pt"`.
     """
-    options = Options(allow_private, per_host, max_age, timeout)
+    options = Options(
+        allow_private=allow_private,
+        per_host=per_host,
+        max_age=max_age,
+        timeout=timeout,
+        proxy=None if proxy is None else parse_proxy(proxy),
+    )
     paths, reports = _paths(path, "path"), _paths(report, "report")
     if not isinstance(results, str | os.PathLike):
         raise SettingsError(f"results must be a path, not a {type(results).__name__}.")
@@ -75,7 +86,7 @@ def _check(
             count = 0
             with closing(Run(store, options, progress)) as run:
                 for record in _records(paths, summary):
-                    run.add(record.id, [link.target for link in record.links])
+                    run.add(record)
                     pickle.dump(record, waiting)
                     count += 1
                 run.finish()
@@ -83,6 +94,8 @@ def _check(
             reasons = (f" {name}: {found.message}" for name, found in summary.unreadable[:1])
             raise InputError(tr("There is no EDM record to check.") + "".join(reasons))
         summary.fetched = run.fetched
+        if run.reached_nothing and options.proxy is None and is_proxy_in_environment():
+            summary.warnings.append(finding("link-proxy-needed"))
         waiting.seek(0)
         _report((pickle.load(waiting) for _ in range(count)), results, reports, summary)
     return summary
@@ -109,7 +122,7 @@ def _check_files(paths: list[Path], results: Path, reports: list[Path], overwrit
 def _records(paths: list[Path], summary: LinkSummary) -> Iterator[RecordLinks]:
     for path in paths:
         for each in records_in(path, lambda name, why: summary.unreadable.append((name, why))):
-            yield links_of(each.nodes, each.cho, each.nodes.get(each.aggregation or "", {}))
+            yield links_of(each.nodes, each.cho, each.aggregation or "")
 
 
 def _report(

@@ -1,12 +1,14 @@
 """Uses the results of a link check in a conversion, which stays offline."""
 
+import time
 from dataclasses import replace
 
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.links.discovery import FoundFile, discover, is_restricted
-from unimarc_edm.links.forecast import about, forecast, link_findings
+from unimarc_edm.links.forecast import about, forecast, link_findings, refusal_finding
 from unimarc_edm.links.known import KnownLinks
-from unimarc_edm.links.record_links import links_of
+from unimarc_edm.links.record_links import PAGE, RecordLinks, links_of
+from unimarc_edm.links.result import DAY, DEFAULT_MAX_AGE
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.links.iiif import Iiif
 from unimarc_edm.mapping.mapper import MappedRecord
@@ -19,7 +21,9 @@ def add_declared_files(known: KnownLinks, context: Context) -> None:
     links = context.links
     if links.page is None or not _is_open(context) or links.chosen[links.page].note.is_extract:
         return
-    file, thumbnail = discover(known, links.page, context.resource_type.facts["edmType"])
+    file, thumbnail, refusal = discover(known, links.page, context.resource_type.facts["edmType"])
+    if refusal and not links.files:
+        context.findings.append(refusal_finding(refusal, str(links.chosen[links.page].path)))
     if file and not links.files:
         links.declared_file = _take(file, links.page, context)
         links.files.append(links.declared_file)
@@ -40,8 +44,10 @@ def _is_open(context: Context) -> bool:
 def _take(file: FoundFile, page: str, context: Context) -> str:
     """Add a file to the chosen links, as coming from the field of its page."""
     links, source = context.links, context.links.chosen[page]
-    link = replace(source, address=file.url, mime=file.mime, is_file=True)
-    links.chosen.setdefault(file.url, link)
+    if file.url == page or file.url not in links.chosen:
+        links.chosen[file.url] = replace(
+            source, address=file.url, mime=file.result.mime, is_file=True
+        )
     if file.manifest:
         links.iiif = links.iiif or Iiif({}, [])
         if file.manifest not in links.iiif.manifests:
@@ -54,11 +60,24 @@ def _take(file: FoundFile, page: str, context: Context) -> str:
 
 def forecast_for(known: KnownLinks, mapped: MappedRecord) -> tuple[ContentTier, list[Finding]]:
     """The highest tier that a record can still get, and the findings about its links by field."""
-    record = links_of(mapped.nodes, mapped.cho, mapped.nodes[mapped.aggregation])
+    record = links_of(mapped.nodes, mapped.cho, mapped.aggregation)
     expected, chosen = forecast(record, known), mapped.context.links.chosen
     findings = [
         replace(found, field=str(source.path)) if (source := chosen.get(link.target.url)) else found
         for link, result in expected.pairs()
         for found in link_findings(link, result, record.edm_type, known)
     ]
-    return expected.highest, [*findings, *expected.doubts()]
+    return expected.highest, [*findings, *expected.doubts(), *_outdated(known, record)]
+
+
+def _outdated(known: KnownLinks, record: RecordLinks) -> list[Finding]:
+    """The findings that ask for a new check of a record's links. A run says each of them once."""
+    codes = set()
+    for link in record.links:
+        if (stored := known.stored(link.target)) is None:
+            continue
+        if time.time() - stored.checked > DEFAULT_MAX_AGE * DAY:
+            codes.add("link-results-old")
+        if PAGE in link.roles and (stored.result.is_from_format_1 or not stored.records):
+            codes.add("link-results-incomplete")
+    return [finding(code) for code in sorted(codes)]

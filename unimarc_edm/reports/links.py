@@ -98,8 +98,10 @@ def _described(checked: CheckedLink) -> dict[str, object]:
 
 
 def _found(record: CheckedRecord) -> dict[str, str | None]:
+    file, thumbnail = record.found.file, record.found.thumbnail
     return {
-        f"found_{name}": file.url if file else None for name, file in record.found._asdict().items()
+        "found_file": file.url if file else None,
+        "found_thumbnail": thumbnail.url if thumbnail else None,
     }
 
 

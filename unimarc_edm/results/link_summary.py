@@ -39,6 +39,7 @@ class LinkSummary:
     `tiers` counts the records by their lowest and highest content tier, and `hosts` the links of
     each server by verdict. `fetched` is how many addresses this run asked for, declared files
     included. `unreadable` has the name of each file that gave no record, and the reason.
+    `warnings` are about the run as a whole.
     """
 
     def __init__(self) -> None:
@@ -48,6 +49,7 @@ class LinkSummary:
         self.hosts: dict[str, Counter[str]] = {}
         self.causes: dict[str, Cause] = {}
         self.unreadable: list[tuple[str, Finding]] = []
+        self.warnings: list[Finding] = []
         self._counted: set[Target] = set()
 
     def add(self, record: CheckedRecord) -> None:
@@ -118,6 +120,8 @@ class LinkSummary:
             (tr("Links by host:"), abridged(hosts, _MOST_SHOWN)),
         ):
             lines += ["", heading, *section] if section else []
+        for found in self.warnings:
+            lines += ["", found.message]
         return lines
 
 
