@@ -188,5 +188,5 @@ def test_the_link_report_speaks_of_856_only_where_we_made_the_edm(site, tmp_path
     ue.check_links(tmp_path / "out.zip", tmp_path / "a.sqlite", allow_private=True, report=report)
     ours = report.read_text("utf-8")
     theirs = str(check(tmp_path, edm(1, "IMAGE", isShownAt=site("/gone"))))
-    assert "Link in 856 $u" in ours and '"field": "856$u"' in ours
-    assert "Link in edm:isShownBy" in theirs and "856 $u" not in theirs and "856$u" not in theirs
+    assert "in 856 $u" in ours and '"field": "856$u"' in ours
+    assert "in edm:isShownBy" in theirs and "856 $u" not in theirs and "856$u" not in theirs

@@ -92,7 +92,7 @@ def _tier(record: RecordLinks, found: list[Media]) -> ContentTier:
     media = dict(zip(record.links, found, strict=True))
     page, file = record.first(PAGE), record.first(FILE)
     previews = (record.first(role) for role in (THUMBNAIL, FILE, VIEW))
-    return content_tier(
+    tier = content_tier(
         record.edm_type,
         record.rights,
         # Europeana describes each link that works, and forgets the others unless the record did.
@@ -105,6 +105,8 @@ def _tier(record: RecordLinks, found: list[Media]) -> ContentTier:
         has_thumbnail=any(link and gives_thumbnail(media[link].mime) for link in previews),
         has_player=file is not None and is_embeddable(file.target.url),
     )
+    unusable = (each.mime for each in found if each.mime and not media_class(each.mime))
+    return tier._replace(unusable_type=next(unusable, ""))
 
 
 def link_findings(
