@@ -22,3 +22,9 @@ def described(item, name, *properties):
 
 def general(dates):
     return f"100 ## $a20200101{dates:9}m  y0pory50      ba"
+
+
+def coded(field):
+    """The field with its $a filled to the length that the UNIMARC manual gives it."""
+    length = {"105": 13, "110": 11, "115": 20, "116": 18, "117": 9, "135": 13, "140": 28}
+    return field.ljust(len("105 ## $a") + length.get(field[:3], 0))

@@ -31,7 +31,7 @@ def general(dates, language="por"):
         ("A\u200e \x1b B\nC", "A B C"),
         *(
             (text, text)
-            for text in ("Histoire@Politique", "x < y", "Quem? Eu?", "[Carta].", "<b>A</b>")
+            for text in ("Histoire@Politique", "x < y", "Quem? Eu?", "[Carta].", "<b>A")
         ),
     ],
 )

@@ -3,7 +3,7 @@
 import sqlite3
 from functools import cache, lru_cache
 
-from pymarc import Record
+from pymarc import Field, Record
 
 from unimarc_edm.authorities import store
 from unimarc_edm.common.data import table
@@ -42,7 +42,7 @@ def _insertion() -> str:
 def _terms(record: Record) -> list[str | None]:
     """The record's words for each index."""
     columns: list[str | None] = [None] * len(table("authority-indexes"))
-    for field in record.fields:
+    for field in map(_flattened, record.fields):
         for number, path, is_date in _paths_by_tag().get(field.tag, ()):
             if path.indicators and not path.fields({field.tag: [field]}):
                 continue
@@ -52,6 +52,14 @@ def _terms(record: Record) -> list[str | None]:
                 earlier = columns[number]
                 columns[number] = f"{earlier}{_BETWEEN_FIELDS}{words}" if earlier else words
     return columns
+
+
+def _flattened(field: Field) -> Field:
+    """The field without its $1, so that a path finds the words of an embedded name or title."""
+    if field.control_field or "1" not in field:
+        return field
+    subfields = [subfield for subfield in field.subfields if subfield.code != "1"]
+    return Field(field.tag, field.indicators, subfields)
 
 
 @lru_cache(maxsize=64)  # A heading goes into several indexes.

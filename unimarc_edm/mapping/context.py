@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from pymarc import Field, Record, Subfield
 
+from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import quoted
 from unimarc_edm.config.settings import Settings
@@ -17,6 +18,7 @@ from unimarc_edm.values import languages
 from unimarc_edm.values.vocabulary import Concept, scheme
 
 _GENERAL_DATA_LENGTH = 36
+_WITHDRAWN: dict[str, str] = table("languages")["withdrawn"]
 _MUSIC = ("c", "d", "j")  # In a score or a musical recording, 101 is the language that is sung.
 
 
@@ -85,21 +87,34 @@ def form_of(
 ) -> Form:
     """What the object is: by the status sheet, else by the leader, and perhaps by coded fields."""
     types = scheme("resource-types")
-    kind = (
-        status.resource_type or types.by_leader.get(leader[6:8]) or types.by_leader.get(leader[6:7])
-    )
+    code = leader[6:8]
+    kind = status.resource_type or types.by_leader.get(code) or types.by_leader.get(code[:1])
     if kind is None:
-        findings.append(finding("unknown-type", quoted(leader[6:7])))
+        findings.append(finding("unknown-type", quoted(code[:1])))
         kind = types.default
+        if is_refined:  # Like l (electronic), an unknown code leaves the kind of material open.
+            code = f"l{code[1:]}"
+            kind = types.by_leader.get(code, kind)
     if not is_refined:
         return plain_form(kind)
-    return refined_form(kind, leader[6:8], by_tag, is_settled=status.resource_type is not None)
+    return refined_form(kind, code, by_tag, is_settled=status.resource_type is not None)
+
+
+def _with_current_codes(field: Field) -> Field:
+    """A 101 with the successor of each withdrawn code, unless $2 says that it uses ISO 639-3."""
+    subfields = field.subfields
+    if _WITHDRAWN.keys().isdisjoint([value for _, value in subfields]):
+        return field
+    if "639-3" in (field.get("2") or ""):
+        return field
+    current = [Subfield(code, _WITHDRAWN.get(value, value)) for code, value in subfields]
+    return Field(field.tag, field.indicators, current)
 
 
 def fields_by_tag(
     record: Record, findings: list[Finding]
 ) -> tuple[dict[str, list[Field]], GeneralData]:
-    """The fields as the rules see them, with the usual slips in 100 and 856 put right."""
+    """The fields as the rules see them, with the usual slips in 100, 101 and 856 put right."""
     by_tag: dict[str, list[Field]] = {}
     for each in record.fields:
         if each.tag in by_tag:
@@ -108,6 +123,8 @@ def fields_by_tag(
             by_tag[each.tag] = [each]
     if "856" in by_tag:
         by_tag["856"] = as_meant(by_tag, findings)
+    if "101" in by_tag:
+        by_tag["101"] = list(map(_with_current_codes, by_tag["101"]))
     text = (by_tag["100"][0].get("a") or "") if "100" in by_tag else ""
     coded = general_data(text)
     if text and len(text) != _GENERAL_DATA_LENGTH:

@@ -36,6 +36,7 @@ from unimarc_edm.sources.statements import (
 )
 from unimarc_edm.values import rights
 from unimarc_edm.values.identifiers import followed_uri
+from unimarc_edm.values.markup import without_entities, without_tags
 from unimarc_edm.values.text import visible
 from unimarc_edm.values.urls import address_of
 from unimarc_edm.values.vocabulary import scheme
@@ -155,7 +156,7 @@ class _Writer:
         return [(_RULE, field, "edm:rights", uri)]
 
     def _terms(self, statement: Statement, has_one_title: bool) -> Iterable[Term]:
-        name, text = statement.name, visible(statement.text)
+        name, text = statement.name, visible(without_entities(without_tags(statement.text)))
         labels = [Text(text, self._language(statement, has_one_title))] if text else []
         uri = address_of(statement.uri)
         if name in _EDM["only_text"]:

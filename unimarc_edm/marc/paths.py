@@ -1,15 +1,15 @@
 """Short paths to MARC data: `001`, `200$a`, `327$a-i`, `100$a/9-12`, `856[4,0]$u`, `leader/6-7`.
 
-`461>210$c` reads a field that is embedded in a linking field.
+`461>210$c` reads a field that is embedded in a linking field. A path without `>` never does.
 """
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from operator import itemgetter
 from typing import Self
 
-from pymarc import Field, Indicators
+from pymarc import Field, Indicators, Subfield
 
 from unimarc_edm.marc.record import is_control
 
@@ -23,6 +23,8 @@ _ANY = frozenset({"", *map(chr, range(256))})
 _LETTERS = frozenset("abcdefghijklmnopqrstuvwxyz")
 SECRET = {"856": frozenset("kl")}  # A password and a login.
 _STAFF = {"856": frozenset("x")}
+# The bibliographic fields in which $1 starts an embedded field. Elsewhere it is a local subfield.
+_HOSTS = frozenset({*map(str, range(400, 500)), "576", "577", "604"})
 
 
 class Embedded(Field):
@@ -44,6 +46,13 @@ def embedded_fields(host: Field) -> list[Field]:
             field.host = host
             fields.append(field)
     return fields
+
+
+def own_subfields(field: Field) -> list[Subfield]:
+    """A field's subfields, without those of the fields that are embedded in it."""
+    if field.tag not in _HOSTS:
+        return field.subfields
+    return list(takewhile(lambda subfield: subfield.code != "1", field.subfields))
 
 
 def in_record(field: Field) -> Field:
@@ -108,13 +117,23 @@ class Path:
             fields = selected
         return _embedded_in(fields, self.embedded) if self.embedded else fields
 
+    def subfields(self, field: Field) -> list[Subfield]:
+        """The subfields that it selects in one of them."""
+        return [each for each in own_subfields(field) if each.code in self.codes]
+
     def values(self, field: Field) -> list[str]:
-        """What it reads in one of them."""
+        """The texts that it reads in one of them."""
         values = [field.data or ""] if field.control_field else []
         for code, value in field.subfields:
             if code in self.codes:
                 values.append(value)
+            elif code == "1" and field.tag in _HOSTS:
+                break
         return values if self.positions is None else list(map(itemgetter(self.positions), values))
+
+    def overlaps(self, other: Self) -> bool:
+        """Whether the two paths may read the same subfield."""
+        return self.tag == other.tag and not self.codes.isdisjoint(other.codes)
 
 
 def _embedded_in(hosts: list[Field], tag: str) -> list[Field]:

@@ -74,6 +74,11 @@ def is_day(text: str) -> bool:
     return len(text) < 30 and len(stated(text).first) == len("1914-07-29")
 
 
+def names_a_period(text: str) -> bool:
+    """Whether a text has a figure or the word for a century, as `1930-1950` and `Séc. XIX` have."""
+    return any(map(str.isdigit, text)) or bool(words.pattern("century").search(words.plain(text)))
+
+
 def from_edtf(text: str) -> Stated:
     """The inverse of `str(Stated)`; no date for any other text."""
     found = _EDTF.fullmatch(text)

@@ -1,4 +1,4 @@
-"""The URIs of persons, places and subjects, from the numbers that agencies give them."""
+"""URIs from numbers: those of persons, places and subjects, and persistent ones of objects."""
 
 import re
 
@@ -11,6 +11,35 @@ _FOLLOWED = [
     for each in table("followed").values()
 ]
 _ISNI = re.compile(r"(?:ISNI)?([0-9]{15}[0-9X])")
+# A persistent identifier, bare or behind its label or resolver, and the form in which it is given.
+_PERSISTENT = {
+    # 10.1000/182
+    re.compile(
+        r"(?:doi:? ?|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)", re.I
+    ): "https://doi.org/",
+    # hdl:10400.5/123
+    re.compile(
+        r"(?:hdl:? ?|https?://hdl\.handle\.net/)(\d[\d.]*/\S+)", re.I
+    ): "https://hdl.handle.net/",
+    # ark:/12148/bpt6k1
+    re.compile(r"(?:https?://[^\s/]+/)?(ark:/?\d{5}/\S+)", re.I): "",
+    # urn:nbn:de:1-2
+    re.compile(r"(?:https?://[^\s/]+/)?(urn:nbn:\S+)", re.I): "",
+}
+
+
+def persistent_id(text: str, source: str) -> str:
+    """The DOI, Handle, ARK or URN:NBN in a 017 $a, whose $2 is `source`; else an empty text.
+
+    >>> persistent_id("10.1000/182", "doi"), persistent_id("10400.5/7", "hdl")
+    ('https://doi.org/10.1000/182', 'https://hdl.handle.net/10400.5/7')
+    """
+    if source.strip().lower() in ("hdl", "handle") and text[:1].isdigit():
+        text = f"hdl:{text}"
+    for pattern, resolver in _PERSISTENT.items():
+        if found := pattern.fullmatch(text):
+            return resolver + found[1]
+    return ""
 
 
 def agency_uri(number: str, agency: str | None) -> str | None:

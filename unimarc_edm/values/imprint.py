@@ -4,6 +4,7 @@ import re
 from functools import cache, lru_cache
 
 from unimarc_edm.values import words
+from unimarc_edm.values.markup import without_entities, without_tags
 from unimarc_edm.values.text import clean, paired
 
 _DOUBT = re.compile(r" ?\?|[,\[]\s*etc\b\.?\]?$")
@@ -17,31 +18,35 @@ _DEPARTMENT = re.compile(r"^\d\d-(?=[^\W\d])")  # French imprints have 62-Arras.
 _UNDIVIDED = re.compile(r"([^,;]+), [^;]{12}")
 _PLACE_AND_NAMES = re.compile(r"[^:;,]+((?: : [^:;,]+)+)(, \[?\d{4}\]?\.?)?")
 _FUNCTION = re.compile(r"^\[?([a-zà-ÿ]+)\b|[\[(]([a-zà-ÿ]+)\.?[\])]$")
+_A_IS_AN_ARTICLE = ("pt", "gl", "es")  # Spanish books use the Galician names of Galician towns.
 _LONGEST_TEXT = 1000
 _LONGEST_UNKNOWN = 50  # In characters.
 _LONGEST_PLACE = 12  # In words. More is a colophon, copied whole.
 
 
 @lru_cache(maxsize=1024)  # A catalogue names the same few places and publishers again and again.
-def places(text: str, has_publisher: bool = True) -> tuple[str, ...]:
+def places(text: str, has_publisher: bool = True, language: str | None = None) -> tuple[str, ...]:
     """The names of the places in a subfield, bare where they can be, for Europeana to match.
 
     In a field with no publisher, a long text after a comma is the rest of an undivided imprint.
+    `language` is the tag of the language that the imprint is in.
 
     >>> places("[Lisboa?] ; Paris [etc.]"), places("[S.l.] [Faro]"), places("Olisipo [Lisboa]")
     (('Lisboa', 'Paris'), ('Faro',), ('Olisipo [Lisboa]',))
     """
+    text = without_entities(without_tags(text))
     if not has_publisher and (undivided := _UNDIVIDED.match(text)):
         text = undivided[1]
-    names = map(_place, _BETWEEN_PLACES.split(text[:_LONGEST_TEXT]))
+    names = (_place(part, language) for part in _BETWEEN_PLACES.split(text[:_LONGEST_TEXT]))
     return tuple(name for name in names if name and name.count(" ") < _LONGEST_PLACE)
 
 
-def _place(text: str) -> str:
+def _place(text: str, language: str | None) -> str:
     text = _DOUBLED_CODE.sub("", text)
     if corrected := _CORRECTED.search(text):  # The place on the title page is false.
         text = corrected[1]
     name = clean(_BRACKETED.sub(lambda part: publisher(part[0]), _DOUBT.sub("", text)))
+    name = name.removeprefix("\\").removesuffix("!")  # Half a pair of SBN's old brackets.
     if _WRAPPED.fullmatch(name):
         name = name.removesuffix(".")[1:-1]
     name = name.partition(":")[0].rstrip()
@@ -50,7 +55,8 @@ def _place(text: str) -> str:
     town, comma, rest = name.partition(",")
     if comma and words.pattern("trade").match(words.plain(rest)):
         name = town
-    return publisher(_without_preposition(_DEPARTMENT.sub("", paired(name, "(", ")"))))
+    name = _DEPARTMENT.sub("", paired(name, "(", ")"))
+    return publisher(_without_preposition(name, language))
 
 
 def _is_date(text: str) -> bool:
@@ -61,10 +67,12 @@ def _is_date(text: str) -> bool:
     return not before or bool(words.pattern("about", "before", "after").fullmatch(" ".join(before)))
 
 
-def _without_preposition(name: str) -> str:
+def _without_preposition(name: str, language: str | None) -> str:
     """Early imprints have A Paris and Em Lisboa; but A Coruña is a name."""
     first, _, rest = name.partition(" ")
     if not (rest[:1].isupper() and first.isalpha()):
+        return name
+    if first == "A" and language in _A_IS_AN_ARTICLE:
         return name
     is_preposition = words.pattern("at").fullmatch(words.plain(first))
     return rest if is_preposition and not words.pattern("town").match(words.plain(name)) else name

@@ -54,9 +54,8 @@ def tag(text: str) -> str | None:
     found, rules = codes(text), table("languages")
     if len(found) != 1 or found[0] in rules["untagged"]:
         return None
-    language = _language(found[0])
-    withdrawn: str | None = rules["withdrawn"].get(found[0])
-    return withdrawn or (language and (language.pt1 or language.pt3 or language.pt5)) or None
+    language = _language(found[0]) or _language(rules["withdrawn"].get(found[0], ""))
+    return (language.pt1 or language.pt3 or language.pt5) if language else None
 
 
 def is_romanised(text: str) -> bool:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from pymarc import Field, Subfield
 
 from unimarc_edm.marc.paths import embedded_fields
+from unimarc_edm.values.markup import without_tags
 from unimarc_edm.values.text import clean, joined, paired, visible
 
 SUBDIVISIONS = "jxyz"
@@ -25,9 +26,14 @@ def person(subfields: list[Subfield]) -> str:
     for code, value in subfields:
         if code in "abcdfg" and (part := life_dates(value) if code == "f" else _name_part(value)):
             parts.setdefault(code, []).append(part)
+    if "a" not in parts:
+        return ""
+    # $g spells out the initials in $b. Some catalogues put dates there.
+    if "b" in parts:
+        in_full = (part.strip("()") for part in parts.get("g", ()))
+        parts["g"] = [f"({part})" for part in in_full if part[:1].isalpha()]
     name = ""
-    # $g spells out the initials in $b, and so stands in where there are none.
-    for code in ("abdcf" if "b" in parts else "agdcf") if "a" in parts else "":
+    for code in "abgdcf":
         for part in parts.get(code, ()):
             name = joined(name, " " if code == "d" or part[0] == "(" else ", ", part)
     return name
@@ -35,11 +41,15 @@ def person(subfields: list[Subfield]) -> str:
 
 def _name_part(text: str) -> str:
     if "<" in text or ">" in text:  # SBN puts what tells namesakes apart in angle brackets.
+        text = without_tags(text)
         if (end := _ANGLED_END.search(text)) and end.start() and "=" not in end[1]:
             more = map(life_dates, end[1].split(";"))
             text = ", ".join(filter(None, [clean(text[: end.start()]), *more]))
         text = clean(text).replace("<", "").replace(">", "")
-    return "" if text == "..." else paired(clean(text), "(", ")")
+    if text == "...":
+        return ""
+    # SBN sets off what does not count in sorting with a colon: Ludwig : van.
+    return paired(clean(text), "(", ")").replace(" : ", " ")
 
 
 def whole_name(text: str) -> str:
@@ -59,8 +69,13 @@ def persons(subfields: list[Subfield]) -> list[list[Subfield]]:
     if len(starts) < 2:
         return [subfields]
     groups = [subfields[start:end] for start, end in pairwise([*starts, len(subfields)])]
-    are_whole = all("," in clean(group[0].value) or "b" in dict(group) for group in groups)
-    return groups if are_whole else [subfields]
+    return groups if all(map(_has_forename, groups)) else [subfields]
+
+
+def _has_forename(name: list[Subfield]) -> bool:
+    """Whether a name is `Luz, Ana` or `Luz (Ana)`, or has a $b."""
+    entry = clean(name[0].value)
+    return "," in entry or (" (" in entry and entry.endswith(")")) or "b" in dict(name)
 
 
 def life_dates(text: str) -> str:
@@ -69,9 +84,14 @@ def life_dates(text: str) -> str:
     >>> life_dates("<1972-    >"), life_dates("(1843-1923)"), life_dates("1958-....")
     ('1972-', '1843-1923', '1958-')
     """
-    dates = _OPEN_END.sub("", clean(re.sub("[<>()]", "", visible(text)))).strip()
+    dates = with_open_end(clean(re.sub("[<>()]", "", visible(text)))).strip()
     dates = dates.replace(" - ", "-")
     return dates if dates.strip(".-? ") else ""
+
+
+def with_open_end(dates: str) -> str:
+    """The dates without the dots for an unknown start or end: `1958-` for `1958-....`."""
+    return _OPEN_END.sub("", dates)
 
 
 def body(subfields: list[Subfield]) -> str:
@@ -85,7 +105,7 @@ def body(subfields: list[Subfield]) -> str:
             name = joined(name, {"g": ", ", "h": " "}.get(code, ". "), part)
             has_a = has_a or code == "a"
         elif code in "cdfe" and (part := _unwrapped(value)):
-            qualifiers.append(("cdfe".index(code), _OPEN_END.sub("", part)))
+            qualifiers.append(("cdfe".index(code), with_open_end(part)))
     return _qualified(name, qualifiers) if has_a else ""
 
 
@@ -106,11 +126,16 @@ def _unwrapped(text: str) -> str:
 def title(subfields: list[Subfield], tag: str = "") -> str:
     """`Title : other. Part ; number`, with what else the title in a field of this tag has."""
     text = ""
-    for code, value in title_proper(subfields, False) if tag == "225" else subfields:
+    if tag == "225":
+        subfields = title_proper(subfields, False)
+    for (code, value), _ in groupby(subfields):  # A subfield that is typed twice counts once.
         if code in _TITLE_SEPARATORS and (text or code == "a") and (part := clean(value)):
-            if code == "v" and (not part.strip(".…") or text.startswith(f"{part}: ")):
+            if code == "v" and (not part.strip(".…") or text.partition(": ")[0] == part):
                 continue
-            text = joined(text, _TITLE_SEPARATORS[code], part)
+            if part.startswith(". "):  # The record has its own punctuation.
+                text = joined(text, ". ", part[2:])
+            else:
+                text = joined(text, _TITLE_SEPARATORS[code], part)
         elif code == "b" and tag in ("530", "531") and text and (part := _unwrapped(value)):
             text = f"{text} ({part})"
         elif code in _UNIFORM_TITLE_PARTS and tag == "500" and text and (part := clean(value)):

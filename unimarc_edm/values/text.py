@@ -4,9 +4,10 @@ import re
 import unicodedata
 
 from unimarc_edm.common.strings import without_credentials
+from unimarc_edm.values.markup import without_entities, without_tags
 
 _ISBD = " \xa0,;:/="
-_NEEDS_CARE = re.compile(r'[^ -"$&-)+-;=A-Z^-~\xc0-\xff]')
+_NEEDS_CARE = re.compile(r'[^ -"$\'-)+-;=A-Z^-~\xc0-\xff]')
 _SPACES = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]")
 _INVISIBLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069"
@@ -19,14 +20,20 @@ _SORTING = re.compile(
     r"""|<(?! )([^<>="]{1,60})=[^<>="/]{0,60}>|^\?([^?]{1,12}[ '’])\?(?=\S)"""
 )
 _ENDS_IN_URL = re.compile(r"://\S+$")
-# SBN marks the word to sort by, after any article: La *strada. But *this* is emphasis.
-_STARRED = re.compile(r"(?:[^\W\d_]{1,5}[ '’])?\*[^\W\d_](?!.*\w\*)")
+# SBN stars the word to sort by: La *strada, The *Beatles. But *this* is emphasis, and The *nix book
+# has a star of its own, so a small letter counts only after an article such as La or Der.
+_STARRED = re.compile(
+    r"(?:(?:(?:I|Il|Lo|La|Gli|Le|Les|Un[aoe]?|El|Los|Las|Der|Die|Das) |(?:L|Un|Gl)['’] ?)\*[^\W\d_]"
+    r"|(?:[^\W\d_]{1,5}[ '’])?\*[A-ZÀ-Þ](?![A-Z]))(?!.*\w\*)"
+)
+# Older SBN records have \Roma! or ³Roma´ for [Roma].
+_SBN_BRACKETS = re.compile(r"(?<!\S)(?:\\([^\\!]{1,40})!|³([^³´]{1,40})´)(?!\w)")
 _SORTED_PERIOD = re.compile(r"\+\*[^+]*\+:([^:]*):?")  # The BnF has +* 1900......+:20e siècle:
 _STAR = re.compile(r"(?<![\w*])\*(?=\w)")
 # Some systems put a title or a number in angle brackets, which a web page would take for a tag.
 _ANGLED = re.compile(r'(?<![\w<])<(?!(?:[abipu]|br|em|hr|li|ul|su[bp])>)(\w[^<>="/]*(?<! ))>(?!\w)')
 _ESCAPED_APOSTROPHE = re.compile(r"(?<=\w)\\'")
-_LETTER_BY_NUMBER = re.compile(r"&#(\d{3,4});|#(\d{3})#")
+_LETTER_BY_NUMBER = re.compile(r"#(\d{3})#")
 
 
 def clean(text: str) -> str:
@@ -36,7 +43,9 @@ def clean(text: str) -> str:
     ('Os Lusíadas', 'De D. João IV', 'Faro')
     """
     if _NEEDS_CARE.search(text):
-        text = paired(_without_marks(visible(text)), "[", "]")
+        text = paired(_without_marks(visible(without_tags(text))), "[", "]")
+        if "&" in text:  # Last, so that &lt; is never taken for a mark.
+            text = visible(without_entities(text))
     if "  " in text:
         text = re.sub("  +", " ", text)
     trimmed = text.strip(_ISBD)
@@ -60,6 +69,8 @@ def _without_marks(text: str) -> str:
         text = text if "</" in text else _ANGLED.sub(r"\1", text)
     if "\\'" in text:  # An export escaped its apostrophes.
         text = _ESCAPED_APOSTROPHE.sub("'", text)
+    if "!" in text or "´" in text:
+        text = _SBN_BRACKETS.sub(lambda found: f"[{found[1] or found[2]}]", text)
     if text.startswith("+*") and (period := _SORTED_PERIOD.fullmatch(text)):
         return period[1]
     if "*" in text and _STARRED.match(text):
@@ -68,9 +79,8 @@ def _without_marks(text: str) -> str:
 
 
 def _letter(number: re.Match[str]) -> str:
-    character = chr(int(number[1] or number[2]))
-    is_meant = character.isalpha() and (number[1] or "\xc0" <= character <= "\xff")
-    return unicodedata.normalize("NFC", character) if is_meant else number[0]
+    character = chr(int(number[1]))
+    return character if character.isalpha() and "\xc0" <= character <= "\xff" else number[0]
 
 
 def _shown(marked: re.Match[str]) -> str:

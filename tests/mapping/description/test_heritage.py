@@ -3,7 +3,7 @@
 import pytest
 
 from tests.helpers import lift, values
-from tests.mapping.enriched import general, rich, texts
+from tests.mapping.enriched import coded, general, rich, texts
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def test_the_date_in_an_imprint(coded, imprint, issued):
     ],
 )
 def test_what_was_published_and_what_was_only_made(leader, fields, name):
-    assert texts(rich(*fields, leader=leader), name) == ["1888"]
+    assert texts(rich(*map(coded, fields), leader=leader), name) == ["1888"]
 
 
 @pytest.mark.parametrize(
@@ -58,12 +58,12 @@ def test_titles(title, link, whole):
     [
         ("naa", "200 0# $a1914-07-29", "Números de publicações"),
         ("nrm", "117 ## $abhfc    a", "Medalhas"),
-        ("nas", "110 ## $agp", "Sítios web"),
+        ("nai", "110 ## $agp", "Sítios web"),
         ("nam", "140 ## $ay       y        hay", "Correspondência"),
     ],
 )
 def test_forms(leader, field, label):
-    assert f"{label}@pt" in texts(rich(field, leader=leader), "dc:type")
+    assert f"{label}@pt" in texts(rich(coded(field), leader=leader), "dc:type")
 
 
 @pytest.mark.parametrize(

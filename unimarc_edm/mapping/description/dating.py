@@ -87,6 +87,12 @@ def _dates(
     said = [each for each in map(stated, imprint) if each.first]
     if kind in _SERIAL and not is_serial and said and not any(_agree(first, e.year) for e in said):
         kind, first = "", ""
+    if not is_serial and said and not any(_covers(each, first) for each in said):
+        # The imprint overrules a vague code, or a first date where the second agrees with it.
+        if "X" in first:
+            first = ""
+        elif not kind and any(each.year == second for each in said):
+            first = second
     if kind in _RUNS or (is_serial and kind in ("", "uncertain")):
         start, end = _run(kind, first, coded[2], said, is_serial)
         period = Stated(start.first, end) if end not in ("", "..") else start

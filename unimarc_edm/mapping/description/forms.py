@@ -15,6 +15,8 @@ from unimarc_edm.values.text import clean
 from unimarc_edm.values.vocabulary import Concept, scheme
 
 _AAT = "http://vocab.getty.edu/aat/"
+_LENGTHS: dict[str, list[int]] = table("forms")["lengths"]
+_LISTS = ("media", "unpublished", "forms")
 _Condition = tuple[Path, Callable[[str], object]]
 _Evidence = tuple[tuple[str, Indicators | None, tuple[Subfield, ...]], ...]
 
@@ -55,8 +57,15 @@ def refined_form(
         for tag, reads_text in _tags_for(leader)
         if tag in by_tag
         for field in by_tag[tag]
+        if not reads_text or _is_well_formed(field)
     )
     return _form(kind, leader, evidence, is_settled)
+
+
+def _is_well_formed(field: Field) -> bool:
+    """Whether a coded $a has its length. If it has not, each code may be in another's place."""
+    lengths = _LENGTHS.get(field.tag)
+    return lengths is None or len(field.get("a") or "") in lengths
 
 
 def _which(field: Field) -> tuple[Subfield, ...]:
@@ -92,7 +101,7 @@ def _form(kind: Concept, leader: str, evidence: _Evidence, is_settled: bool) -> 
 def _tags_for(leader: str) -> list[tuple[str, bool]]:
     """The tags that count for a leader, and whether their text does."""
     tags: dict[str, bool] = {}
-    for row in (row for name in table("forms") for row in _rows_for(name, leader)):
+    for row in (row for name in _LISTS for row in _rows_for(name, leader)):
         for path, test in (*row.when, *row.unless):
             tags[path.tag] = tags.get(path.tag, False) or test is not bool
     return list(tags.items())

@@ -45,6 +45,22 @@ def within_set(
     return joined(whole, ". ", title)
 
 
+def title_of_link(link: Field, by_tag: dict[str, list[Field]], leader: str) -> str:
+    """The title in a 4XX. A piece (463) that has only a number follows the title of its whole."""
+    title = names.linked_title(link)
+    if link.tag != "463" or not _is_only_a_number(names.linked_title(link, with_number=False)):
+        return title
+    if direction("463", by_tag, leader) == "down":
+        whole = names.title(by_tag["200"][0].subfields) if "200" in by_tag else ""
+    else:
+        whole = names.linked_title(by_tag["461"][0], with_number=False) if "461" in by_tag else ""
+    return joined(whole, ". ", title)
+
+
+def _is_only_a_number(title: str) -> bool:
+    return title.isdigit() or words.starts_with_numbering(title) or is_day(title)
+
+
 def _is_designation(title: str, is_significant: bool, link: Field) -> bool:
     """Whether a title only says which part of the linked whole this is."""
     volume = link.get_subfields("v")

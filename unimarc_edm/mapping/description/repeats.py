@@ -43,6 +43,13 @@ def _key(text: str) -> str:
     return text.casefold().strip(_ENDS)
 
 
+def _identifier_key(text: str) -> str:
+    """Hyphens and spaces make no other standard number. In any other identifier they may."""
+    if text.startswith(("ISBN-", "ISSN-", "ISMN-")):
+        text = text.replace("-", "").replace(" ", "")
+    return _key(text)
+
+
 @lru_cache(maxsize=4096)
 def _wording(text: str) -> str:
     """A text less its case and punctuation. C, C# and C++ stay apart, and so do 1.2 and 12."""
@@ -54,7 +61,7 @@ def _wording(text: str) -> str:
 def _find_within(name: str, values: list[Term], repeats: set[tuple[str, Term]]) -> None:
     """Of equal values the first stays, unless only a later one has a tag."""
     kept: dict[str, Text] = {}
-    key = _key if name == "dc:identifier" else _wording
+    key = _identifier_key if name == "dc:identifier" else _wording
     for value in values:
         if isinstance(value, str) or (earlier := kept.setdefault(key(value[0]), value)) is value:
             continue

@@ -10,6 +10,7 @@ from unimarc_edm.values import imprint, words
 _HEADINGS = ("700", "701", "702", "710", "711", "712", "720", "721", "722", "576", "577")
 _STEM = 5  # A name on a title page may be inflected, so only its first letters count.
 _LONG_WORD = re.compile(r"[^\W\d_]{3,}")
+_BETWEEN_NAMES = re.compile(r"[,;&]| [a-zа-я]{1,3} ")  # A. Lima, B. Reis e C. Sá
 
 
 def without_heading(statements: list[str], by_tag: dict[str, list[Field]]) -> list[str]:
@@ -22,12 +23,23 @@ def without_heading(statements: list[str], by_tag: dict[str, list[Field]]) -> li
 
 
 def _names_another(statement: str, known: set[str]) -> bool:
-    """One unknown word with a capital is a title or a role. Two are a name."""
+    """One unknown word with a capital is a title or a role. Two, or one with initials, a name."""
     found = _LONG_WORD.findall(statement)
     if known and len(found) == 1 and (statement.isupper() or statement.islower()):
         return False  # The acronym of a heading, or a role alone.
     others = [word for word in found if _stem(word) not in known]
-    return len(others) == len(found) or sum(word[0].isupper() for word in others) > 1
+    capitalised = [word for word in others if word[0].isupper()]
+    if len(others) == len(found) or len(capitalised) > 1:
+        return True
+    return bool(capitalised) and any(
+        _is_with_initials(capitalised[0], part) for part in _BETWEEN_NAMES.split(statement)
+    )
+
+
+def _is_with_initials(surname: str, text: str) -> bool:
+    """Whether a text is only this surname and some initials, as in `Lima A.P.`."""
+    initials = text.replace(surname, "")
+    return initials != text and initials.isupper() and not _LONG_WORD.search(initials)
 
 
 def is_mentioned(texts: list[str], by_tag: dict[str, list[Field]]) -> bool:
@@ -37,19 +49,12 @@ def is_mentioned(texts: list[str], by_tag: dict[str, list[Field]]) -> bool:
     return set(map(_stem, _LONG_WORD.findall(" ".join(texts)))) <= set().union(*said)
 
 
-def is_passed_over(heading: Field, by_tag: dict[str, list[Field]], has_lesser_role: bool) -> bool:
-    """Whether the title page says who is responsible, and does not mention this name.
-
-    For one who has a lesser role too, a mention among the others ($g) is that role's.
-    """
+def is_passed_over(heading: Field, by_tag: dict[str, list[Field]]) -> bool:
+    """Whether the title page puts others first (200 $f), or names this one among the rest ($g)."""
     titles, name = by_tag.get("200", ()), _stems_in(heading, "a")
-
-    def is_in(codes: str) -> bool:
-        return any(name & _stems_in(title, codes) for title in titles)
-
-    if not name or is_in("acefi"):
+    if not name or any(name & _stems_in(title, "acefi") for title in titles):
         return False
-    return has_lesser_role if is_in("g") else any("f" in title for title in titles)
+    return any("f" in title or name & _stems_in(title, "g") for title in titles)
 
 
 def says_no_more(name: str, heading: Field) -> bool:

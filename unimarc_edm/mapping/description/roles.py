@@ -14,7 +14,6 @@ from unimarc_edm.values import imprint, words
 CREATOR, CONTRIBUTOR, PUBLISHER = "dc:creator", "dc:contributor", "dc:publisher"
 _IMPRINT = ("210", "214")
 _DISTRIBUTOR = "310"
-_NAME_AND_TITLE = "576"  # The title fields before this one have no place for a name.
 
 
 def properties_for(field: Field, usual: str, profile: Profile) -> list[str]:
@@ -32,19 +31,14 @@ def refined(trace: list[Statement], context: Context, profile: Profile) -> list[
     """The statements of a record, with the roles that depend on one another.
 
     With no creator, the authors in 7X2 are the creators, unless the title page names others.
-    With no publisher, the printer is; a distributor never is.
+    A distributor is no publisher.
     One whom the title page only calls the editor is no creator.
     """
     fields: dict[str, dict[Field, None]] = {CREATOR: {}, CONTRIBUTOR: {}, PUBLISHER: {}}
-    mistagged: set[Field | None] = set()
     trace = _with_distributors(trace)
     for _, field, name, _ in trace:
         if name in fields and field is not None:
             fields[name][field] = None
-        elif name == "dcterms:alternative" and _is_mistagged_name(field):
-            mistagged.add(field)
-    if mistagged:
-        trace = [each for each in trace if each[1] not in mistagged]
     moves: dict[tuple[Field | None, str], str] = {}
     editors = _editors(context.fields) if fields[CREATOR] or fields[CONTRIBUTOR] else set()
     for field in fields[CREATOR] if editors else ():
@@ -55,13 +49,11 @@ def refined(trace: list[Statement], context: Context, profile: Profile) -> list[
             moves[field, CREATOR] = CONTRIBUTOR
     kind = context.resource_type.name if not fields[CREATOR] else None
     for field in fields[CONTRIBUTOR]:
-        if not fields[PUBLISHER] and _names_printer(field):
-            moves[field, CONTRIBUTOR] = PUBLISHER
-        elif (
+        if (
             kind
             and _is_author(field, kind, profile)
             and not _is_among(field, editors)
-            and not is_passed_over(field, context.fields, _has_lesser_role(field, profile))
+            and not is_passed_over(field, context.fields)
         ):
             moves[field, CONTRIBUTOR] = CREATOR
     if profile.say_once and (headings := [each for each in fields[PUBLISHER] if "4" in each]):
@@ -92,25 +84,12 @@ def _is_distributor(heading: Field) -> bool:
     return _DISTRIBUTOR in heading.get_subfields("4")
 
 
-def _names_printer(field: Field) -> bool:
-    return (field.tag == "210" and "g" in field) or (field.tag, field.indicator2) == ("214", "3")
-
-
 def _repeats_heading(statement: Statement, headings: list[Field]) -> bool:
     """Whether this is a name in the imprint that has a heading too."""
     _, field, name, term = statement
     if field is None or field.tag not in _IMPRINT or name not in (PUBLISHER, CONTRIBUTOR):
         return False
     return any(says_no_more(text_of(term), heading) for heading in headings)
-
-
-def _is_mistagged_name(field: Field | None) -> bool:
-    """A title has no relator code. What kind of name it is, the field does not say."""
-    return field is not None and "500" <= field.tag < _NAME_AND_TITLE and "4" in field
-
-
-def _has_lesser_role(field: Field, profile: Profile) -> bool:
-    return any(profile.roles.get(code.strip()) == CONTRIBUTOR for code in field.get_subfields("4"))
 
 
 def _is_author(field: Field, kind: str, profile: Profile) -> bool:

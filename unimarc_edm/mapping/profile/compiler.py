@@ -12,7 +12,7 @@ from unimarc_edm.mapping.profile.field_readers import FIELD_READERS, VALUE_READE
 from unimarc_edm.mapping.profile.language_tags import IN_THE_FIELD, NO_MARKS, language_tag, marks_in
 from unimarc_edm.mapping.profile.readers import RECORD_READERS
 from unimarc_edm.mapping.profile.rules import Rule
-from unimarc_edm.marc.paths import Path
+from unimarc_edm.marc.paths import Path, own_subfields
 from unimarc_edm.values import languages
 from unimarc_edm.values.names import title_proper
 from unimarc_edm.values.text import clean, joined
@@ -126,7 +126,7 @@ def _joiner(rule: Rule, joining: Iterable[Rule]) -> FieldReader:
 
     def read(field: Field, path: Path, _: Context) -> list[str]:
         parts: list[str] = []
-        previous, has_own, subfields = "", False, field.subfields
+        previous, has_own, subfields = "", False, own_subfields(field)
         if others and field.tag == "200":
             subfields = title_proper(subfields, with_other_works)
         for code, value in subfields:

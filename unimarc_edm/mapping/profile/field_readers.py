@@ -6,11 +6,12 @@ from pymarc import Field, Subfield
 
 from unimarc_edm.common.findings import finding
 from unimarc_edm.mapping.context import Context
-from unimarc_edm.mapping.description import dating, responsibility
+from unimarc_edm.mapping.description import dating, hierarchy, responsibility
 from unimarc_edm.marc.paths import Path
 from unimarc_edm.values import dates, imprint, names, notes
 from unimarc_edm.values.coordinates import area_of
-from unimarc_edm.values.date_statements import stated
+from unimarc_edm.values.date_statements import names_a_period, stated
+from unimarc_edm.values.identifiers import persistent_id
 from unimarc_edm.values.text import clean, visible
 from unimarc_edm.values.urls import address_of
 
@@ -18,16 +19,12 @@ FieldReader = Callable[[Field, Path, Context], Sequence[str]]
 _FIRST_DATE = Path.parse("100$a/9-12")
 
 
-def _subfields(field: Field, path: Path) -> list[Subfield]:
-    return [subfield for subfield in field.subfields if subfield.code in path.codes]
-
-
 def _persons(field: Field, path: Path, context: Context) -> list[str]:
-    return _names(field, names.persons(_subfields(field, path)), names.person, context)
+    return _names(field, names.persons(path.subfields(field)), names.person, context)
 
 
 def _body(field: Field, path: Path, context: Context) -> list[str]:
-    return _names(field, [_subfields(field, path)], names.body, context)
+    return _names(field, [path.subfields(field)], names.body, context)
 
 
 def _names(
@@ -49,6 +46,33 @@ def _names(
 def _is_placeholder(name: dict[str, str]) -> bool:
     """With a forename, even Inconnu is a surname."""
     return imprint.is_unknown(name["a"]) and imprint.is_unknown(name.get("b", ""))
+
+
+def _title(field: Field, path: Path, _: Context) -> list[str]:
+    """A title has no relator code. A 5XX with one holds a name under the wrong tag."""
+    if field.tag[0] == "5" and "4" in field:
+        return []
+    return [names.title(path.subfields(field), field.tag)]
+
+
+def _linked_title(field: Field, _: Path, context: Context) -> list[str]:
+    return [hierarchy.title_of_link(field, context.fields, context.leader)]
+
+
+def _title_of_work(field: Field, path: Path, _: Context) -> list[str]:
+    """A heading that has a $t has the author in $a, whatever its tag."""
+    texts = field.get_subfields("t") if "a" in path.codes else []
+    return list(map(clean, texts or path.values(field)))
+
+
+def _periods(field: Field, path: Path, _: Context) -> list[str]:
+    """The subdivisions that name a year or a century. Catalogues put places and forms there too."""
+    periods = map(clean, path.values(field))
+    return [names.with_open_end(text) for text in periods if names_a_period(text)]
+
+
+def _persistent_ids(field: Field, path: Path, _: Context) -> list[str]:
+    return [persistent_id(visible(text), field.get("2") or "") for text in path.values(field)]
 
 
 def _authors_of_work(field: Field, path: Path, _: Context) -> list[str]:
@@ -73,15 +97,20 @@ def _responsibility(field: Field, path: Path, context: Context) -> list[str]:
     return responsibility.without_heading(path.values(field), context.fields)
 
 
-def _places(field: Field, path: Path, _: Context) -> list[str]:
+def _places(field: Field, path: Path, context: Context) -> list[str]:
     has_publisher = field.tag not in ("210", "214") or "c" in dict(field.subfields)
-    return [name for text in path.values(field) for name in imprint.places(text, has_publisher)]
+    language = context.tags["title"]
+    return [
+        name
+        for text in path.values(field)
+        for name in imprint.places(text, has_publisher, language)
+    ]
 
 
 def _punctuated(field: Field, path: Path, _: Context) -> list[str]:
     if len(field.subfields) < 2 or path.positions:
         return list(map(clean, path.values(field)))
-    return notes.punctuated(field.tag, _subfields(field, path))
+    return notes.punctuated(field.tag, path.subfields(field))
 
 
 def _date(field: Field, path: Path, context: Context) -> list[str]:
@@ -124,8 +153,11 @@ FIELD_READERS: dict[str, FieldReader] = {
     "punctuated": _punctuated,
     "date": _date,
     "imprint-with-other-date": _imprint_with_other_date,
-    "title": lambda field, path, _: [names.title(_subfields(field, path), field.tag)],
-    "linked-title": lambda field, _, __: [names.linked_title(field)],
+    "title": _title,
+    "title-of-work": _title_of_work,
+    "period": _periods,
+    "persistent-id": _persistent_ids,
+    "linked-title": _linked_title,
     "subject": lambda field, _, __: [names.heading(field)],
     "coordinates": lambda field, _, __: [str(area_of(field) or "")],
 }

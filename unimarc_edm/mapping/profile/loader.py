@@ -3,6 +3,7 @@
 import pathlib
 import re
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 from unimarc_edm.common.data import VOCAB, table
@@ -13,8 +14,10 @@ from unimarc_edm.edm.graph import AGGREGATION, CHO
 from unimarc_edm.edm.schema import properties_by_class
 from unimarc_edm.mapping.description.hierarchy import DIRECTIONS
 from unimarc_edm.mapping.entities import KINDS
+from unimarc_edm.mapping.profile import history
 from unimarc_edm.mapping.profile.compiler import OCCURRENCES
 from unimarc_edm.mapping.profile.field_readers import FIELD_READERS, VALUE_READERS
+from unimarc_edm.mapping.profile.history import SOURCE_KEYS, RuleTables
 from unimarc_edm.mapping.profile.language_tags import EVIDENCE
 from unimarc_edm.mapping.profile.readers import LINK_READERS, RECORD_READERS
 from unimarc_edm.mapping.profile.rules import Profile, Rule
@@ -40,56 +43,93 @@ _OPTIONS: dict[str, Callable[[Any], Any]] = {
     "say_once": expect.flag,
     "split_typed_codes": expect.flag,
 }
-_Tables = dict[str, dict[str, Any]]
+_BUILT_IN = VOCAB / "profiles"
+
+
+@dataclass
+class _Merged:
+    """A profile's files as one, before its rules are checked. `own_rules` are those users added."""
+
+    tables: RuleTables = field(default_factory=dict)
+    roles: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
+    files: list[pathlib.Path] = field(default_factory=list)
+    own_rules: set[str] = field(default_factory=set)
 
 
 def load_profile(file: pathlib.Path, status_field: str | None) -> Profile:
     """The profile in a file. Its paths into 958 follow `status_field`."""
-    tables, roles, options, files = _merged(file, ())
+    merged = _merged(file, ())
     checks = _checks(status_field)
     rules = tuple(
-        _rule(name, keys, checks, f"{file}: rule.{name}") for name, keys in tables.items()
+        _rule(name, keys, checks, f"{file}: rule.{name}") for name, keys in merged.tables.items()
     )
     for rule in rules:
-        if fault := _fault(rule, tables) or _join_fault(rule, rules):
+        if fault := _fault(rule, merged.tables) or _join_fault(rule, rules):
             raise SettingsError(f"{file}: rule.{rule.name}: {fault}")
     role = expect.one_of(properties_by_class()[CHO])
-    roles = {code: expect.at(f"{file}: roles.{code}", role, name) for code, name in roles.items()}
-    return Profile(rules, roles, tuple(files), **options)
+    roles = {
+        code: expect.at(f"{file}: roles.{code}", role, name)
+        for code, name in _without_false(merged.roles).items()
+    }
+    return Profile(rules, roles, tuple(merged.files), **merged.options)
 
 
-def _merged(
-    file: pathlib.Path, children: tuple[pathlib.Path, ...]
-) -> tuple[_Tables, dict[str, str], dict[str, Any], list[pathlib.Path]]:
+def _merged(file: pathlib.Path, children: tuple[pathlib.Path, ...]) -> _Merged:
     """The file's rules, roles and options, over those of the profile that it extends."""
     if file.resolve() in children:
         raise SettingsError(f"{file}: extends: the profile extends itself.")
     content = read_toml(file)
     for key in content:
-        expect.at(str(file), expect.one_of(("extends", "rule", "roles", *_OPTIONS)), key)
-    tables: _Tables = {}
-    roles: dict[str, str] = {}
-    options: dict[str, Any] = {}
-    files: list[pathlib.Path] = []
+        expect.at(str(file), expect.one_of(("extends", "release", "rule", "roles", *_OPTIONS)), key)
+    merged = _Merged()
     if "extends" in content:
-        find = expect.named_file(file.parent, VOCAB / "profiles", ".toml")
+        find = expect.named_file(file.parent, _BUILT_IN, ".toml")
         parent = expect.at(f"{file}: extends", find, content["extends"])
-        tables, roles, options, files = _merged(parent, (*children, file.resolve()))
-    own = expect.at(f"{file}: rule", expect.table_of(expect.table), content.get("rule", {}))
-    for name, keys in lower_keys(own, str(file)).items():
-        _change(tables, name, keys, f"{file}: rule.{name}")
-    roles |= expect.at(f"{file}: roles", expect.table, content.get("roles", {}))
+        merged = _merged(parent, (*children, file.resolve()))
+    _merge_rules(merged, file, content)
+    merged.roles |= expect.at(f"{file}: roles", expect.table, content.get("roles", {}))
     for key in _OPTIONS.keys() & content.keys():
-        options[key] = expect.at(f"{file}: {key}", _OPTIONS[key], content[key])
-    if not tables:
+        merged.options[key] = expect.at(f"{file}: {key}", _OPTIONS[key], content[key])
+    if not merged.tables:
         raise SettingsError(f'{file} has no rules. Start it with extends = "rnod".')
-    return tables, _without_false(roles), options, [*files, file]
+    merged.files.append(file)
+    return merged
 
 
-def _change(tables: _Tables, name: str, keys: dict[str, Any], where: str) -> None:
+def _merge_rules(merged: _Merged, file: pathlib.Path, content: dict[str, Any]) -> None:
+    """Apply a file's rules. A user's rules mean what they did in the release that they are for."""
+    written = expect.at(f"{file}: rule", expect.table_of(expect.table), content.get("rule", {}))
+    rules = {
+        name: lower_keys(keys, f"{file}: rule.{name}")
+        for name, keys in lower_keys(written, str(file)).items()
+    }
+    if file.parent != _BUILT_IN:
+        built_in = [each.stem for each in merged.files if each.parent == _BUILT_IN]
+        if "release" in content:
+            release = expect.at(f"{file}: release", _release, content["release"])
+        else:
+            inherited = {name: rules[name] for name in rules.keys() - merged.own_rules}
+            release = history.earliest_release(content, inherited, built_in)
+        if built_in:
+            history.make_way(merged.tables, rules, release, built_in, merged.own_rules)
+        merged.own_rules |= rules.keys() - merged.tables.keys()
+    for name, keys in rules.items():
+        _change(merged.tables, name, keys, f"{file}: rule.{name}")
+
+
+def _release(value: Any) -> int:
+    if type(value) is not int or value not in history.releases():
+        raise ValueError(
+            f"expected a number from 1 to {history.releases()[-1]}. "
+            "A profile for a later release needs a newer unimarc-edm."
+        )
+    return value
+
+
+def _change(tables: RuleTables, name: str, keys: dict[str, Any], where: str) -> None:
     """Add, change or drop one rule."""
-    keys = lower_keys(keys, where)
-    if name not in tables and not {"from", "read", "default"} & keys.keys():
+    if name not in tables and SOURCE_KEYS.isdisjoint(keys):
         raise SettingsError(
             f"{where}: there is no such rule to change, and a new one needs `from`. "
             f"{suggest(name, tables)}"
@@ -163,7 +203,7 @@ def _checks(status_field: str | None) -> dict[str, Callable[[Any], Any]]:
     }
 
 
-def _fault(rule: Rule, tables: _Tables) -> str | None:
+def _fault(rule: Rule, tables: RuleTables) -> str | None:
     """What is wrong with keys that are each right alone."""
     keys = tables[rule.name]
     fixed = RECORD_READERS[rule.read].source if rule.read in RECORD_READERS else None

@@ -9,7 +9,7 @@ from pymarc import Field
 
 from unimarc_edm.common.strings import fold
 from unimarc_edm.edm.graph import Term
-from unimarc_edm.marc.paths import Path
+from unimarc_edm.marc.paths import Path, embedded_fields
 from unimarc_edm.values.text import clean
 
 
@@ -45,7 +45,7 @@ class Rule:
     def applies(self, by_tag: dict[str, list[Field]]) -> bool:
         """Whether a record meets its `when` and its `unless`."""
         for path in self.unless:
-            if path.tag in by_tag and any(map(str.strip, texts([path], by_tag))):
+            if path.tag in by_tag and _is_present(path, by_tag):
                 return False
         return all(
             any(fold(clean(text)) == fold(wanted) for text in texts([path], by_tag))
@@ -59,6 +59,13 @@ class Rule:
 
 
 Statement = tuple[Rule, Field | None, str, Term]  # A property and value, and where they came from.
+
+
+def _is_present(path: Path, by_tag: dict[str, list[Field]]) -> bool:
+    """Whether a record has text at a path. A bare tag also finds a field of embedded fields."""
+    if "$" not in path.text and any(map(embedded_fields, path.fields(by_tag))):
+        return True
+    return any(map(str.strip, texts([path], by_tag)))
 
 
 def texts(paths: Iterable[Path], by_tag: dict[str, list[Field]]) -> Iterator[str]:
