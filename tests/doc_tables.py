@@ -11,6 +11,7 @@ from rdflib import SH, BNode
 from tests.helpers import ROOT
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import kinds
+from unimarc_edm.config.keywords import descriptions
 from unimarc_edm.edm.schema import OURS, built_in_shapes
 from unimarc_edm.mapping.profile.readers import RECORD_READERS
 from unimarc_edm.validation.shacl.results import SHACL_SEVERITIES, best_message
@@ -113,6 +114,13 @@ def omeka():
             row["repeat"],
             code(standard),
         )
+
+
+def settings():
+    yield "Setting", "Meaning", "Default", "See"
+    for name, each in descriptions().items():
+        key = f"[{name}]" if each.takes == "table" else name
+        yield code(key), each.meaning, each.default, each.see and f"[{each.see}]({each.see})"
 
 
 def markdown(rows):

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from unimarc_edm.cli import options
+from unimarc_edm.cli.printing import ErrorPrinter, print_data, say
 from unimarc_edm.common.strings import printable
 
 
@@ -23,22 +24,22 @@ def index(inputs: tuple[str, ...], output: str, **flags: Any) -> int:
     """Add authority records to an index. Changed ones are replaced, deleted ones dropped."""
     from unimarc_edm import authorities
 
-    settings, lost = options.load_settings(flags), options.Losses()
+    settings, errors = options.load_settings(flags), ErrorPrinter()
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_: options.say(f"warning: {message}", err=True)
+        warnings.showwarning = lambda message, *_: say(f"warning: {message}", err=True)
         counts = authorities.index(
             options.sources(inputs),
             output,
-            on_error=lost,
+            on_error=errors,
             config=settings.config,
             encoding=settings.encoding,
         )
     click.echo(
         f"{counts.indexed:,} indexed, {counts.deleted:,} deleted, "
         f"{counts.skipped:,} skipped (not authorities, or deleted and not in the index), "
-        f"{lost.count:,} rejected."
+        f"{errors.count:,} rejected."
     )
-    return int(bool(lost.count) or not (counts.indexed or counts.deleted))
+    return int(bool(errors.count) or not (counts.indexed or counts.deleted))
 
 
 @authorities.command(
@@ -67,9 +68,10 @@ def search(database: str, query: str, index: str | None, limit: int, form: str) 
     hits = authorities.search(database, query, index, limit=limit + 1)
     if form == "json":
         described = [{"id": hit.id, "heading": hit.heading, "uri": hit.uri} for hit in hits[:limit]]
-        options.print_data(json.dumps(described, ensure_ascii=False, indent=1))
-    for hit in hits[:limit] if form == "text" else ():
-        click.echo("\t".join(map(printable, (hit.id, hit.heading, hit.uri or ""))).rstrip())
+        print_data(json.dumps(described, ensure_ascii=False, indent=1))
+    else:
+        for hit in hits[:limit]:
+            click.echo("\t".join(map(printable, (hit.id, hit.heading, hit.uri or ""))).rstrip())
     if len(hits) > limit:
         click.echo(f"These are the first {limit}; --limit shows more.", err=True)
     elif not hits and form == "text":

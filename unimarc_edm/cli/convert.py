@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from unimarc_edm.cli import options
+from unimarc_edm.cli.printing import after_writing, say
 from unimarc_edm.common.messages import tr
 
 if TYPE_CHECKING:
@@ -43,14 +44,12 @@ def convert(inputs: tuple[str, ...], output: str, **flags: Any) -> int:
     """
     settings = options.load_settings(flags)
     summary = convert_with_progress(inputs, output, settings)
-    with options.after_writing():
+    with after_writing():
         click.echo(summary)
         if summary.read:
             click.echo()
             options.note_example_base_uri(settings.base_uri)
-            options.say(
-                tr("Written: {files}", files=", ".join(map(str, [output, *settings.report])))
-            )
+            say(tr("Written: {files}", files=", ".join(map(str, [output, *settings.report]))))
         if summary.rejected and not settings.report:
             click.echo(tr("To see which records need mending, add --report report.html."))
     return int(bool(summary.rejected) or not summary.converted)

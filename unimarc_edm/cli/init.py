@@ -11,6 +11,7 @@ import click
 
 from unimarc_edm.cli import options
 from unimarc_edm.cli.convert import convert_with_progress
+from unimarc_edm.cli.printing import after_writing, say
 from unimarc_edm.common.errors import InputError, OutputError, SettingsError
 from unimarc_edm.common.messages import ENGLISH, languages, spoken, tr
 from unimarc_edm.common.strings import without_credentials
@@ -61,7 +62,7 @@ def init(inputs: tuple[str, ...], **flags: Any) -> None:
     written = [options.DEFAULT_CONFIG]
     if has_content(workbook):
         load(settings_from(values))  # It is about to be named as the status sheet, so check it.
-        options.say(tr("{path} exists, and is kept as your status workbook.", path=workbook))
+        say(tr("{path} exists, and is kept as your status workbook.", path=workbook))
     else:
         _write_workbook(inputs, workbook, settings)
         written.append(workbook)
@@ -72,9 +73,9 @@ def init(inputs: tuple[str, ...], **flags: Any) -> None:
     }
     with whole_file(options.DEFAULT_CONFIG, overwrite=False) as config:
         config.write(config_text(values, examples).encode())
-    with options.after_writing():
+    with after_writing():
         options.note_example_base_uri(settings.base_uri)
-        options.say(tr("Written: {files}", files=", ".join(map(str, written))))
+        say(tr("Written: {files}", files=", ".join(map(str, written))))
         _say_what_is_next(inputs, workbook)
 
 
@@ -124,7 +125,7 @@ def _complete(flags: dict[str, Any], suggested: "Suggestions") -> dict[str, Any]
     else:
         values.setdefault("cataloguing_language", suggested.cataloguing_language)
         if suggested.id_field and "id_field" not in flags:
-            options.say(
+            say(
                 tr(
                     "Note: most records have no 001 of their own, but each has its own {path}. "
                     "To use that, set id_field in {config}, and refresh the workbook.",
@@ -168,11 +169,11 @@ def _ask(name: str, suggestion: str | None) -> str | None:
         try:
             settings_from({name: answer})
         except SettingsError as error:
-            options.say(error)
+            say(error)
             continue
         if name != "cataloguing_language" or tag(answer):
             return answer
-        options.say(tr("{value!r} is not a language code.", value=answer))
+        say(tr("{value!r} is not a language code.", value=answer))
 
 
 def _write_workbook(inputs: tuple[str, ...], workbook: Path, settings: "Settings") -> None:
@@ -195,13 +196,11 @@ def _say_what_is_next(inputs: tuple[str, ...], workbook: Path) -> None:
     export = " ".join(map(_as_typed, inputs)) or tr("EXPORT")
     click.echo()
     if not inputs:
-        options.say(tr("Fill the workbook with the records of your export:"))
-        options.say(f"  unimarc-edm convert {export} -o {workbook} --update")
-    options.say(
-        tr("In {path}, mark what must not go out, and save it. Then convert:", path=workbook)
-    )
+        say(tr("Fill the workbook with the records of your export:"))
+        say(f"  unimarc-edm convert {export} -o {workbook} --update")
+    say(tr("In {path}, mark what must not go out, and save it. Then convert:", path=workbook))
     report = tr("file name|report.html")
-    options.say(f"  unimarc-edm convert {export} -o entrega.zip --report {report}")
+    say(f"  unimarc-edm convert {export} -o entrega.zip --report {report}")
 
 
 def _as_typed(source: str) -> str:

@@ -1,19 +1,20 @@
-"""The flags of the settings, and what the commands share."""
+"""What the commands take: their inputs, the flags of their settings, and the config file."""
 
 import glob
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from unimarc_edm.cli.printing import after_writing as after_writing
+from unimarc_edm.cli.printing import say as say
 from unimarc_edm.common.errors import InputError, SettingsError
 from unimarc_edm.common.messages import ENGLISH, languages, speaking, tr
-from unimarc_edm.common.strings import printable
 from unimarc_edm.common.userfiles import cannot_open, read_text, user_path
 from unimarc_edm.config.keywords import descriptions
 
@@ -27,7 +28,7 @@ _MESSAGES_LINE = re.compile(r"^\s*messages\s*=\W*(\w+)", re.I | re.M)  # message
 # A host that is kept for examples (RFC 2606), such as catalogo.example.org.
 _EXAMPLE_HOST = re.compile(r"https?://([^/]*\.)?example(\.org|\.com|\.net)?(:\d+)?/", re.I)
 _IS_WINDOWS = os.name == "nt"
-_REPEATED = ("shapes", "fix", "report")
+# The settings that have a flag, and those of them that bear on a single record.
 ALL = tuple(name for name, each in descriptions().items() if each.takes != "table")
 FOR_MAPPING = tuple(
     name for name in ALL if descriptions()[name].group != "Output" and name != "jobs"
@@ -59,22 +60,27 @@ def settings(*names: str) -> Callable[[_Command], _Command]:
 
     def decorate(command: _Command) -> _Command:
         for name in reversed(names):
-            (_, text, metavar), flag = descriptions()[name], name.replace("_", "-")
-            if metavar is None:
-                option = click.option(f"--{flag}/--no-{flag}", default=None, help=text)
-            else:
-                kind = int if metavar == "N" else str
-                option = click.option(
-                    f"--{flag}", metavar=metavar, type=kind, multiple=name in _REPEATED, help=text
-                )
-            command = option(command)
+            command = _flag_of(name)(command)
         return command
 
     return decorate
 
 
+def _flag_of(name: str) -> Callable[[_Command], _Command]:
+    setting, flag = descriptions()[name], name.replace("_", "-")
+    if setting.takes is None:
+        return click.option(f"--{flag}/--no-{flag}", default=None, help=setting.help)
+    return click.option(
+        f"--{flag}",
+        metavar=setting.takes,
+        type=int if setting.takes == "N" else str,
+        multiple=setting.repeats,
+        help=setting.help,
+    )
+
+
 def given(flags: dict[str, Any]) -> dict[str, Any]:
-    """The flags that were typed."""
+    """The flags that were typed. click gives the others as None, or as an empty tuple."""
     return {name: value for name, value in flags.items() if value not in (None, ())}
 
 
@@ -131,6 +137,7 @@ def inputs(
 
 
 def _matches(pattern: str) -> list[str]:
+    """The files that a pattern stands for on Windows. Elsewhere the shell has expanded it."""
     if not _IS_WINDOWS or "://" in pattern or os.path.lexists(pattern):
         return []
     return sorted(glob.glob(os.path.expanduser(pattern), recursive=True))  # noqa: PTH111, PTH207
@@ -141,24 +148,6 @@ def speak(language: str) -> None:
     context = click.get_current_context()
     context.with_resource(speaking(language))
     context.ensure_object(dict)["messages"] = language
-
-
-def say(line: object, err: bool = False) -> None:
-    """Print one line. A file's name or a record's text in it cannot steer the terminal."""
-    click.echo(printable(str(line)), err=err)
-
-
-@contextmanager
-def after_writing() -> Iterator[None]:
-    """The output is in place, so a summary that cannot be printed must not change the status."""
-    try:
-        yield
-    except OSError as error:
-        # Python would try again as it exits, and end with a status of its own.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            with suppress(OSError):
-                say(f"{sys.stdout.name}: {error.strerror}", err=True)
 
 
 def check_inputs(inputs: tuple[str, ...]) -> None:
@@ -175,24 +164,3 @@ def sources(inputs: tuple[str, ...]) -> list[str | IO[bytes]]:
     """The inputs as the library takes them, with standard input for `-`. Each file must exist."""
     check_inputs(inputs)
     return [sys.stdin.buffer if each == "-" else each for each in inputs]
-
-
-def print_data(text: str) -> None:
-    """Print for a program to read: in UTF-8, whatever the terminal's encoding."""
-    click.echo(text.encode(errors="backslashreplace"))
-
-
-class Losses:
-    """Prints the first records that are lost, and counts them all."""
-
-    _MOST_PRINTED = 50
-
-    def __init__(self) -> None:
-        self.count = 0
-
-    def __call__(self, error: Exception) -> None:
-        self.count += 1
-        if self.count <= self._MOST_PRINTED:
-            say(f"{tr('error')}: {error}", err=True)
-        elif self.count == self._MOST_PRINTED + 1:
-            click.echo(tr("Further errors are counted, but not shown."), err=True)

@@ -3,6 +3,7 @@
 import click
 
 from unimarc_edm.cli import options
+from unimarc_edm.cli.printing import say
 
 
 @click.command(
@@ -36,4 +37,4 @@ def serve(
     from unimarc_edm.provider.server import run
 
     application = oai_app(repository, admin_email, base_url=base_url, name=name)
-    run(application, host, port, lambda url: options.say(f"Serving at {url} until Ctrl-C."))
+    run(application, host, port, lambda url: say(f"Serving at {url} until Ctrl-C."))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from unimarc_edm.cli import options
+from unimarc_edm.cli.printing import ErrorPrinter, say
 from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import printable
 
@@ -34,18 +35,18 @@ def show(source: str, record_id: str | None, **flags: Any) -> int:
     from unimarc_edm.pipeline.lifter import lifter_for
     from unimarc_edm.sources.inputs import entries
 
-    settings, lost = options.load_settings(flags), options.Losses()
+    settings, errors = options.load_settings(flags), ErrorPrinter()
     lifter = lifter_for(settings)
     for entry in entries(
         options.sources((source,)),
         settings,
-        lambda found: options.say(found, err=True),
+        lambda found: say(found, err=True),
         for_edm=True,
     ):
         try:
             record = entry.record()
         except RecordError as error:
-            lost(error)
+            errors(error)
             continue
         if record.fields and record_id in (None, control(record, "001")):
             click.echo("\n".join(map(printable, _lines(*lifter.lift(record)))))
@@ -60,6 +61,7 @@ def show(source: str, record_id: str | None, **flags: Any) -> int:
 
 
 def _lines(mapped: "MappedRecord", outcome: "Outcome") -> Iterator[str]:
+    """A heading, each field on the left with its EDM on the right, and then the findings."""
     from unimarc_edm.results.comparison import compare
 
     yield tr(
@@ -75,15 +77,13 @@ def _lines(mapped: "MappedRecord", outcome: "Outcome") -> Iterator[str]:
     for tag, content, statements in compare(mapped):
         left, right = [f"{tag} {content}"], [f"{name} {value}" for name, value in statements]
         if columns:
-            left = textwrap.wrap(left[0], width, subsequent_indent="    ")
-            right = [
-                line
-                for text in right
-                for line in textwrap.wrap(
-                    text, max(columns - width - 4, 20), subsequent_indent="  "
-                )
-            ]
+            left = _wrapped(left, width, "    ")
+            right = _wrapped(right, max(columns - width - 4, 20), "  ")
         for source, edm in zip_longest(left, right, fillvalue=""):
             yield f"{source:{width}} | {edm}".rstrip()
     yield ""
     yield from map(str, outcome.findings)
+
+
+def _wrapped(texts: list[str], width: int, indent: str) -> list[str]:
+    return [line for text in texts for line in textwrap.wrap(text, width, subsequent_indent=indent)]

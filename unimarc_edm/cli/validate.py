@@ -6,11 +6,13 @@ from typing import Any
 import click
 
 from unimarc_edm.cli import options
+from unimarc_edm.cli.printing import print_data, say
 from unimarc_edm.common.errors import OutputError
 from unimarc_edm.common.messages import tr
 from unimarc_edm.common.userfiles import user_path
 
 _FORMAT_BY_SUFFIX = {".json": "json", ".xml": "junit", ".ttl": "turtle"}
+# `-o` never replaces a file with such a suffix, nor one of those below that lacks its sign.
 _DATA = (".zip", ".gz", ".rdf", ".xlsx", ".csv", ".sqlite", ".db", ".mrc", ".iso", ".mrk", ".toml")
 _SIGNS_OF_A_REPORT = {".xml": b"<testsuite", ".json": b'"conforms"', ".ttl": b"/ns/shacl#"}
 
@@ -84,16 +86,19 @@ def validate(
         form = form or _FORMAT_BY_SUFFIX.get(output.suffix.lower(), "text")
         with whole_file(output) as report:
             report.writelines(f"{text}\n".encode() for text in FORMATS[form](files, strict))
-    printed = form if form and not output else "text"
-    for text in FORMATS[printed](files, strict):
-        (options.say if printed == "text" else options.print_data)(text)
+    if output or form in (None, "text"):
+        for line in FORMATS["text"](files, strict):
+            say(line)
+    elif form:
+        for text in FORMATS[form](files, strict):
+            print_data(text)
     if output:
-        options.say(tr("Written: {files}", files=output))
+        say(tr("Written: {files}", files=output))
     return int(any(failures(file, strict) for file in files))
 
 
 def _check_is_report(output: Path, form: str | None) -> None:
-    """An earlier report is replaced unasked, but a slip must not cost a sheet or a catalogue."""
+    """Refuse to write over data: `-o` replaces an earlier report without asking."""
     if not output.is_file() or not output.stat().st_size:
         return
     suffix = output.suffix.lower()

@@ -41,12 +41,12 @@ class OutputError(Error, OSError):
 
     @classmethod
     def at(cls, target: object, error: OSError) -> "OutputError":
-        """What the system said about writing `target`, for a user."""
+        """The error for a user, when the operating system refused to write `target`."""
         if isinstance(error, OutputError):
             return error
-        said = tr("Cannot write {file}: {reason}.", file=target, reason=system_reason(error))
+        message = tr("Cannot write {file}: {reason}.", file=target, reason=system_reason(error))
         hint = tr("If it is open in Excel, close it.")
-        return cls(f"{said} {hint}" if isinstance(error, PermissionError) else said)
+        return cls(f"{message} {hint}" if isinstance(error, PermissionError) else message)
 
 
 class WorkerError(Error, RuntimeError):
@@ -58,7 +58,7 @@ class RecordWarning(UserWarning):
 
 
 def system_reason(error: OSError) -> str:
-    """Why a file cannot be used. The catalogues have the system's commonest reasons."""
+    """The operating system's reason for an error, translated if it is a common one."""
     return translation(error.strerror, spoken()) if error.strerror else str(error)
 
 
@@ -85,7 +85,7 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     >>> suggest("acess", ["access", "rights"])
     "Did you mean 'access'?"
     """
-    with speaking(ENGLISH):  # As the errors of a call are.
+    with speaking(ENGLISH):  # It ends a message that is not translated.
         return str(suggestion(word, choices))
 
 

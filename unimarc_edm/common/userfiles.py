@@ -12,11 +12,11 @@ from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import without_credentials
 
 _FORMAT = 1
-# In cp1252, this is how UTF-8 with a stray byte looks, or another alphabet.
+# Text that was wrongly read as cp1252: UTF-8, as in "CÃ¢mara", or another alphabet, as in "Ïðèâ".
 _NOT_WESTERN = re.compile("Ã[¡-º]|[^\\x00-\\x7f]{4}")
 _CURLY_QUOTE = re.compile("[“”„‘’«»]")  # As Word makes them: name = “value”
 _LINE_IN_TOML_ERROR = re.compile(r" \(at line (\d+), column \d+\)")  # " (at line 3, column 9)"
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -50,9 +50,10 @@ def windows_path_advice() -> str:
 
 def wide_encoding(head: bytes) -> str | None:
     """UTF-16 or UTF-32, if a file that starts with these bytes is in one of them."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
+    # With no mark, Latin letters in UTF-16 still show by a zero in every second byte.
     zeros = [byte == 0 for byte in head[:8]]
     if zeros == [False, True] * 4:
         return "utf-16-le"

@@ -14,7 +14,7 @@ _T = TypeVar("_T")
 
 
 def at(where: str, check: Callable[[Any], _T], value: Any) -> _T:
-    """Apply a check, and put the file or key before what it says."""
+    """The value after its check. A failure is a `SettingsError` that starts with `where`."""
     try:
         return check(value)
     except ValueError as error:
@@ -59,12 +59,12 @@ def table(value: Any) -> dict[str, Any]:
 
 
 def table_of(check: Callable[[Any], _T]) -> Callable[[Any], dict[str, _T]]:
-    """A table whose values each pass a check."""
+    """The check of a table whose values must each pass this check."""
     return lambda value: {key: at(key, check, each) for key, each in table(value).items()}
 
 
 def several(check: Callable[[Any], _T]) -> Callable[[Any], tuple[_T, ...]]:
-    """One value or a list of them."""
+    """The check of one value or a list of them, which gives a tuple."""
 
     def each(value: Any) -> tuple[_T, ...]:
         is_list = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
@@ -74,7 +74,7 @@ def several(check: Callable[[Any], _T]) -> Callable[[Any], tuple[_T, ...]]:
 
 
 def one_of(choices: Collection[str]) -> Callable[[Any], str]:
-    """One of these, in any case."""
+    """The check that a value is one of these choices, in any letter case."""
 
     def choice(value: Any) -> str:
         known = {each.lower(): each for each in choices}
@@ -87,14 +87,14 @@ def one_of(choices: Collection[str]) -> Callable[[Any], str]:
 
 
 def path(folder: Path) -> Callable[[Any], Path]:
-    """A path, which if relative starts from this folder."""
+    """The check of a path. A relative one starts from this folder."""
     return lambda value: (
         folder / user_path(value if isinstance(value, os.PathLike) else words(value))
     )
 
 
 def named_file(folder: Path, built_in: Path, suffix: str) -> Callable[[Any], Path]:
-    """The name of one of the project's files, or else the path of a user's own."""
+    """The check of a built-in file's name, such as `rnod`, or else the path of a user's own."""
 
     def file(value: Any) -> Path:
         names = {each.stem: each for each in sorted(built_in.glob(f"*{suffix}"))}

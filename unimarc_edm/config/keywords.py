@@ -1,4 +1,7 @@
-"""The settings as keywords: their types, what each means, and which function uses which."""
+"""The settings as keywords, for type checkers and for `help()`.
+
+Each `TypedDict` lists the settings that one kind of function uses, with the types that it takes.
+"""
 
 import inspect
 import os
@@ -18,6 +21,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class _RecordSettings(TypedDict, total=False):
+    """The settings that reading and lifting share."""
+
     config: AnyPath | None
     fix: "_Fix | Iterable[_Fix] | None"
     archires: Mapping[str, Any] | None
@@ -72,7 +77,7 @@ class GraphSettings(InputSettings, LiftSettings, total=False):
 
 
 class ConvertSettings(GraphSettings, total=False):
-    """The settings of `convert`, which are all."""
+    """The settings of `convert`, which takes them all."""
 
     to: str | None
     report: AnyPath | Iterable[AnyPath] | None
@@ -82,19 +87,27 @@ class ConvertSettings(GraphSettings, total=False):
     include_withheld: bool | None
 
 
-class Description(NamedTuple):
-    """A setting's entry in `vocab/settings.toml`."""
+class SettingDescription(NamedTuple):
+    """A setting's entry in `vocab/settings.toml`, which explains the keys."""
 
     group: str
-    help: str
+    meaning: str
     takes: str | None = None
+    repeats: bool = False
+    default: str = ""
+    see: str = ""
+
+    @property
+    def help(self) -> str:
+        """What a command's help and a function's docstring say of it."""
+        return f"{self.meaning} Default: {self.default}." if self.default else self.meaning
 
 
 @cache
-def descriptions() -> dict[str, Description]:
+def descriptions() -> dict[str, SettingDescription]:
     """Every setting, in the order in which help lists them."""
     return {
-        name: Description(group, **entry)
+        name: SettingDescription(group, **entry)
         for group, entries in table("settings").items()
         for name, entry in entries.items()
     }

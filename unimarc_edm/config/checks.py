@@ -1,0 +1,113 @@
+"""The checks of the settings that have a form of their own. The general ones are in `expect`.
+
+Each takes what a user typed, and gives the value to keep or raises a `ValueError`.
+"""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from unimarc_edm.common.data import table
+from unimarc_edm.common.errors import suggest
+from unimarc_edm.common.messages import languages, tr
+from unimarc_edm.common.userfiles import lower_keys
+from unimarc_edm.config import expect
+from unimarc_edm.marc.charsets import canonical
+from unimarc_edm.marc.paths import Path as MarcPath
+
+# A web address with a host and no password, or another scheme: http://example.org/, urn:
+_ABSOLUTE_URI = re.compile(r"https?://[^/@#]+(?:/|$)|(?!https?:)[a-z][a-z\d+.-]+:", re.I)
+# A character that must be escaped, a % that escapes nothing, or a second #: "a b", 100%, a#b#c
+_NOT_IN_URI = re.compile(r"""[\s<>"{}|\\^`\[\]]|%(?![\da-f]{2})|#.*#""", re.I)
+_DATA_FIELD_TAG = re.compile(r"(?!00)[0-9]{3}")  # 958, but not 001
+
+
+def base_uri(value: Any) -> str:
+    """An address to which a record's id can be joined."""
+    uri = expect.words(value)
+    if not _ABSOLUTE_URI.match(uri) or _NOT_IN_URI.search(uri):
+        raise ValueError(
+            tr(
+                "expected an address such as http://example.org/bib/, with no password. "
+                "Start it with http:// or https://, and leave out spaces."
+            )
+        )
+    return uri if uri[-1] in "/#:=" else f"{uri}/"
+
+
+def status_field(value: Any) -> str | None:
+    """The tag of a data field, or None for a catalogue that has no status field."""
+    if value is False or str(value).lower() in ("", "none"):
+        return None
+    if not _DATA_FIELD_TAG.fullmatch(str(value)):
+        raise ValueError(f"expected a tag such as 958, or 'none', not {value!r}.")
+    return str(value)
+
+
+def encoding(value: Any) -> str:
+    """The usual name of a character set."""
+    return canonical(expect.words(value))
+
+
+def fix(value: Any) -> Any:
+    """A function, or the name of a fix of ours."""
+    return value if callable(value) else expect.one_of(["archires"])(value)
+
+
+def messages(value: Any) -> str:
+    """A language that there are messages in."""
+    return expect.one_of(languages())(value)
+
+
+def marc_path(value: Any) -> str:
+    """A path to MARC data, such as 999$c, without spaces."""
+    return MarcPath.parse(expect.words(value)).text
+
+
+def withhold_when(value: Any) -> dict[str, tuple[str, ...]]:
+    """From each path to its values, as text: `"942$n" = 1` is the same as `"942$n" = "1"`."""
+
+    def as_text(each: Any) -> str:
+        return str(each).lower() if isinstance(each, int) else expect.words(each)
+
+    rules: dict[str, tuple[str, ...]] = {}
+    for key, values in expect.table_of(expect.several(as_text))(value).items():
+        if not values:
+            raise ValueError(f"{key}: expected a value, but the list is empty.")
+        path = marc_path(key)
+        rules[path] = rules.get(path, ()) + values
+    return rules
+
+
+def options(system: str) -> Callable[[Any], dict[str, Any]]:
+    """The check of a table such as [omeka]. Its keys and defaults are in `vocab/<system>.toml`."""
+
+    def over_defaults(value: Any) -> dict[str, Any]:
+        chosen, forms = dict(table(system)["settings"]), table(system)["forms"]
+        for key, given in lower_keys(expect.table(value), system).items():
+            if key not in chosen:
+                raise ValueError(f"unknown key {key!r}. {suggest(key, chosen)}")
+            chosen[key] = expect.at(key, partial(_option, chosen[key], forms.get(key)), given)
+        return chosen
+
+    return over_defaults
+
+
+def _option(default: Any, form: list[str] | None, given: Any) -> Any:
+    """A value of its default's kind. `form` is a pattern for its text, and the same in words."""
+
+    def text(value: Any) -> str:
+        if hasattr(value, "isoformat"):  # TOML reads 2026-01-31 without quotes as a date.
+            value = value.isoformat().replace("+00:00", "Z")
+        if form and not re.fullmatch(form[0], expect.text(value)):
+            raise ValueError(f"expected {form[1]}, not {value!r}.")
+        return expect.text(value)
+
+    if isinstance(default, dict):
+        return default | expect.table_of(text)(given)
+    if isinstance(default, list):
+        return list(expect.several(text)(given))
+    if isinstance(default, bool):
+        return expect.flag(given)
+    return text(given) if isinstance(default, str) else expect.count(given)
