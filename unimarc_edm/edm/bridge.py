@@ -1,4 +1,4 @@
-"""Between the light graph and rdflib."""
+"""Converts between rdflib's graphs and our light graph, which is a dictionary of dictionaries."""
 
 import logging
 from collections.abc import Iterator
@@ -94,7 +94,7 @@ def to_term(node: Node) -> Term:
 
 @contextmanager
 def quiet_rdflib() -> Iterator[None]:
-    """rdflib logs a traceback for a bad date or IRI; the shapes report those."""
+    """Keep rdflib from logging a traceback for a bad date or IRI. The shapes report those."""
     logger = logging.getLogger("rdflib")
     level = logger.level
     logger.setLevel(logging.CRITICAL)

@@ -15,7 +15,7 @@ from unimarc_edm.pipeline.batches import BatchConverter
 from unimarc_edm.pipeline.ledger import Ledger
 from unimarc_edm.pipeline.loaded_settings import load
 from unimarc_edm.pipeline.workers import outcomes
-from unimarc_edm.reports.table import Row, row_of
+from unimarc_edm.reports.table import TableRow, row_of
 from unimarc_edm.results.lifted import marked
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
@@ -49,7 +49,10 @@ def graph_of(source: Source | edited.Edited, settings: Settings, include_all: bo
 
 
 def _without_shared(nodes: Nodes, others: Graph) -> Nodes:
-    """What a record says of a person or file that others link to would be delivered with them."""
+    """A held-back record, less what it says of any person or file that the `others` link to.
+
+    In one graph, those statements would be delivered as a part of the other records.
+    """
     own = {*instances(nodes, CHO), *instances(nodes, AGGREGATION)}
     return {
         subject: properties
@@ -58,9 +61,9 @@ def _without_shared(nodes: Nodes, others: Graph) -> Nodes:
     }
 
 
-def table_of(source: Source | edited.Edited, settings: Settings) -> list[Row]:
+def table_of(source: Source | edited.Edited, settings: Settings) -> list[TableRow]:
     """A row for each input record."""
-    rows: list[Row] = []
+    rows: list[TableRow] = []
     _collect(source, settings, lambda outcome: rows.append(row_of(len(rows) + 1, outcome)))
     return rows
 

@@ -19,11 +19,13 @@ from unimarc_edm.provider.verbs import Service, answer
 
 PATH = "/oai"
 LONGEST_BODY = 65_536
-_EMAIL = re.compile(r"[^\s@]+@(?:[^\s@.]+\.)+[^\s@.]+")
+_EMAIL = re.compile(r"[^\s@]+@(?:[^\s@.]+\.)+[^\s@.]+")  # ana@example.org
+# A web address with no password and no query: https://example.org:8080/oai
 _BASE_URL = re.compile(
     r"https?://(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?(?:/(?:[\w.~!*'();/:@&=+$,-]|%[\da-f]{2})*)?",
     re.A | re.I,
 )
+_BYTE_COUNT = re.compile("[0-9]{1,18}")  # 4096
 _HEADERS = {
     HTTPStatus.METHOD_NOT_ALLOWED: [("Allow", "GET, HEAD, POST")],
     HTTPStatus.SERVICE_UNAVAILABLE: [("Retry-After", "60")],
@@ -119,7 +121,7 @@ def _arguments(environ: WSGIEnvironment) -> list[tuple[str, str]]:
 
 def _body(environ: WSGIEnvironment) -> bytes:
     length = str(environ.get("CONTENT_LENGTH") or 0)
-    if not re.fullmatch("[0-9]{1,18}", length):
+    if not _BYTE_COUNT.fullmatch(length):
         raise _HttpError(HTTPStatus.BAD_REQUEST, "Content-Length is not a number.")
     if int(length) > LONGEST_BODY:
         raise _HttpError(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, "The request is too long.")

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from unimarc_edm.common.strings import NOT_IN_XML
 
-Arguments = dict[str, str]
+OaiArguments = dict[str, str]
 
 _LIST = ({"metadataPrefix"}, {"from", "until", "set", "resumptionToken"})
 # By verb: its required and its optional arguments.
@@ -17,11 +17,12 @@ _VERBS: dict[str, tuple[set[str], set[str]]] = {
     "ListIdentifiers": _LIST,
     "ListRecords": _LIST,
 }
-_NAME = r"[\w.!~*'()-]+"
+_NAME = r"[\w.!~*'()-]+"  # oai_dc
+# 2026-01-31 or 2026-01-31T12:00:00Z
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(?:T(?:[01]\d|2[0-3]):\d\d:\d\dZ)?", re.A)
 _FORMS = {
     "metadataPrefix": re.compile(_NAME, re.A),
-    "set": re.compile(f"{_NAME}(?::{_NAME})*", re.A),
+    "set": re.compile(f"{_NAME}(?::{_NAME})*", re.A),  # books:rare
     "from": _DATE,
     "until": _DATE,
 }
@@ -35,7 +36,7 @@ class ProtocolError(Exception):
         self.code = code
 
 
-def checked(pairs: list[tuple[str, str]]) -> Arguments:
+def checked(pairs: list[tuple[str, str]]) -> OaiArguments:
     """The arguments, with the verb; or the error `badVerb` or `badArgument`."""
     verbs = [value for name, value in pairs if name == "verb"]
     if len(verbs) != 1 or verbs[0] not in _VERBS:
@@ -80,7 +81,7 @@ def _is_well_formed(name: str, value: str) -> bool:
     return True
 
 
-def bounds(arguments: Arguments) -> tuple[str, str]:
+def bounds(arguments: OaiArguments) -> tuple[str, str]:
     """The first and the last second that `from` and `until` select.
 
     >>> bounds({"from": "2026-01-31", "until": "2026-01-31"})

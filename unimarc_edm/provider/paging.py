@@ -13,7 +13,9 @@ from unimarc_edm.common.errors import InputError
 from unimarc_edm.delivery.repository import Header, Repository, Selection
 from unimarc_edm.provider.arguments import ProtocolError
 
-_TOKEN = re.compile(r"([\w-]+)\.([0-9a-f]{12})", re.A)
+_TOKEN = re.compile(
+    r"([\w-]+)\.([0-9a-f]{12})", re.A
+)  # The place, and its signature: ZWRt.0123456789ab
 
 
 class Place(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from unimarc_edm.common.data import table
 from unimarc_edm.common.strings import escape_xml
 from unimarc_edm.delivery.repository import PLAIN_URI, PREFIXES, Header, Repository, Selection
-from unimarc_edm.provider.arguments import Arguments, ProtocolError, bounds, checked
+from unimarc_edm.provider.arguments import OaiArguments, ProtocolError, bounds, checked
 from unimarc_edm.provider.paging import Place, page_at, place_of, token_of
 
 _OAI = "http://www.openarchives.org/OAI/2.0/"
@@ -31,7 +31,7 @@ def answer(
     pairs: list[tuple[str, str]], repository: Repository, service: Service, response_date: str
 ) -> bytes:
     """The whole XML document that answers a request with these arguments."""
-    arguments: Arguments = {}  # None is echoed after badVerb or badArgument.
+    arguments: OaiArguments = {}  # None is echoed after badVerb or badArgument.
     try:
         arguments = checked(pairs)
         verb = arguments["verb"]
@@ -49,7 +49,7 @@ def answer(
     ).encode()
 
 
-def _identify(_: Arguments, repository: Repository, service: Service) -> str:
+def _identify(_: OaiArguments, repository: Repository, service: Service) -> str:
     return _elements(
         repositoryName=service.name,
         baseURL=service.base_url,
@@ -61,7 +61,7 @@ def _identify(_: Arguments, repository: Repository, service: Service) -> str:
     )
 
 
-def _list_formats(arguments: Arguments, repository: Repository, _: Service) -> str:
+def _list_formats(arguments: OaiArguments, repository: Repository, _: Service) -> str:
     if "identifier" in arguments:
         _find(arguments["identifier"], repository)
     formats = (
@@ -71,18 +71,18 @@ def _list_formats(arguments: Arguments, repository: Repository, _: Service) -> s
     return "".join(f"<metadataFormat>\n{each}</metadataFormat>\n" for each in formats)
 
 
-def _list_sets(arguments: Arguments, _: Repository, __: Service) -> str:
+def _list_sets(arguments: OaiArguments, _: Repository, __: Service) -> str:
     if "resumptionToken" in arguments:
         raise ProtocolError("badResumptionToken", "This repository gives no tokens for sets.")
     raise _no_sets()
 
 
-def _get_record(arguments: Arguments, repository: Repository, _: Service) -> str:
+def _get_record(arguments: OaiArguments, repository: Repository, _: Service) -> str:
     prefix = _prefix(arguments)
     return _record(_find(arguments["identifier"], repository), prefix, repository)
 
 
-def _list(arguments: Arguments, repository: Repository, service: Service) -> str:
+def _list(arguments: OaiArguments, repository: Repository, service: Service) -> str:
     verb = arguments["verb"]
     place, headers = page_at(_start(arguments, repository), repository, service.page_sizes[verb])
     items, length = [], 0
@@ -99,7 +99,7 @@ def _list(arguments: Arguments, repository: Repository, service: Service) -> str
     return "".join(items)
 
 
-def _start(arguments: Arguments, repository: Repository) -> Place:
+def _start(arguments: OaiArguments, repository: Repository) -> Place:
     if "resumptionToken" in arguments:
         return place_of(arguments["resumptionToken"], repository)
     prefix = _prefix(arguments)
@@ -112,7 +112,7 @@ def _no_sets() -> ProtocolError:
     return ProtocolError("noSetHierarchy", "This repository has no sets.")
 
 
-def _prefix(arguments: Arguments) -> str:
+def _prefix(arguments: OaiArguments) -> str:
     if arguments["metadataPrefix"] not in PREFIXES:
         raise ProtocolError("cannotDisseminateFormat", f"The formats are: {', '.join(PREFIXES)}.")
     return arguments["metadataPrefix"]

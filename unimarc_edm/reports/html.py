@@ -27,6 +27,8 @@ _ALWAYS_THERE = (TYPE, "edm:aggregatedCHO")
 
 @dataclass
 class _Cause:
+    """The findings of one code. `records` has the position, id, title and detail of the first."""
+
     example: Finding
     count: int = 0
     fields: Counter[str] = field(default_factory=Counter)
@@ -50,30 +52,30 @@ class HtmlReport(FileSink):
 
     def add(self, position: int, outcome: Outcome) -> None:
         """Count a record."""
-        for found in {found.code: found for found in reversed(outcome.findings)}.values():
+        first_of_each_code = {found.code: found for found in reversed(outcome.findings)}
+        for found in first_of_each_code.values():
             if found.withholds or not found.is_said_once:
                 self._count(position, outcome, found)
         if outcome.status == "converted" and outcome.tier:
             for part, value in outcome.tier.parts().items():
                 self._parts.setdefault(part, Counter())[value] += 1
-            self._describe(outcome)
+            self._count_contents(outcome)
 
     def _count(self, position: int, outcome: Outcome, found: Finding) -> None:
-        section = (
-            "withheld"
-            if found.withholds
-            else "rejected"
-            if found.severity == "error"
-            else found.severity
-        )
+        section: str = found.severity
+        if found.withholds:
+            section = "withheld"
+        elif found.severity == "error":
+            section = "rejected"
         if (cause := self._causes[section].get(found.code)) is None:
             cause = self._causes[section][found.code] = _Cause(found)
         cause.count += 1
-        cause.fields.update([found.field_in_words] if found.field else [])
+        if found.field:
+            cause.fields[found.field_in_words] += 1
         if len(cause.records) < _MOST_LISTED[section]:
             cause.records.append((position, outcome.id, outcome.shown_title, found.particulars))
 
-    def _describe(self, outcome: Outcome) -> None:
+    def _count_contents(self, outcome: Outcome) -> None:
         self._properties.update(set(outcome.properties))
         self._libraries.update(outcome.data_providers)
         self._unused.update(outcome.unused_tags)
@@ -89,7 +91,7 @@ class HtmlReport(FileSink):
             date=date.today().isoformat(),
             library=", ".join(libraries) or self._settings.data_provider,
             inputs=self._inputs,
-            settings=_shown(self._settings),
+            settings=_changed_settings(self._settings),
             most_warnings=_MOST_WARNINGS,
             sections={
                 name: sorted(causes.values(), key=lambda cause: -cause.count)
@@ -109,7 +111,7 @@ class HtmlReport(FileSink):
         super().finish(summary)
 
 
-def _shown(settings: Settings) -> dict[str, str]:
+def _changed_settings(settings: Settings) -> dict[str, str]:
     """The settings that are not as by default. A table shows only its keys: it may hold secrets."""
     shown, defaults = {"profile": settings.profile.stem}, Settings()
     for name, described in descriptions().items():

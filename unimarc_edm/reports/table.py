@@ -15,10 +15,10 @@ from unimarc_edm.edm.graph import (
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.status.columns import BETWEEN_VALUES
 
-Row: TypeAlias = dict[str, str | int | None]
+TableRow: TypeAlias = dict[str, str | int | None]
 
 
-def row_of(position: int, outcome: Outcome) -> Row:
+def row_of(position: int, outcome: Outcome) -> TableRow:
     """Every row has the same keys, and None where the record has nothing."""
     nodes: Nodes = outcome.payload or {}
     properties: Properties = {}
@@ -30,6 +30,7 @@ def row_of(position: int, outcome: Outcome) -> Row:
         texts = (in_words(value, nodes).value for value in values if not is_blank(value))
         return BETWEEN_VALUES.join(dict.fromkeys(texts)) or None
 
+    codes = dict.fromkeys(found.code for found in outcome.findings)
     cells = {column: cell(names) for column, names in table("table").items()}
     return {
         "position": position,
@@ -39,7 +40,6 @@ def row_of(position: int, outcome: Outcome) -> Row:
         "content_tier": outcome.tier.content if outcome.tier else None,
         **cells,
         "reason": None if outcome.status == "converted" else outcome.findings[0].code,
-        "findings": BETWEEN_VALUES.join(dict.fromkeys(each.code for each in outcome.findings))
-        or None,
+        "findings": BETWEEN_VALUES.join(codes) or None,
         "source": outcome.where,
     }

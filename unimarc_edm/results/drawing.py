@@ -12,17 +12,19 @@ from unimarc_edm.edm.graph import (
     Properties,
     Term,
     Text,
+    instances,
     shorten,
     text_of,
 )
 
+# In pixels: a box, the gap between columns, the space between boxes, and the parts of a box.
 _WIDTH, _GAP, _SPACING = 330, 46, 12
 _HEAD, _ROW, _PADDING = 36, 16, 6
 _MOST_ROWS, _MOST_BOXES, _CHARACTERS = 28, 30, 48
 
 
-class Row(NamedTuple):
-    """One statement. `target` is the resource that it links to, if that is drawn."""
+class BoxRow(NamedTuple):
+    """One statement. `value` is cut to fit, and `target` is what it links to, if that is drawn."""
 
     name: str
     value: str
@@ -36,7 +38,7 @@ class Box:
 
     kind: str
     id: str
-    rows: list[Row]
+    rows: list[BoxRow]
     x: int = 0
     y: int = 0
     width: int = _WIDTH
@@ -62,9 +64,9 @@ class Drawing:
     @property
     def size(self) -> tuple[int, int]:
         """Its width and height."""
-        return max((box.x + box.width for box in self.boxes), default=0) + 2, max(
-            (box.y + box.height for box in self.boxes), default=0
-        ) + 2
+        width = max((box.x + box.width for box in self.boxes), default=0)
+        height = max((box.y + box.height for box in self.boxes), default=0)
+        return width + 2, height + 2
 
 
 def draw(nodes: Nodes) -> Drawing:
@@ -89,18 +91,11 @@ def draw(nodes: Nodes) -> Drawing:
 
 
 def _columns(nodes: Nodes) -> list[list[Term]]:
-    objects = [node for node, properties in nodes.items() if CHO in properties.get(TYPE, ())]
-    left = _linked(
-        [node for node, properties in nodes.items() if AGGREGATION in properties.get(TYPE, ())],
-        nodes,
-        objects,
-    )
-    right = [node for node in _linked(objects, nodes, left) if node not in objects]
-    return [
-        left,
-        objects,
-        right + [node for node in nodes if node not in (*left, *objects, *right)],
-    ]
+    objects = instances(nodes, CHO)
+    left = _linked(instances(nodes, AGGREGATION), nodes, objects)
+    entities = [node for node in _linked(objects, nodes, left) if node not in objects]
+    unlinked = [node for node in nodes if node not in (*left, *objects, *entities)]
+    return [left, objects, entities + unlinked]
 
 
 def _linked(start: list[Term], nodes: Nodes, taken: list[Term]) -> list[Term]:
@@ -125,33 +120,30 @@ def _box(node: Term, nodes: Nodes, drawn: list[Term]) -> Box:
         for value in values
     ]
     if len(rows) > _MOST_ROWS:
-        rows[_MOST_ROWS:] = [Row("", tr("… and {count} more", count=len(rows) - _MOST_ROWS), "")]
+        rows[_MOST_ROWS:] = [BoxRow("", tr("… and {count} more", count=len(rows) - _MOST_ROWS), "")]
     kinds = ", ".join(shorten(text_of(kind)) for kind in properties.get(TYPE, ()))
     return Box(kinds or tr("no class"), _cut(text_of(node), _CHARACTERS + 4, keep_end=True), rows)
 
 
-def _row(name: str, value: Term, nodes: Nodes, drawn: list[Term]) -> Row:
+def _row(name: str, value: Term, nodes: Nodes, drawn: list[Term]) -> BoxRow:
     room = _CHARACTERS - len(name)
     if isinstance(value, Text):
         tag = f" @{value.lang}" if value.lang else ""
-        return Row(name, _cut(value.value, room - len(tag)) + tag, value.value)
+        return BoxRow(name, _cut(value.value, room - len(tag)) + tag, value.value)
     labels = nodes.get(value, {}).get("skos:prefLabel")
     shown = _cut(text_of(labels[0]), room) if labels else _cut(value, room, keep_end=True)
-    return Row(name, shown, value, value if value in drawn else None)
+    return BoxRow(name, shown, value, value if value in drawn else None)
 
 
 def _cut(text: str, room: int, keep_end: bool = False) -> str:
     room = max(room, 8)
-    return (
-        text
-        if len(text) <= room
-        else f"…{text[1 - room :]}"
-        if keep_end
-        else f"{text[: room - 1]}…"
-    )
+    if len(text) <= room:
+        return text
+    return f"…{text[1 - room :]}" if keep_end else f"{text[: room - 1]}…"
 
 
 def _arrow(source: Box, y: int, target: Box) -> str:
+    """An SVG curve from the row at height `y` to the head of the target."""
     end = target.y + _HEAD // 2
     if target.x > source.x:
         start = source.x + _WIDTH

@@ -49,23 +49,26 @@ class Item:
         with speaking(self._language):
             for found in record.findings:
                 if found.holds_back or (found.withholds and not record.is_linked):
-                    said = tr(
-                        "Record {id} is {status}: {message}",
-                        id=self.id,
-                        status=tr(self.status),
-                        message=found.message,
+                    raise EdmError(
+                        tr(
+                            "Record {id} is {status}: {message}",
+                            id=self.id,
+                            status=tr(self.status),
+                            message=found.message,
+                        )
                     )
-                    raise EdmError(said)
             return checked_rdfxml(record.nodes, self._validator())
 
     def _as_edited(self) -> LiftedRecord:
-        if "graph" not in vars(self):
+        """The record with the graph as it is now."""
+        if "graph" not in vars(self):  # It was never asked for, so it cannot have been edited.
             return self._record
         nodes, findings = light(self.graph), self._record.findings
-        # Its graph may have taken in a record that is held back.
-        marks = (found for cho in instances(nodes, CHO) for found in reasons_in(nodes, cho))
-        more = [] if any(found.holds_back for found in findings) else [*marks]
-        return self._record._replace(nodes=unmarked(nodes), findings=[*more, *findings])
+        if not any(found.holds_back for found in findings):
+            # The user may have merged into it the graph of a record that is held back.
+            reasons = [found for cho in instances(nodes, CHO) for found in reasons_in(nodes, cho)]
+            findings = reasons + findings
+        return self._record._replace(nodes=unmarked(nodes), findings=findings)
 
     def _validator(self) -> Validator:
         return validator_for(self._record.shapes, self._engine, False)

@@ -20,7 +20,7 @@ from unimarc_edm.validation.shacl.results import Result, shown
 from unimarc_edm.validation.shacl.validator import Validator
 from unimarc_edm.validation.tiers import Tier, tier_of
 
-_NOT_KEPT_IN_NAME = re.compile(r"[ \0%$:?&#<>|*,]")  # Europeana makes each of these a _.
+_NOT_KEPT_IN_NAME = re.compile(r"[ \0%$:?&#<>|*,]")  # Europeana unpacks "a b" as "a_b".
 
 
 @dataclass
@@ -39,20 +39,22 @@ class Checker:
 
     def __init__(self, validator: Validator, criteria: Criteria | None = None) -> None:
         self._validator, self._criteria = validator, criteria or Criteria(validator)
-        self._unsaid = list(validator.warnings)
+        self._shape_warnings = list(validator.warnings)
         self._titles = TitlesSeen()
-        self._ids: dict[str, str] = {}  # Within one path: each of Europeana's ids, and its holder.
-        self._loose_ids: dict[str, tuple[str, str]] = {}  # The same across single files.
+        # By the id that Europeana gives a record, the first record that has it: within one path,
+        self._ids: dict[str, str] = {}
+        # and, with its file, across the files that were named one by one.
+        self._ids_of_single_files: dict[str, tuple[str, str]] = {}
 
     def path(self, path: Path) -> Iterator[Checked]:
-        """Check a file, or each in a folder or zip. Europeana takes hidden ones for records too."""
+        """Check a file, or each file in a folder or archive."""
         self._ids.clear()
         names: set[str] = set()
         for member in delivered_files(path):
             checked = Checked(member.name, member.archive)
             name = _NOT_KEPT_IN_NAME.sub("_", member.name)
             if name in names:
-                self._say(checked, finding("same-file-name"))
+                self._add(checked, finding("same-file-name"))
             names.add(name)
             self._check_file(checked, member)
             yield checked
@@ -70,34 +72,49 @@ class Checker:
         first = documents[0]
         is_other_form = first.is_harvested or not first.is_rdfxml
         if member.is_one_of_many and is_other_form and first.nodes is not None:
-            self._say(
+            self._add(
                 checked, finding("not-a-record-file" if member.archive else "not-deliverable")
             )
         # A file named .rdf may hold a whole catalogue, as `convert` writes one.
         is_record_file = member.is_one_of_many or member.name.lower().endswith(".xml")
-        is_loose = is_record_file and not member.is_one_of_many
+        is_single_file = is_record_file and not member.is_one_of_many
         for document in documents:
-            self._check(checked, document, is_record_file or document.is_harvested, is_loose)
+            self._check(checked, document, is_record_file or document.is_harvested, is_single_file)
 
     def _check(
-        self, checked: Checked, document: Document, must_be_one_record: bool, is_loose: bool = False
+        self,
+        checked: Checked,
+        document: Document,
+        must_be_one_record: bool,
+        is_single_file: bool = False,
     ) -> None:
-        while self._unsaid:
-            self._say(checked, self._unsaid.pop(0))
-        for fault in document.faults:
-            self._say(checked, fault)
-        if (nodes := document.nodes) is None:
-            return
+        """Add the findings and the tiers of one document to `checked`."""
+        for found in (*self._shape_warnings, *document.faults):
+            self._add(checked, found)
+        self._shape_warnings = []  # They are reported once, with the first file.
+        if document.nodes is not None:
+            self._check_rules(checked, document, document.nodes, must_be_one_record)
+            self._check_records(checked, document, document.nodes, is_single_file)
+
+    def _check_rules(
+        self, checked: Checked, document: Document, nodes: Nodes, must_be_one_record: bool
+    ) -> None:
+        """What Europeana demands of the graph: the shapes, and what they cannot state."""
         pairs = self._validator.check(nodes)
         for found, result in pairs:
             name = result.path if isinstance(result.path, str) else None
             line = document.locate(result.focus, name, result.value)
             if document.is_rdfxml and _is_shared_id(found):
-                self._say(checked, replace(finding("shared-id"), focus=found.focus, line=line))
+                self._add(checked, replace(finding("shared-id"), focus=found.focus, line=line))
             else:
-                self._say(checked, replace(found, line=line), result)
+                self._add(checked, replace(found, line=line), result)
         for fault in structure.faults(nodes, [found for found, _ in pairs], must_be_one_record):
-            self._say(checked, replace(fault, line=document.line))
+            self._add(checked, replace(fault, line=document.line))
+
+    def _check_records(
+        self, checked: Checked, document: Document, nodes: Nodes, is_single_file: bool
+    ) -> None:
+        """Each record's id, tier and problem patterns."""
         aggregations = aggregations_by_object(nodes)
         for cho in instances(nodes, CHO):
             focus, properties = shown(cho), nodes[cho]
@@ -105,7 +122,7 @@ class Checker:
             tier, advice = tier_of(nodes, properties, aggregation)
             checked.tiers[focus] = tier
             remarks = [
-                *self._same_id(document, cho, checked.name, is_loose),
+                *self._same_id(document, cho, checked.name, is_single_file),
                 *self._criteria.shortfalls(tier),
                 *self._titles.check(titles_of(properties)),
                 *dict.fromkeys(problems(properties)),
@@ -113,25 +130,25 @@ class Checker:
             ]
             for remark in (each.in_edm_terms() for each in remarks):
                 line = document.locate(cho, remark.path)
-                self._say(checked, replace(remark, focus=focus, line=line))
+                self._add(checked, replace(remark, focus=focus, line=line))
 
     def _same_id(
-        self, document: Document, cho: Term, file: str | None, is_loose: bool
+        self, document: Document, cho: Term, file: str | None, is_single_file: bool
     ) -> Iterator[Finding]:
-        """Files that are named one by one may or may not be one delivery."""
+        """An error if an earlier record has this id; a warning if it may be in another delivery."""
         if is_blank(cho):
             return
         written = document.ids_as_written.get(cho, text_of(cho))
         key, holder = europeana_id(written), f"{written} ({file})" if file else written
         if key in self._ids:
             yield finding("same-id", self._ids[key])
-        elif is_loose and file:
-            first_file, first = self._loose_ids.setdefault(key, (file, holder))
+        elif is_single_file and file:
+            first_file, first = self._ids_of_single_files.setdefault(key, (file, holder))
             if first_file != file:
                 yield finding("same-id-elsewhere", first)
         self._ids.setdefault(key, holder)
 
-    def _say(self, checked: Checked, found: Finding, result: Result | None = None) -> None:
+    def _add(self, checked: Checked, found: Finding, result: Result | None = None) -> None:
         if found.code in self._criteria.ignored:
             checked.ignored[found.code] += 1
         else:

@@ -21,10 +21,8 @@ AMPLE = 100_000  # A width or height that no tier asks more than.
 _RULES = table("media")
 _CLASSES = {name: re.compile(pattern) for name, pattern in _RULES["classes"].items()}
 _CEILINGS = {int(tier): tuple(starts) for tier, starts in _RULES["ceilings"].items()}
-_OPEN, _CLOSED = 4, 2
-_NONE: Properties = {}
-_NO_VALUES: list[Term] = []
-_UNSTATED: list[Term] = [""]
+_HIGHEST = 4
+_CLOSED_RIGHTS = 2  # The highest tier under a statement that allows no reuse.
 # The least that Europeana needs to show an object, by its edm:type.
 _NEEDS = {
     "IMAGE": phrase("an image needs a picture of 100,000 pixels or more, not a page or a PDF"),
@@ -66,9 +64,9 @@ class ContentTier(NamedTuple):
     def findings(self) -> list[Finding]:
         """What holds the tier down."""
         found = [finding("content-tier-0", self.why_not_shown())] if self.tier == 0 else []
-        if self.by_files < _OPEN:
+        if self.by_files < _HIGHEST:
             found.append(finding("content-no-file", str(self.by_files)))
-        if self.by_rights < _OPEN:
+        if self.by_rights < _HIGHEST:
             found.append(finding("content-rights", str(self.by_rights)))
         return found
 
@@ -93,18 +91,22 @@ def content_tier(
     """
     files = list(files)
     has_player = has_player or any(media_class(media.mime) == "OEMBED" for media, _ in files)
-    by_page = int(has_landing_page and edm_type in ("TEXT", "SOUND", "VIDEO", "3D"))
-    graded = [
+    # Without a file that it can show, Europeana may still link to the page.
+    by_page = 1 if has_landing_page and edm_type in ("TEXT", "SOUND", "VIDEO", "3D") else 0
+    tiers = [
         (_file_tier(edm_type, media, by_page, has_thumbnail, has_player), _ceiling(own or rights))
         for media, own in files
-    ] or [(by_page, _ceiling(rights))]
-    by_files, by_rights = max(graded, key=lambda pair: (min(pair), pair))
+    ]
+    by_files, by_rights = max(
+        tiers, key=lambda pair: (min(pair), pair), default=(by_page, _ceiling(rights))
+    )
     return ContentTier(min(by_files, by_rights), by_files, by_rights, edm_type)
 
 
 def _file_tier(
     edm_type: str, media: Media, by_page: int, has_thumbnail: bool, has_player: bool
 ) -> int:
+    """The tier that one file earns, whatever its rights. `by_page` is the tier without it."""
     kind = media_class(media.mime)
     match edm_type:
         case "IMAGE":
@@ -115,7 +117,9 @@ def _file_tier(
             return 4 if kind == "SOUND" or has_player else by_page
         case "VIDEO":
             is_sharp = kind == "VIDEO" and media.height >= _RULES["film_height"]
-            return 4 if is_sharp or has_player else int(kind == "VIDEO") or by_page
+            if is_sharp or has_player:
+                return 4
+            return 1 if kind == "VIDEO" else by_page
         case "3D":
             return 4 if kind and not gives_thumbnail(media.mime) else 0
     return 0
@@ -128,7 +132,10 @@ def picture_tier(media: Media) -> int:
 
 
 def _ceiling(rights: str) -> int:
-    return next((tier for tier, starts in _CEILINGS.items() if rights.startswith(starts)), _CLOSED)
+    """The highest tier that a rights statement allows."""
+    return next(
+        (tier for tier, starts in _CEILINGS.items() if rights.startswith(starts)), _CLOSED_RIGHTS
+    )
 
 
 @lru_cache(maxsize=512)
@@ -149,50 +156,48 @@ def gives_thumbnail(mime: str | None) -> bool:
 def best_content_tier(nodes: Nodes, cho: Properties, aggregation: Properties) -> ContentTier:
     """The highest tier that a record's links could reach."""
     edm_type, pages = edm_type_of(cho), aggregation.get("edm:isShownAt", ())
-    links = shown = aggregation.get("edm:isShownBy", _NO_VALUES)
-    if "edm:hasView" in aggregation:
-        links = shown + aggregation["edm:hasView"]
-    page = promised_type(nodes, pages[0], HTML) if pages else ""
+    shown_by = aggregation.get("edm:isShownBy", ())
+    page_type = promised_type(nodes, pages[0], HTML) if pages else ""
     files = []
-    for link in links:
-        own = nodes.get(link, _NONE).get("edm:rights", _UNSTATED)[0]
-        files.append((page if link in pages else promised_type(nodes, link), own))
+    for link in (*shown_by, *aggregation.get("edm:hasView", ())):
+        mime = page_type if link in pages else promised_type(nodes, link)
+        files.append((mime, _rights_of(nodes.get(link, {}))))
     # Only a picture needs a thumbnail, and only sound and film gain by a player.
-    previews = aggregation.get("edm:object") if edm_type == "IMAGE" else None
-    return _best(
-        edm_type,
-        aggregation.get("edm:rights", _UNSTATED)[0],
-        tuple(files),
-        len(shown) + 1,
-        page,
-        promised_type(nodes, previews[0]) if previews else None,
-        edm_type in ("SOUND", "VIDEO") and any(map(is_embeddable, map(text_of, shown))),
-    )
+    has_thumbnail = has_player = False
+    if edm_type == "IMAGE":
+        # Europeana makes it of edm:object, edm:isShownBy or the first edm:hasView.
+        types = [promised_type(nodes, each) for each in aggregation.get("edm:object", ())[:1]]
+        types += [mime for mime, _ in files[: len(shown_by) + 1]]
+        has_thumbnail = any(gives_thumbnail(at_best(mime, "IMAGE").mime) for mime in types)
+    elif edm_type in ("SOUND", "VIDEO"):
+        has_player = any(is_embeddable(text_of(link)) for link in shown_by)
+    rights = _rights_of(aggregation)
+    return _tier_at_best(edm_type, rights, tuple(files), page_type, has_thumbnail, has_player)
 
 
-@lru_cache(maxsize=1024)
-def _best(
+def _rights_of(resource: Properties) -> str:
+    return text_of(resource["edm:rights"][0]) if "edm:rights" in resource else ""
+
+
+@lru_cache(maxsize=1024)  # The records of a catalogue fall into few such cases.
+def _tier_at_best(
     edm_type: str,
-    rights: Term,
-    files: tuple[tuple[str, Term], ...],
-    previewed: int,
-    page: str,
-    preview: str | None,
+    rights: str,
+    files: tuple[tuple[str, str], ...],
+    page_type: str,
+    has_thumbnail: bool,
     has_player: bool,
 ) -> ContentTier:
-    """`previewed` is how many files may give the thumbnail: it ends with the first edm:hasView."""
-    best = [(at_best(mime, edm_type), text_of(own)) for mime, own in files]
-    previews = [media for media, _ in best[:previewed]]
-    previews += [] if preview is None else [at_best(preview, "IMAGE")]
+    """Each of the `files` is its promised MIME type and its own rights; either may be empty."""
     tier = content_tier(
         edm_type,
-        text_of(rights),
-        best,
-        has_landing_page=media_class(page) not in (None, "OEMBED"),
-        has_thumbnail=any(gives_thumbnail(media.mime) for media in previews),
+        rights,
+        [(at_best(mime, edm_type), own_rights) for mime, own_rights in files],
+        has_landing_page=media_class(page_type) not in (None, "OEMBED"),
+        has_thumbnail=has_thumbnail,
         has_player=has_player,
     )
-    types = (*(mime for mime, _ in files), page)
+    types = (*(mime for mime, _ in files), page_type)
     unusable = next((mime for mime in types if mime and not media_class(mime)), "")
     return tier._replace(unusable_type=unusable)
 
@@ -209,8 +214,8 @@ def edm_type_of(cho: Properties) -> str:
 
 
 def promised_type(nodes: Nodes, link: Term, default: str = "") -> str:
-    """The MIME type that a link's description, or else its address, tells."""
-    resource = nodes.get(link, _NONE)
+    """The MIME type that a link's description gives, or else the ending of its address."""
+    resource = nodes.get(link, {})
     if "svcs:has_service" in resource and service_of(nodes, link, "oembed"):
         return OEMBED
     for each in resource.get("dc:format", ()):
@@ -232,8 +237,8 @@ def usual_name(mime: str) -> str:
 
 def service_of(nodes: Nodes, link: Term, standard: str) -> str:
     """The address of a link's service of this standard, `iiif` or `oembed`; "" if it has none."""
-    for service in nodes.get(link, _NONE).get("svcs:has_service", ()):
-        standards = nodes.get(service, _NONE).get("dcterms:conformsTo", ())
+    for service in nodes.get(link, {}).get("svcs:has_service", ()):
+        standards = nodes.get(service, {}).get("dcterms:conformsTo", ())
         if _RULES["services"][standard] in map(text_of, standards):
             return text_of(service)
     return ""

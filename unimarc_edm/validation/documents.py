@@ -1,4 +1,4 @@
-"""Reads anyone's EDM, in RDF/XML, Turtle or JSON-LD, without ever leaving the file."""
+"""Reads anyone's EDM, in RDF/XML, Turtle or JSON-LD, and never fetches what a file refers to."""
 
 import json
 import re
@@ -26,9 +26,11 @@ from unimarc_edm.sources.inputs import entries
 from unimarc_edm.validation.layout import read_flat
 from unimarc_edm.validation.parsed import BASE, Document, fault, line_of
 
+# How XML starts, unlike a link in Turtle: <?xml, <rdf:RDF xmlns=, <a/>, <a><b>
 _XML = re.compile(r"<(?:[?!]|[\w.-]+(?::[\w.-]+)?(?:\s+[\w:.-]+\s*=|\s*/>|>\s*<\w+[\s>/]))")
+# How JSON starts, unlike a blank node in Turtle: {, [{, []
 _JSON = re.compile(r"\{|\[\s*(?:\{|\]\s*$)")
-# A bracket, or else what may hide one: a text, a link, a comment or an escape.
+# A bracket, or else what may hide one: "a (text", <a(link>, # a (comment, or the escape \(
 _BRACKET_OR_TEXT = re.compile(
     r"""[][(){}]|("{3}|'{3}|["'])(?:\\.|(?!\1)[^\\])*+\1?|<[^<>\s]*>|#[^\n]*|\\.""", re.S
 )
@@ -38,7 +40,7 @@ _OAI = "{http://www.openarchives.org/OAI/2.0/}"
 _PROVENANCE = [f"{{{NAMESPACES['edm']}}}{name}" for name in ("wasGeneratedBy", "confidenceLevel")]
 
 
-class Record(NamedTuple):
+class EdmRecord(NamedTuple):
     """One record's own graph, the ids of its object and aggregation, and the file it is in."""
 
     file: str
@@ -47,7 +49,7 @@ class Record(NamedTuple):
     nodes: Nodes
 
 
-def records_in(path: Path, on_fault: Callable[[str, Finding], object]) -> Iterator[Record]:
+def records_in(path: Path, on_fault: Callable[[str, Finding], object]) -> Iterator[EdmRecord]:
     """Each record in a file, folder or archive, valid or not.
 
     A file that cannot be read, or that holds no record, goes to `on_fault` with the reason.
@@ -64,7 +66,7 @@ def records_in(path: Path, on_fault: Callable[[str, Finding], object]) -> Iterat
             for cho in objects:
                 aggregation = aggregations.get(cho)
                 own = nodes if len(objects) == 1 else reached(nodes, cho, aggregation or cho)
-                yield Record(member.name, str(cho), aggregation, own)
+                yield EdmRecord(member.name, str(cho), aggregation, own)
     if is_empty:
         on_fault(str(path), finding("no-files"))
 
@@ -146,7 +148,7 @@ def _too_deep(root: etree._Element) -> etree._Element | None:
 
 
 def _harvested(answer: etree._Element) -> list[Document]:
-    """Europeana skips a deleted record, and takes the content of any other for a file."""
+    """A document for each record of an OAI-PMH answer. Europeana skips the deleted ones."""
     documents = [
         Document(faults=[fault("oai-answer-error", quoted(error.get("code", "")), line_of(error))])
         for error in answer.iterfind(f"{_OAI}error")
@@ -165,6 +167,7 @@ def _harvested(answer: etree._Element) -> list[Document]:
 
 
 def _rdfxml(root: etree._Element) -> Document:
+    """Read RDF/XML in Europeana's layout, or else with rdflib, so that the shapes can check it."""
     document = read_flat(root)
     if document.nodes is None:
         etree.strip_attributes(root, *_PROVENANCE)  # To rdflib they would be statements.
@@ -190,13 +193,17 @@ def _is_too_deep(text: str) -> bool:
     depth = 0
     for found in _BRACKET_OR_TEXT.finditer(text):
         sign = text[found.start()]
-        depth += (sign in "[({") - (sign in "])}")
+        if sign in "[({":
+            depth += 1
+        elif sign in "])}":
+            depth -= 1
         if depth > limits.NESTING_DEPTH:
             return True
     return False
 
 
 def _has_remote_context(value: Any, is_context: bool = False) -> bool:
+    """Whether JSON-LD names a context by its address, which rdflib would fetch."""
     if isinstance(value, list):
         return any(_has_remote_context(each, is_context) for each in value)
     if isinstance(value, dict):

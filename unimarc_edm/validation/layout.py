@@ -29,17 +29,17 @@ from unimarc_edm.validation.parsed import BASE, Document, fault, line_of
 from unimarc_edm.validation.structure import NOT_IN_IRI
 
 _RULES = table("edm-xml")
-_FORMS = {name: re.compile(pattern) for name, pattern in _RULES["values"].items()}
+_ATTRIBUTE_VALUES = {name: re.compile(pattern) for name, pattern in _RULES["values"].items()}
 _PREFIXES = {namespace: prefix for prefix, namespace in NAMESPACES.items()}
 _ATTRIBUTE_PREFIXES = _PREFIXES | {
     "http://www.w3.org/XML/1998/namespace": "xml",
     "http://www.w3.org/2001/XMLSchema-instance": "xsi",
 }
-_ON_ROOT = ("xsi:schemaLocation", "xsi:noNamespaceSchemaLocation")
+_ALLOWED_ON_ROOT = ("xsi:schemaLocation", "xsi:noNamespaceSchemaLocation")
 _ONLY_IN_FULL_SYNTAX = frozenset(("rdf:nodeID", "rdf:ID", "rdf:parseType"))
 _NEVER_EMPTY = ("rdf:about", "rdf:resource", "xml:lang")
 _SPACE = " \t\r\n"
-_NOT_RELATIVE = re.compile(r"[^/?#]*:")
+_HAS_SCHEME = re.compile(r"[^/?#]*:")  # http://example.org/1 or urn:x, but not a/b:c
 
 
 def read_flat(root: etree._Element) -> Document:
@@ -54,24 +54,28 @@ def read_flat(root: etree._Element) -> Document:
 
 
 class _Reader:
+    """Reads one `rdf:RDF` into `nodes`, and notes its faults and line numbers in `document`."""
+
     def __init__(self) -> None:
         self.document = Document(is_rdfxml=True)
         self.nodes: Nodes = {}
         self.is_flat = True
-        self._lacking: list[tuple[etree._Element, str, str]] = []
+        # Each element that lacks a required property, with its id and that property.
+        self._incomplete: list[tuple[etree._Element, str, str]] = []
 
     def read(self, root: etree._Element) -> None:
         if _name(root.tag) != "rdf:RDF":
             self._not_flat(root)
             return
         for name in _attributes(root):
-            if name not in _ON_ROOT:
+            if name not in _ALLOWED_ON_ROOT:
                 self._fault("xml-attribute", root, name)
         self._refuse_text(root)
         for resource in root:
             self._read_resource(resource)
-        for resource, subject, name in self._lacking:
-            if name in self.nodes[subject]:  # From a twin, which hides the lack from the shapes.
+        for resource, subject, name in self._incomplete:
+            # If another element with the same id has it, the shapes cannot see that it is missing.
+            if name in self.nodes[subject]:
                 self._fault("xml-repeated", resource, quoted(subject))
 
     def _read_resource(self, resource: etree._Element) -> None:
@@ -94,13 +98,14 @@ class _Reader:
         add(properties, TYPE, kind)
         required = _RULES["required"].get(tag)
         if required and all(_name(each.tag) != required for each in resource):
-            self._lacking.append((resource, subject, required))
+            self._incomplete.append((resource, subject, required))
         self._read_statements(resource, subject, kind)
 
     def _read_statements(self, resource: etree._Element, subject: str, kind: str) -> None:
+        """Read the properties of a resource, and check their order and their repeats."""
         properties = self.nodes[subject]
         lines = self.document.lines.setdefault(subject, {None: line_of(resource)})
-        ranks, singles = _ranks(kind), _singles(kind)
+        ranks, singles = _ranks(kind), _single_properties(kind)
         seen: dict[str, Term] = {}
         last_rank, out_of_order = 0, None
         for statement in resource:
@@ -150,10 +155,12 @@ class _Reader:
         for attribute, text in attributes.items():
             if not text and attribute in _NEVER_EMPTY:
                 self._fault("xml-empty-attribute", statement, attribute)
-            elif attribute in _FORMS and not _FORMS[attribute].fullmatch(text):
+            elif attribute in _ATTRIBUTE_VALUES and not _ATTRIBUTE_VALUES[attribute].fullmatch(
+                text
+            ):
                 self._fault("xml-attribute-value", statement, f"{attribute} {quoted(text)}")
             elif allowed is None or attribute in allowed or attribute == "rdf:resource":
-                kept[attribute] = text  # The shapes tell an unknown element or a misplaced link.
+                kept[attribute] = text  # The shapes report an unknown element or a stray link.
             elif attribute == "rdf:datatype":
                 self._fault("xml-datatype", statement)
             else:
@@ -162,12 +169,13 @@ class _Reader:
 
     def _link(self, element: etree._Element, written: str, trim: bool = False) -> str:
         """The IRI of an xs:anyURI, which may be relative and have characters to escape."""
-        link = NOT_IN_IRI.sub(_escaped, (trim and written.strip(_SPACE)) or written)
+        trimmed = written.strip(_SPACE) if trim else written
+        link = NOT_IN_IRI.sub(lambda found: quote(found[0]), trimmed or written)
         address, mark, fragment = link.partition("#")
         link = address + mark + fragment.replace("[", "%5B").replace("]", "%5D")
         if link != written:
             self._fault("xml-unescaped-link", element, quoted(written))
-        if _NOT_RELATIVE.match(link):
+        if _HAS_SCHEME.match(link):
             return link
         return f"http:{link}" if link.startswith("//") else urljoin(BASE, link)
 
@@ -188,17 +196,14 @@ class _Reader:
         self.document.faults.append(fault(code, where, line_of(element)))
 
 
-def _escaped(found: re.Match[str]) -> str:
-    return quote(found[0])
-
-
 def _is_foreign_class(value: Term) -> bool:
-    """A WebResource may name a further class, which means nothing to the shapes."""
+    """Whether an rdf:type is outside EDM. A WebResource may have one, which the shapes ignore."""
     return value not in schema.properties_by_class() and schema.is_link(value)
 
 
 @cache
 def _allowed_attributes() -> dict[str, frozenset[str]]:
+    """The attributes that each property may have, by whether it takes a link, text or both."""
     shapes = {"link": "not-a-link", "text": "not-text", "text-or-link": "not-text-or-link"}
     types = {name: kind for kind, shape in shapes.items() for name in schema.paths_of(shape)}
     types |= {name: kind for kind, names in _RULES["types"].items() for name in names}
@@ -206,13 +211,13 @@ def _allowed_attributes() -> dict[str, frozenset[str]]:
 
 
 @lru_cache(maxsize=64)
-def _singles(kind: str) -> frozenset[str]:
+def _single_properties(kind: str) -> frozenset[str]:
     return frozenset({TYPE, *schema.single_properties(kind)} - {*_RULES["repeats"]["allowed"]})
 
 
 @lru_cache(maxsize=64)
 def _ranks(kind: str) -> dict[str, int]:
-    """Dublin Core on a ProvidedCHO, and everything on a Concept, may come in any order."""
+    """Each property's place in the XSD's order. Those that may come in any order share one."""
     ranks = {
         name: 0 if kind == CONCEPT or (kind == CHO and name.startswith("dc")) else rank
         for rank, name in enumerate(schema.properties_by_class().get(kind, ()))

@@ -1,4 +1,4 @@
-"""What is read from a file: a graph, where its statements stand, and the faults of its form."""
+"""What is read from a file: a graph, the lines of its statements, and the faults of its form."""
 
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias, cast

@@ -1,4 +1,7 @@
-"""Europeana's problem patterns: what makes a title or a description of little use."""
+"""Europeana's problem patterns: what makes a title or a description of little use.
+
+The codes, P1 to P12, and the limits are those of Metis, its ingestion system.
+"""
 
 import re
 import unicodedata
@@ -7,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.edm.graph import Properties, Text
 
-_SIGNS = re.compile(r"[^\w\s]|_")
+_SIGNS = re.compile(r"[^\w\s]|_")  # Neither a letter, a digit nor a space: ? [ _
 _MOST_SIGNS = 5
 _SHORT_TITLE, _LONG_TITLE, _SHORT_DESCRIPTION = 2, 70, 50
 _LONGEST_COMPARED = 2000
@@ -20,40 +23,43 @@ def titles_of(cho: Properties) -> list[str]:
 
 def problems(cho: Properties) -> Iterator[Finding]:
     """The patterns that show in one record, which is all but P1."""
-    descriptions = [
-        each
-        for each in cho.get("dc:description", ())
-        if isinstance(each, Text) and each.value.strip()
-    ]
-    identifiers = [
-        each.value
-        for each in cho.get("dc:identifier", ())
-        if isinstance(each, Text) and each.value.strip()
-    ]
+    descriptions = _filled_texts(cho, "dc:description")
+    identifiers = _filled_texts(cho, "dc:identifier")
     for title in titles_of(cho):
         for description in descriptions:
-            if abs(len(title) - len(description.value)) > 5 + 0.1 * min(
-                len(title), len(description.value)
-            ):
-                continue
-            if title.lower() == description.value.lower():
-                yield finding("P2")
-            elif _is_nearly(title, description.value):
-                yield finding("P3")
-        if _has_many_signs(title) or any(each in title for each in identifiers):
+            if code := _repetition(title, description.value):
+                yield finding(code)
+        if _has_many_signs(title) or any(each.value in title for each in identifiers):
             yield finding("P5")
         if len(title) <= _SHORT_TITLE:
             yield finding("P6")
         if len(title) > _LONG_TITLE:
             yield finding("P12")
+    if not descriptions:
+        yield finding("P7")
+    elif _is_short_in_a_language(descriptions):
+        yield finding("P9")
+
+
+def _filled_texts(cho: Properties, name: str) -> list[Text]:
+    return [each for each in cho.get(name, ()) if isinstance(each, Text) and each.value.strip()]
+
+
+def _repetition(title: str, description: str) -> str | None:
+    """P2 if a description is the same as the title, and P3 if it is nearly so."""
+    if abs(len(title) - len(description)) > 5 + 0.1 * min(len(title), len(description)):
+        return None
+    if title.lower() == description.lower():
+        return "P2"
+    return "P3" if _is_nearly(title, description) else None
+
+
+def _is_short_in_a_language(descriptions: list[Text]) -> bool:
     longest: dict[str, int] = {}
     for description in descriptions:
         tag = (description.lang or "").lower()
         longest[tag] = max(longest.get(tag, 0), len(description.value))
-    if not longest:
-        yield finding("P7")
-    elif min(longest.values()) <= _SHORT_DESCRIPTION:
-        yield finding("P9")
+    return min(longest.values()) <= _SHORT_DESCRIPTION
 
 
 def _has_many_signs(title: str) -> bool:

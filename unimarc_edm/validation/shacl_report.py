@@ -8,16 +8,18 @@ from rdflib import RDF, SH, BNode, Graph, Literal, URIRef
 from rdflib.plugins.serializers.turtle import TurtleSerializer
 from rdflib.term import Node
 
+from unimarc_edm.common.findings import Finding
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.edm.bridge import quiet_rdflib, to_node, with_prefixes
 from unimarc_edm.edm.graph import Term, expand
 from unimarc_edm.edm.schema import OURS
 from unimarc_edm.validation.checker import Checked
-from unimarc_edm.validation.shacl.paths import Path, write_path
+from unimarc_edm.validation.shacl.paths import PropertyPath, write_path
 from unimarc_edm.validation.shacl.results import SHACL_SEVERITIES, Result
 from unimarc_edm.validation.structure import NOT_IN_IRI
 
-_NOT_PLAIN = re.compile(r"[^ -~\n]")
+_SEVERITIES = {word: severity for severity, word in SHACL_SEVERITIES.items()}
+_NOT_ASCII_TEXT = re.compile(r"[^ -~\n]")  # A control character, or one such as é.
 
 
 @quiet_rdflib()
@@ -28,38 +30,39 @@ def shacl_report(files: list[Checked]) -> Graph:
     """
     graph, report = with_prefixes(Graph()), BNode()
     graph.add((report, RDF.type, SH.ValidationReport))
-    severities = {word: severity for severity, word in SHACL_SEVERITIES.items()}
     for file in files:
         for found, result in file.found:
-            if result is None and found.severity != "error":
-                continue
-            result = result or Result(
-                OURS[found.code], str(OURS[found.code]), found.focus or "_:file"
-            )
-            said = {
-                RDF.type: SH.ValidationResult,
-                SH.resultSeverity: severities[found.severity],
-                SH.resultMessage: Literal(found.message),
-                SH.sourceShape: result.shape,
-                SH.sourceConstraintComponent: URIRef(result.component.replace("sh:", str(SH), 1)),
-                SH.focusNode: _safe_node(result.focus),
-                SH.resultPath: write_path(graph, _safe_path(result.path)) if result.path else None,
-                SH.value: None if result.value is None else _safe_node(result.value),
-                OURS.file: Literal(file.name) if file.name else None,
-                OURS.line: Literal(found.line) if found.line else None,
-            }
-            node = BNode()
-            graph.add((report, SH.result, node))
-            graph += ((node, name, value) for name, value in said.items() if value is not None)
+            if result is not None or found.severity == "error":
+                graph.add((report, SH.result, _add_result(graph, file.name, found, result)))
     graph.add((report, SH.conforms, Literal((report, SH.result, None) not in graph)))
     return graph
 
 
+def _add_result(graph: Graph, file: str | None, found: Finding, result: Result | None) -> BNode:
+    """Describe a finding as a sh:ValidationResult. If no shape gave it, its code stands for one."""
+    result = result or Result(OURS[found.code], str(OURS[found.code]), found.focus or "_:file")
+    properties = {
+        RDF.type: SH.ValidationResult,
+        SH.resultSeverity: _SEVERITIES[found.severity],
+        SH.resultMessage: Literal(found.message),
+        SH.sourceShape: result.shape,
+        SH.sourceConstraintComponent: URIRef(result.component.replace("sh:", str(SH), 1)),
+        SH.focusNode: _safe_node(result.focus),
+        SH.resultPath: write_path(graph, _safe_path(result.path)) if result.path else None,
+        SH.value: None if result.value is None else _safe_node(result.value),
+        OURS.file: Literal(file) if file else None,
+        OURS.line: Literal(found.line) if found.line else None,
+    }
+    node = BNode()
+    graph += ((node, name, value) for name, value in properties.items() if value is not None)
+    return node
+
+
 def as_turtle(graph: Graph) -> str:
-    """The graph with every line break in a text, and all that a terminal would obey, escaped."""
+    """The graph as Turtle that is safe to print: control characters in its texts are escaped."""
     data = io.BytesIO()
     _OneLineLiterals(graph).serialize(data)
-    return _NOT_PLAIN.sub(lambda found: _escaped(found[0]), data.getvalue().decode()).rstrip()
+    return _NOT_ASCII_TEXT.sub(lambda found: _escaped(found[0]), data.getvalue().decode()).rstrip()
 
 
 class _OneLineLiterals(TurtleSerializer):
@@ -72,8 +75,8 @@ def _escaped(character: str) -> str:
     return character if character.isprintable() else f"\\U{ord(character):08X}"
 
 
-def _safe_path(path: Path) -> Path:
-    """A record may have a property of any name."""
+def _safe_path(path: PropertyPath) -> PropertyPath:
+    """The path, made safe as `_safe_node` does: a record may have a property of any name."""
     return f"<{_safe_node(expand(path))}>" if isinstance(path, str) else path
 
 

@@ -8,12 +8,12 @@ from unimarc_edm.common.strings import NOT_IN_XML, quoted
 from unimarc_edm.edm.graph import CHO, TYPE, Nodes, Term, instances, is_blank, text_of
 from unimarc_edm.edm.schema import is_link
 
-LANGUAGE_TAG = re.compile(r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*")  # XML Schema's xs:language
-NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|\\^`]')
+LANGUAGE_TAG = re.compile(r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*")  # XML Schema's: pt, pt-BR
+NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|\\^`]')  # What must be escaped, such as a space.
 
 
 def faults(nodes: Nodes, known: list[Finding], must_be_one_record: bool) -> Iterator[Finding]:
-    """What is wrong beyond the `known` findings of the shapes."""
+    """The errors in a graph that the shapes, whose findings are `known`, cannot report."""
     if must_be_one_record and (count := len(instances(nodes, CHO))) > 1:
         yield finding("several-records", str(count))
     reported = {found.focus for found in known if found.code == "one-class"}
@@ -26,6 +26,7 @@ def faults(nodes: Nodes, known: list[Finding], must_be_one_record: bool) -> Iter
 
 
 def _fits_xml(term: Term) -> bool:
+    """Whether a link or a text, with its language tag or datatype, can be written as XML."""
     if isinstance(term, str):
         return not NOT_IN_XML.search(term) and "\n" not in term
     if term.datatype and not is_link(term.datatype):

@@ -1,4 +1,8 @@
-"""Europeana's metadata tier, and the highest content tier that a record could get."""
+"""Europeana's metadata tier, which measures how well a record is described.
+
+It is the lowest of three parts: language tags, enabling elements (facts to search by), and
+contextual classes (kinds of described entity). Their rules are in `vocab/quality.toml`.
+"""
 
 from functools import lru_cache
 from typing import Self
@@ -10,28 +14,33 @@ from unimarc_edm.edm.graph import TYPE, Nodes, Properties, Term, Text, expand
 from unimarc_edm.validation.content_tier import ContentTier, best_content_tier
 
 _RULES = table("quality")
-_TAGGABLE = frozenset(_RULES["language"]["properties"])
-_LABELLED = frozenset(map(expand, _RULES["language"]["classes"]))
-_GROUP_OF = {
+_NEED_A_TAG = frozenset(_RULES["language"]["properties"])
+_TAGGED_BY_LABEL = frozenset(map(expand, _RULES["language"]["classes"]))
+_ENABLING_GROUPS = {
     name: expand(kind) for kind, names in _RULES["enabling"]["groups"].items() for name in names
 }
-_LINKS = {
+_ENABLING_LINKS = {
     name: frozenset(map(expand, kinds)) for name, kinds in _RULES["enabling"]["links"].items()
 }
-_COMPLETE: dict[Term, list[list[str]]] = {
+_NEEDED_TO_BE_COMPLETE: dict[Term, list[list[str]]] = {
     expand(kind): needs for kind, needs in _RULES["contextual"].items()
 }
-_VOCABULARIES = {
-    start: kind and expand(kind) for start, kind in _RULES["followed"]["vocabularies"].items()
+_CLASS_BY_START = {
+    start: expand(kind) if kind else ""
+    for vocabulary in table("followed").values()
+    for start, kind in vocabulary["classes"].items()
 }
-_FOLLOWED = tuple(_VOCABULARIES)
-_IMPLIED = _GROUP_OF | {name: expand(kind) for name, kind in _RULES["followed"]["classes"].items()}
+_FOLLOWED_STARTS = tuple(_CLASS_BY_START)
+_CLASS_BY_PROPERTY = _ENABLING_GROUPS | {
+    name: expand(kind) for name, kind in _RULES["implied_classes"].items()
+}
 
 
 class Tier(str):
     """The metadata tier, "0", "A", "B" or "C": the lowest of its three parts.
 
-    They are `language`, `enabling` and `contextual`. `content` is the content tier's ceiling.
+    They are `language`, `enabling` and `contextual`. `content` is the best content tier that the
+    record could get.
     """
 
     language: str
@@ -41,12 +50,8 @@ class Tier(str):
 
     def __new__(cls, language: str, enabling: str, contextual: str, content: int) -> Self:
         tier = super().__new__(cls, min(language, enabling, contextual))
-        tier.language, tier.enabling, tier.contextual, tier.content = (
-            language,
-            enabling,
-            contextual,
-            content,
-        )
+        tier.language, tier.enabling, tier.contextual = language, enabling, contextual
+        tier.content = content
         return tier
 
     def __getnewargs__(self) -> tuple[str, str, str, int]:  # type: ignore[override]
@@ -54,64 +59,83 @@ class Tier(str):
 
     def parts(self) -> dict[str, str | int]:
         """The parts by name, as reports give them."""
-        return dict(
-            zip(
-                ("language", "enabling", "contextual", "content"),
-                self.__getnewargs__(),
-                strict=True,
-            )
-        )
+        return dict(vars(self))
 
 
 def tier_of(
     nodes: Nodes, cho: Properties, aggregation: Properties, content: ContentTier | None = None
 ) -> tuple[Tier, tuple[Finding, ...]]:
     """A record's tier, and what would raise it. `content` is a link check's forecast, if any."""
-    taggable, untagged = 0, []
-    elements, groups, complete = set(), set(), set()
+    evidence = _Evidence(nodes)
     for name, values in cho.items():
         if name == "dcterms:alternative":  # Europeana drops one that repeats the title.
             values = [each for each in values if each not in cho.get("dc:title", ())]
-        is_filled, lacks_tag = False, name in _TAGGABLE
+        evidence.add(name, values)
+    return _tier_and_advice(
+        evidence.needing_a_tag,
+        tuple(evidence.untagged),
+        len(evidence.elements),
+        len(evidence.groups),
+        len(evidence.complete),
+        content or best_content_tier(nodes, cho, aggregation),
+    )
+
+
+class _Evidence:
+    """Collects what the properties of a ProvidedCHO add to each of the three parts."""
+
+    def __init__(self, nodes: Nodes) -> None:
+        self._nodes = nodes
+        self.needing_a_tag = 0  # How many properties should have a language tag,
+        self.untagged: list[str] = []  # and those of them that have none.
+        self.elements: set[str] = set()  # The enabling properties,
+        self.groups: set[Term] = set()  # and their groups.
+        self.complete: set[Term] = set()  # The classes that have a complete entity.
+
+    def add(self, name: str, values: list[Term]) -> None:
+        """Take note of one property. Blank text counts for nothing."""
+        is_filled = is_tagged = False
         for value in values:
-            if not isinstance(value, str):
-                if value.value.strip():
-                    is_filled = True
-                    lacks_tag = lacks_tag and value.lang is None
-                continue
-            is_filled = True
-            if (entity := nodes.get(value)) and TYPE in entity:
-                kind = entity[TYPE][0]
-                lacks_tag = lacks_tag and not (kind in _LABELLED and _has_tagged_label(entity))
-                if kind not in complete and _is_complete(kind, entity):
-                    complete.add(kind)
-            elif value.startswith(_FOLLOWED) and (kind := _followed_class(name, value)):
-                lacks_tag = lacks_tag and kind not in _LABELLED
-                complete.add(kind)
-            else:
-                continue
-            if name in _LINKS and kind in _LINKS[name]:
-                elements.add(name)
-                groups.add(kind)
-        if not is_filled:
-            continue
-        if name in _TAGGABLE:
-            taggable += 1
-            if lacks_tag:
-                untagged.append(name)
-        if name in _GROUP_OF:
-            elements.add(name)
-            groups.add(_GROUP_OF[name])
-    counts = len(elements), len(groups)
-    content = content or best_content_tier(nodes, cho, aggregation)
-    return _judge(taggable, tuple(untagged), counts, len(complete), content)
+            if isinstance(value, str):
+                is_filled = True
+                is_tagged |= self._add_link(name, value)
+            elif value.value.strip():
+                is_filled = True
+                is_tagged |= value.lang is not None
+        if is_filled and name in _NEED_A_TAG:
+            self.needing_a_tag += 1
+            if not is_tagged:
+                self.untagged.append(name)
+        if is_filled and name in _ENABLING_GROUPS:
+            self.elements.add(name)
+            self.groups.add(_ENABLING_GROUPS[name])
+
+    def _add_link(self, name: str, link: str) -> bool:
+        """Take note of the entity behind a link. Gives whether that counts as a tagged value."""
+        if (entity := self._nodes.get(link)) and TYPE in entity:
+            kind = entity[TYPE][0]
+            is_tagged = kind in _TAGGED_BY_LABEL and _has_tagged_label(entity)
+            if kind not in self.complete and _is_complete(kind, entity):
+                self.complete.add(kind)
+        elif link.startswith(_FOLLOWED_STARTS) and (kind := _followed_class(name, link)):
+            is_tagged = kind in _TAGGED_BY_LABEL
+            self.complete.add(kind)
+        else:
+            return False
+        if kind in _ENABLING_LINKS.get(name, ()):
+            self.elements.add(name)
+            self.groups.add(kind)
+        return is_tagged
 
 
 @lru_cache(maxsize=256)
 def _followed_class(name: str, link: str) -> str:
     """The class of the entity that Europeana will fetch for this link; empty if unknown."""
-    kind = next(kind for start, kind in _VOCABULARIES.items() if link.startswith(start))
-    return kind or _IMPLIED.get(name, "")
+    kind = next(kind for start, kind in _CLASS_BY_START.items() if link.startswith(start))
+    return kind or _CLASS_BY_PROPERTY.get(name, "")
+
+
+# The next three use plain loops, which are quicker than `any`: they run for nearly every link.
 
 
 def _has_tagged_label(entity: Properties) -> bool:
@@ -122,54 +146,53 @@ def _has_tagged_label(entity: Properties) -> bool:
 
 
 def _is_complete(kind: Term, entity: Properties) -> bool:
-    """Written as plain loops, since it runs for most links of every record."""
-    for names in _COMPLETE.get(kind, ()):
-        for name in names:
-            if name in entity and _is_filled(entity[name]):
-                break
-        else:
+    for choices in _NEEDED_TO_BE_COMPLETE.get(kind, ()):
+        if not _has_one_of(choices, entity):
             return False
-    return kind in _COMPLETE
+    return kind in _NEEDED_TO_BE_COMPLETE
 
 
-def _is_filled(values: list[Term]) -> bool:
-    for value in values:  # noqa: SIM110
-        if isinstance(value, str) or value.value.strip():
-            return True
+def _has_one_of(names: list[str], entity: Properties) -> bool:
+    for name in names:
+        for value in entity.get(name, ()):
+            if isinstance(value, str) or value.value.strip():
+                return True
     return False
 
 
-@cache_by_language(maxsize=4096)
-def _judge(
-    taggable: int,
+@cache_by_language(maxsize=4096)  # The records of a catalogue fall into few such cases.
+def _tier_and_advice(
+    needing_a_tag: int,
     untagged: tuple[str, ...],
-    counts: tuple[int, int],
-    complete: int,
+    elements: int,
+    groups: int,
+    complete_classes: int,
     content: ContentTier,
 ) -> tuple[Tier, tuple[Finding, ...]]:
-    share = 1 - len(untagged) / taggable if taggable else 0
-    language = next(
-        (tier for tier, least in _RULES["language"]["shares"].items() if share >= least), "0"
-    )
-    needs = _RULES["enabling"]["needs"].items()
-    enabling = next(
-        (tier for tier, least in needs if counts[0] >= least[0] and counts[1] >= least[1]), "0"
-    )
-    contextual = "ABC"[min(complete, 2)]
-    advice = [
-        language < "C"
-        and finding(
-            "tier-language",
-            tr(
-                "{tier}, with no tag on {properties}",
-                tier=language,
-                properties=", ".join(sorted(untagged)) or tr("anything"),
-            ),
-        ),
-        enabling < "C" and finding("tier-enabling", enabling),
-        contextual < "C" and finding("tier-contextual", contextual),
-        *content.findings(),
-    ]
-    return Tier(language, enabling, contextual, content.tier), tuple(
-        each for each in advice if each
-    )
+    language = _language_tier(1 - len(untagged) / needing_a_tag if needing_a_tag else 0)
+    enabling = _enabling_tier(elements, groups)
+    contextual = {0: "A", 1: "B"}.get(complete_classes, "C")
+    advice = []
+    if language < "C":
+        names = ", ".join(sorted(untagged)) or tr("anything")
+        detail = tr("{tier}, with no tag on {properties}", tier=language, properties=names)
+        advice.append(finding("tier-language", detail))
+    if enabling < "C":
+        advice.append(finding("tier-enabling", enabling))
+    if contextual < "C":
+        advice.append(finding("tier-contextual", contextual))
+    return Tier(language, enabling, contextual, content.tier), (*advice, *content.findings())
+
+
+def _language_tier(tagged_share: float) -> str:
+    for tier, least in _RULES["language"]["shares"].items():
+        if tagged_share >= least:
+            return str(tier)
+    return "0"
+
+
+def _enabling_tier(elements: int, groups: int) -> str:
+    for tier, (least_elements, least_groups) in _RULES["enabling"]["needs"].items():
+        if elements >= least_elements and groups >= least_groups:
+            return str(tier)
+    return "0"

@@ -81,13 +81,15 @@ def test_the_engines_agree():
 
 @pytest.mark.xdist_group("differential")
 @pytest.mark.parametrize(
-    "kind", [*constraints.TESTS, *constraints.TALLIES, SH.closed, SH.property], ids=SHAPES.qname
+    "kind",
+    [*constraints.VALUE_TESTS, *constraints.SET_TESTS, SH.closed, SH.property],
+    ids=SHAPES.qname,
 )
 def test_they_disagree_without_any_one_kind_of_constraint(monkeypatch, kind):
-    if kind in constraints.TESTS:
-        monkeypatch.setitem(constraints.TESTS, kind, lambda _: lambda _, __: True)
-    elif kind in constraints.TALLIES:
-        monkeypatch.setitem(constraints.TALLIES, kind, lambda _: lambda _, __: 0)
+    if kind in constraints.VALUE_TESTS:
+        monkeypatch.setitem(constraints.VALUE_TESTS, kind, lambda _: lambda _, __: True)
+    elif kind in constraints.SET_TESTS:
+        monkeypatch.setitem(constraints.SET_TESTS, kind, lambda _: lambda _, __: 0)
     else:
         name, nothing = ("allowed", None) if kind == SH.closed else ("properties", [])
         monkeypatch.setattr(

@@ -13,12 +13,12 @@ from rdflib.term import Node
 from unimarc_edm.edm.graph import TYPE, Nodes, Term, shorten
 from unimarc_edm.validation.shacl.checks import Plan, Shape
 from unimarc_edm.validation.shacl.constraints import (
-    TALLIES,
-    TESTS,
+    SET_TESTS,
+    VALUE_TESTS,
     Parameter,
     UnsupportedError,
 )
-from unimarc_edm.validation.shacl.paths import Data, follower, read_path
+from unimarc_edm.validation.shacl.paths import DataGraph, compile_path, read_path
 from unimarc_edm.validation.shacl.results import Result, component_of
 
 TARGETS = (SH.targetClass, SH.targetSubjectsOf, SH.targetNode, SH.targetObjectsOf)
@@ -34,7 +34,7 @@ class CompiledShapes:
 
     def __init__(self, graph: Graph, errors_only: bool = False) -> None:
         self._graph, self._errors_only = graph, errors_only
-        self._open: set[Node] = set()
+        self._being_compiled: set[Node] = set()
         self._by_target: dict[tuple[Node, Term], list[Shape]] = {}
         self._plan = lru_cache(maxsize=4096)(self._plan_for)
         self.compiled: set[Node] = set()
@@ -45,7 +45,7 @@ class CompiledShapes:
                 self.compiled.add(node)
             except (UnsupportedError, re.error, ValueError, RecursionError):
                 self.unsupported.add(node)
-        self._named = [
+        self._target_nodes = [
             (focus, Plan(shapes, None, errors_only))
             for (target, focus), shapes in self._by_target.items()
             if target == SH.targetNode
@@ -53,13 +53,12 @@ class CompiledShapes:
 
     def results(self, nodes: Nodes) -> list[Result]:
         """Everything that the compiled shapes find in a graph."""
-        data = Data(nodes)
+        data = DataGraph(nodes)
         results: list[Result] = []
         for focus, properties in nodes.items():
-            self._plan(tuple(properties.get(TYPE, ())), tuple(properties)).check(
-                data, focus, results
-            )
-        for focus, plan in self._named:
+            plan = self._plan(tuple(properties.get(TYPE, ())), tuple(properties))
+            plan.check(data, focus, results)
+        for focus, plan in self._target_nodes:
             plan.check(data, focus, results)
         return results
 
@@ -73,6 +72,7 @@ class CompiledShapes:
         )
 
     def _add(self, node: Node) -> None:
+        """Compile a shape and file it under its targets, or raise `UnsupportedError`."""
         graph, shape = self._graph, self._compile(node)
         targets = [(kind, value) for kind in TARGETS for value in graph.objects(node, kind)]
         kinds = {kind for kind, _ in targets}
@@ -92,22 +92,23 @@ class CompiledShapes:
             self._by_target.setdefault((kind, key), []).append(shape)
 
     def _compile(self, node: Node) -> Shape:
-        if node in self._open:  # SHACL leaves recursion undefined.
+        if node in self._being_compiled:  # SHACL leaves recursion undefined.
             raise UnsupportedError
-        self._open.add(node)
+        self._being_compiled.add(node)
         try:
             return self._read(node)
         finally:
-            self._open.remove(node)
+            self._being_compiled.remove(node)
 
     def _read(self, node: Node) -> Shape:
+        """Turn each constraint of a shape into its test."""
         graph = self._graph
         shape = Shape(node, graph.value(node, SH.severity) not in (SH.Warning, SH.Info))
         if (path := graph.value(node, SH.path)) is not None:
             shape.path = read_path(graph, path)
-            if (reach := follower(shape.path)) is None:
+            if (value_nodes := compile_path(shape.path)) is None:
                 raise UnsupportedError
-            shape.reach = reach
+            shape.value_nodes = value_nodes
         for name in dict.fromkeys(graph.predicates(node)):
             if name in _READ_ELSEWHERE or not str(name).startswith(str(SH)):
                 continue
@@ -117,10 +118,10 @@ class CompiledShapes:
                 shape.properties = [self._compile(each) for each in values]
             elif others:
                 raise UnsupportedError
-            elif name in TESTS:
-                shape.tests.append((component_of(name), TESTS[name](given)))
-            elif name in TALLIES and path is not None:
-                shape.tallies.append((component_of(name), TALLIES[name](given)))
+            elif name in VALUE_TESTS:
+                shape.value_tests.append((component_of(name), VALUE_TESTS[name](given)))
+            elif name in SET_TESTS and path is not None:
+                shape.set_tests.append((component_of(name), SET_TESTS[name](given)))
             elif name == SH.closed and value == Literal(True) and path is None:
                 shape.allowed = self._allowed(node)
             else:
@@ -130,6 +131,7 @@ class CompiledShapes:
         return shape
 
     def _allowed(self, node: Node) -> frozenset[str]:
+        """The properties that a closed shape allows (§4.8.1)."""
         graph = self._graph
         ignored = (
             name

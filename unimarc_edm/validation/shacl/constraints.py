@@ -1,4 +1,8 @@
-"""The SHACL Core constraints that our shapes use, each as a plain function of its parameter."""
+"""The SHACL Core constraints that our shapes use, each as a plain function of its parameter.
+
+Each function gives the test that checks a record. The sections are those of the W3C's
+Shapes Constraint Language (SHACL).
+"""
 
 import re
 from collections import Counter
@@ -11,10 +15,11 @@ from rdflib.term import Node
 
 from unimarc_edm.edm.bridge import quiet_rdflib, to_node, to_term
 from unimarc_edm.edm.graph import TYPE, Term, Text, is_blank
-from unimarc_edm.validation.shacl.paths import Data
+from unimarc_edm.validation.shacl.paths import DataGraph
 
-Test: TypeAlias = Callable[[Data, Term], bool]  # Whether one value is right.
-Tally: TypeAlias = Callable[[Data, Sequence[Term]], int]  # How many results all the values cause.
+ValueTest: TypeAlias = Callable[[DataGraph, Term], bool]  # Whether one value is right.
+# A test of all the values together, such as their number. It gives how many results they cause.
+SetTest: TypeAlias = Callable[[DataGraph, Sequence[Term]], int]
 
 
 class UnsupportedError(Exception):
@@ -27,7 +32,7 @@ class Parameter(NamedTuple):
     value: Node
     shape: Node
     graph: Graph
-    conforms_to: Callable[[Node], Test]
+    conforms_to: Callable[[Node], ValueTest]
 
     def number(self) -> int:
         """The value, which must be a count."""
@@ -46,7 +51,7 @@ class Parameter(NamedTuple):
         return to_term(node)
 
 
-def all_of(tests: Sequence[Test]) -> Test:
+def all_of(tests: Sequence[ValueTest]) -> ValueTest:
     """The test that passes where each of these does."""
     if len(tests) < 2:
         return tests[0] if tests else lambda _, __: True
@@ -54,32 +59,32 @@ def all_of(tests: Sequence[Test]) -> Test:
     return lambda data, value: first(data, value) and rest(data, value)
 
 
-def _any_of(tests: Sequence[Test]) -> Test:
+def _any_of(tests: Sequence[ValueTest]) -> ValueTest:
     if len(tests) == 1:
         return tests[0]
     first, rest = tests[0], _any_of(tests[1:])
     return lambda data, value: first(data, value) or rest(data, value)
 
 
-def _class(given: Parameter) -> Test:
+def _class(given: Parameter) -> ValueTest:
     """§4.1.1. A graph with rdfs:subClassOf in it goes to pyshacl."""
     kind = given.term(given.value)
     return lambda data, value: value in data.nodes and kind in data.nodes[value].get(TYPE, ())
 
 
-def _is_string(_: Data, value: Term) -> bool:
+def _is_string(_: DataGraph, value: Term) -> bool:
     return type(value) is Text and not (value.lang or value.datatype)
 
 
-def _is_tagged(_: Data, value: Term) -> bool:
+def _is_tagged(_: DataGraph, value: Term) -> bool:
     return type(value) is Text and value.lang is not None
 
 
-def _is_text(_: Data, value: Term) -> bool:
+def _is_text(_: DataGraph, value: Term) -> bool:
     return type(value) is Text and value.datatype is None
 
 
-def _datatype(given: Parameter) -> Test:
+def _datatype(given: Parameter) -> ValueTest:
     """§4.1.2"""
     if given.value == XSD.string:
         return _is_string
@@ -88,7 +93,7 @@ def _datatype(given: Parameter) -> Test:
     if given.value != XSD.date:
         raise UnsupportedError
 
-    def is_date(_: Data, value: Term) -> bool:
+    def is_date(_: DataGraph, value: Term) -> bool:
         with quiet_rdflib():
             node = to_node(value)
         return isinstance(node, Literal) and node.datatype == XSD.date and not node.ill_typed
@@ -96,7 +101,7 @@ def _datatype(given: Parameter) -> Test:
     return is_date
 
 
-def _node_kind(given: Parameter) -> Test:
+def _node_kind(given: Parameter) -> ValueTest:
     """§4.1.3"""
     if given.value == SH.Literal:
         return lambda _, value: type(value) is Text
@@ -105,7 +110,7 @@ def _node_kind(given: Parameter) -> Test:
     return lambda _, value: type(value) is str and value[:2] != "_:"
 
 
-def _pattern(given: Parameter) -> Test:
+def _pattern(given: Parameter) -> ValueTest:
     """§4.4.3"""
     if not isinstance(given.value, Literal):
         raise UnsupportedError
@@ -113,7 +118,7 @@ def _pattern(given: Parameter) -> Test:
 
 
 @lru_cache(maxsize=256)  # Shapes that share a pattern then share what it knows of a link.
-def _matching(pattern: str) -> Test:
+def _matching(pattern: str) -> ValueTest:
     search = re.compile(pattern).search
     # A record names the same few links several times over.
     is_right_link = lru_cache(maxsize=16)(
@@ -125,13 +130,13 @@ def _matching(pattern: str) -> Test:
     )
 
 
-def _not(given: Parameter) -> Test:
+def _not(given: Parameter) -> ValueTest:
     """§4.6.1"""
     conforms = given.conforms_to(given.value)
     return lambda data, value: not conforms(data, value)
 
 
-def _or(given: Parameter) -> Test:
+def _or(given: Parameter) -> ValueTest:
     """§4.6.3"""
     choices = [given.conforms_to(shape) for shape in given.graph.items(given.value)]
     if not choices:
@@ -141,44 +146,44 @@ def _or(given: Parameter) -> Test:
     return _any_of(choices)
 
 
-def _node(given: Parameter) -> Test:
+def _node(given: Parameter) -> ValueTest:
     """§4.7.1"""
     if (given.value, SH.path, None) in given.graph:
         raise UnsupportedError
     return given.conforms_to(given.value)
 
 
-def _in(given: Parameter) -> Test:
+def _in(given: Parameter) -> ValueTest:
     """§4.8.3"""
     allowed = frozenset(map(given.term, given.graph.items(given.value)))
-    return lambda _, value: value in allowed or _with_small_tag(value) in allowed
+    return lambda _, value: value in allowed or _with_lower_case_tag(value) in allowed
 
 
-def _with_small_tag(value: Term) -> Term:
+def _with_lower_case_tag(value: Term) -> Term:
     """Tags compare without case, and those of the shapes are in small letters."""
     if isinstance(value, Text) and value.lang:
         return value._replace(lang=value.lang.lower())
     return value
 
 
-def _min_count(given: Parameter) -> Tally:
+def _min_count(given: Parameter) -> SetTest:
     """§4.2.1"""
     least = given.number()
     return lambda _, values: len(values) < least
 
 
-def _max_count(given: Parameter) -> Tally:
+def _max_count(given: Parameter) -> SetTest:
     """§4.2.2"""
     most = given.number()
     return lambda _, values: len(values) > most
 
 
-def _unique_lang(given: Parameter) -> Tally:
+def _unique_lang(given: Parameter) -> SetTest:
     """§4.4.5: a result for each language that is used twice."""
     if given.value != Literal(True):
         raise UnsupportedError
 
-    def tally(_: Data, values: Sequence[Term]) -> int:
+    def set_test(_: DataGraph, values: Sequence[Term]) -> int:
         if len(values) < 2:
             return 0
         tags = Counter(
@@ -186,36 +191,37 @@ def _unique_lang(given: Parameter) -> Tally:
         )
         return sum(count > 1 for count in tags.values())
 
-    return tally
+    return set_test
 
 
-def _qualified_min_count(given: Parameter) -> Tally:
+def _qualified_min_count(given: Parameter) -> SetTest:
     """§4.7.3"""
     shapes = list(given.graph.objects(given.shape, SH.qualifiedValueShape))
     if len(shapes) != 1:
         raise UnsupportedError
     least, conforms = given.number(), given.conforms_to(shapes[0])
 
-    def tally(data: Data, values: Sequence[Term]) -> int:
+    def set_test(data: DataGraph, values: Sequence[Term]) -> int:
         missing = least
         for value in values:
-            missing -= conforms(data, value)
+            if conforms(data, value):
+                missing -= 1
             if missing <= 0:
                 break
         return missing > 0
 
-    return tally
+    return set_test
 
 
-def _has_value(given: Parameter) -> Tally:
+def _has_value(given: Parameter) -> SetTest:
     """§4.8.2"""
     wanted = given.term(given.value)
     if isinstance(wanted, Text) and wanted.lang:
-        return lambda _, values: wanted not in map(_with_small_tag, values)
+        return lambda _, values: wanted not in map(_with_lower_case_tag, values)
     return lambda _, values: wanted not in values
 
 
-TESTS: dict[Node, Callable[[Parameter], Test]] = {
+VALUE_TESTS: dict[Node, Callable[[Parameter], ValueTest]] = {
     SH["class"]: _class,
     SH.datatype: _datatype,
     SH.nodeKind: _node_kind,
@@ -225,7 +231,7 @@ TESTS: dict[Node, Callable[[Parameter], Test]] = {
     SH.node: _node,
     SH["in"]: _in,
 }
-TALLIES: dict[Node, Callable[[Parameter], Tally]] = {
+SET_TESTS: dict[Node, Callable[[Parameter], SetTest]] = {
     SH.minCount: _min_count,
     SH.maxCount: _max_count,
     SH.uniqueLang: _unique_lang,

@@ -13,22 +13,24 @@ _UNARY = {"^": SH.inversePath, "*": SH.zeroOrMorePath, "+": SH.oneOrMorePath, "?
 _NONE: Properties = {}
 
 
-class Compound(NamedTuple):
+class CompoundPath(NamedTuple):
     """A path made of others, with SPARQL's sign for how: `/`, `|`, `^`, `*`, `+` or `?`."""
 
     sign: str
-    parts: tuple["Path", ...]
+    parts: tuple["PropertyPath", ...]
 
     def __str__(self) -> str:
         inner = self.sign.join(map(str, self.parts))
-        return f"^{inner}" if self.sign == "^" else f"({inner}){self.sign * (self.sign in _UNARY)}"
+        if self.sign == "^":
+            return f"^{inner}"
+        return f"({inner}){self.sign}" if self.sign in _UNARY else f"({inner})"
 
 
-Path: TypeAlias = str | Compound
+PropertyPath: TypeAlias = str | CompoundPath
 
 
-class Data:
-    """A light graph that can be walked backwards too."""
+class DataGraph:
+    """The graph that is being checked, with an index for inverse paths."""
 
     def __init__(self, nodes: Nodes) -> None:
         self.nodes = nodes
@@ -50,33 +52,31 @@ class Data:
         return found
 
 
-Reach: TypeAlias = Callable[[Data, Term], Sequence[Term]]
+# Gives the values that a path leads to from a focus node.
+ValueNodes: TypeAlias = Callable[[DataGraph, Term], Sequence[Term]]
 
 
-def read_path(graph: Graph, node: Node) -> Path:
+def read_path(graph: Graph, node: Node) -> PropertyPath:
     """The path that this node of a shapes graph, or of a report, stands for."""
     if isinstance(node, URIRef):
         return shorten(str(node))
     for sign, predicate in _UNARY.items():
         if (inner := graph.value(node, predicate)) is not None:
-            return Compound(sign, (read_path(graph, inner),))
+            return CompoundPath(sign, (read_path(graph, inner),))
     choices = graph.value(node, SH.alternativePath)
     parts = tuple(read_path(graph, part) for part in graph.items(choices or node))
-    return Compound("/" if choices is None else "|", parts)
+    return CompoundPath("/" if choices is None else "|", parts)
 
 
-def write_path(graph: Graph, path: Path) -> Node:
+def write_path(graph: Graph, path: PropertyPath) -> Node:
     """Add the path to a graph, and return its node."""
     if isinstance(path, str):
         return URIRef(expand(path))
     parts = [write_path(graph, part) for part in path.parts]
-    inner = (
-        parts[0]
-        if path.sign in _UNARY
-        else Collection(graph, BNode(), parts).uri
-        if parts
-        else RDF.nil
-    )
+    if path.sign in _UNARY:
+        inner = parts[0]
+    else:
+        inner = Collection(graph, BNode(), parts).uri if parts else RDF.nil
     if path.sign == "/":
         return inner
     node = BNode()
@@ -84,14 +84,14 @@ def write_path(graph: Graph, path: Path) -> Node:
     return node
 
 
-def follower(path: Path, backwards: bool = False) -> Reach | None:
+def compile_path(path: PropertyPath, backwards: bool = False) -> ValueNodes | None:
     """A function that gives a focus node's distinct values; None for a kind of path we lack."""
     if isinstance(path, str):
         if backwards:
             return lambda data, focus: data.pointing_at(focus).get(path, ())
         return lambda data, focus: data.nodes.get(focus, _NONE).get(path, ())
     if path.sign == "^":
-        return follower(path.parts[0], not backwards)
+        return compile_path(path.parts[0], not backwards)
     if len(path.parts) < 2 or not all(isinstance(part, str) for part in path.parts):
         return None
     names = [str(part) for part in path.parts]
@@ -100,8 +100,8 @@ def follower(path: Path, backwards: bool = False) -> Reach | None:
     return None if backwards else _one_after_another(names)
 
 
-def _any_of(names: frozenset[str], backwards: bool) -> Reach:
-    def reach(data: Data, focus: Term) -> Sequence[Term]:
+def _any_of(names: frozenset[str], backwards: bool) -> ValueNodes:
+    def value_nodes(data: DataGraph, focus: Term) -> Sequence[Term]:
         properties = data.pointing_at(focus) if backwards else data.nodes.get(focus, _NONE)
         found: list[Term] = []
         for name in properties:
@@ -109,16 +109,15 @@ def _any_of(names: frozenset[str], backwards: bool) -> Reach:
                 found += properties[name]
         return found if len(found) < 2 else list(dict.fromkeys(found))
 
-    return reach
+    return value_nodes
 
 
-def _one_after_another(names: list[str]) -> Reach:
-    def reach(data: Data, focus: Term) -> Sequence[Term]:
-        terms = {focus: 0}
+def _one_after_another(names: list[str]) -> ValueNodes:
+    def value_nodes(data: DataGraph, focus: Term) -> Sequence[Term]:
+        terms = [focus]
         for name in names:
-            terms = {
-                value: 0 for term in terms for value in data.nodes.get(term, _NONE).get(name, ())
-            }
-        return list(terms)
+            found = [value for each in terms for value in data.nodes.get(each, _NONE).get(name, ())]
+            terms = list(dict.fromkeys(found))
+        return terms
 
-    return reach
+    return value_nodes

@@ -50,12 +50,12 @@ class ReferenceShapes:
 
 
 def _result(report: Graph, node: Node) -> Result:
-    said = dict(report.predicate_objects(node))
+    properties = dict(report.predicate_objects(node))
     return Result(
-        said[SH.sourceShape],
-        str(said[SH.sourceConstraintComponent]).replace(str(SH), "sh:"),
-        to_term(said[SH.focusNode]),
-        read_path(report, said[SH.resultPath]) if SH.resultPath in said else None,
-        to_term(said[SH.value]) if SH.value in said else None,
+        properties[SH.sourceShape],
+        str(properties[SH.sourceConstraintComponent]).replace(str(SH), "sh:"),
+        to_term(properties[SH.focusNode]),
+        read_path(report, properties[SH.resultPath]) if SH.resultPath in properties else None,
+        to_term(properties[SH.value]) if SH.value in properties else None,
         best_message(list(report.objects(node, SH.resultMessage))),
     )

@@ -12,7 +12,7 @@ from unimarc_edm.common.messages import ENGLISH, locale, spoken, tr, translation
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.edm.graph import Term, is_blank, text_of
 from unimarc_edm.edm.schema import OURS
-from unimarc_edm.validation.shacl.paths import Path
+from unimarc_edm.validation.shacl.paths import PropertyPath
 
 BLANK = "[]"  # For any blank node: its label differs from run to run, and says nothing.
 # Any other severity, a user's own included, is an error.
@@ -29,7 +29,7 @@ class Result(NamedTuple):
     shape: Node
     component: str
     focus: Term
-    path: Path | None = None
+    path: PropertyPath | None = None
     value: Term | None = None
     message: str | None = None
 
@@ -82,28 +82,29 @@ def in_spoken_language(shapes: Graph) -> None:
 
 
 def _rank(message: Node) -> tuple[bool, bool, bool, str, str]:
+    """Sorts first the message in the spoken language, then English, and by region within each."""
     tag = (getattr(message, "language", None) or "").lower()
     language, own = tag.partition("-")[0] or ENGLISH, ("", spoken(), locale().lower())
     return language != spoken(), language != ENGLISH, tag not in own, tag, str(message)
 
 
 class Wording:
-    """Turns results into findings, by what their shapes say of themselves."""
+    """Turns results into findings, with the name, severity and message of their shapes."""
 
     def __init__(self, shapes: Graph) -> None:
         self._shapes = shapes
-        self._of_shape = cache(self._read)
+        self._code_severity_message = cache(self._read)
         self._for_cataloguer = cache(self._read_unimarc)
 
     def finding(self, result: Result, in_unimarc_terms: bool) -> Finding:
         """The finding of this result; if asked, with the UNIMARC field and how to mend that."""
-        code, severity, message = self._of_shape(result.shape)
+        code, severity, message = self._code_severity_message(result.shape)
         field, advice = self._for_cataloguer(result.shape) if in_unimarc_terms else (None, "")
         if result.message and not message and result.component in _WORDED_BY_PYSHACL:
             message = tr("shape|{english}", english=without_credentials(result.message))
         elif result.message:
             message = without_credentials(result.message)
-        is_telling = result.value is not None and result.value != result.focus
+        adds_to_focus = result.value is not None and result.value != result.focus
         message = advice or message
         cause, _, advice = message.partition(". ")  # A shape's message has the cause first.
         return Finding(
@@ -114,7 +115,7 @@ class Wording:
             focus=shown(result.focus),
             path=None if result.path is None else str(result.path),
             component=result.component,
-            value=shown(result.value) if is_telling and result.value is not None else None,
+            value=shown(result.value) if adds_to_focus and result.value is not None else None,
             cause=cause.removesuffix("."),
             advice=advice,
         )
@@ -129,7 +130,7 @@ class Wording:
             for part in shapes.transitive_objects(each, SH.property)
             if part is not None
         }:
-            name, severity, _ = self._of_shape(shape)
+            name, severity, _ = self._code_severity_message(shape)
             for parameter in _CONSTRAINTS.keys() & shapes.predicates(shape):
                 code = name or _code_of(_CONSTRAINTS[parameter])
                 found[code] = min(severity, found.get(code, "info"), key=SEVERITIES.index)
@@ -142,10 +143,10 @@ class Wording:
 
     def _read(self, shape: Node) -> tuple[str, Severity, str]:
         shapes = self._shapes
-        around = (
+        parents = (
             sorted(shapes.subjects(SH.property, shape), key=str) if isinstance(shape, BNode) else []
         )
-        named = next((str(each) for each in (shape, *around) if not isinstance(each, BNode)), "")
+        named = next((str(each) for each in (shape, *parents) if not isinstance(each, BNode)), "")
         return (
             named.replace("#", ":").replace("/", ":").rpartition(":")[2],
             SHACL_SEVERITIES.get(shapes.value(shape, SH.severity), "error"),

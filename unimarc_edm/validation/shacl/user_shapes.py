@@ -40,7 +40,7 @@ def read_shapes(name: str, turtle: str) -> Graph:
     return graph
 
 
-def idle_targets(name: str, shapes: Graph) -> Iterator[Finding]:
+def unknown_targets(name: str, shapes: Graph) -> Iterator[Finding]:
     """A finding for each target that no record which Europeana accepts can have."""
     classes = {shorten(kind) for kind in properties_by_class()}
     properties = {TYPE, *(each for names in properties_by_class().values() for each in names)}

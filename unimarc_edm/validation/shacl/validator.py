@@ -16,10 +16,10 @@ from unimarc_edm.edm.schema import built_in_shapes
 from unimarc_edm.validation.shacl.compiler import CompiledShapes, shapes_with_targets
 from unimarc_edm.validation.shacl.reference import ReferenceShapes
 from unimarc_edm.validation.shacl.results import Result, Wording, in_spoken_language
-from unimarc_edm.validation.shacl.user_shapes import idle_targets, read_shapes
+from unimarc_edm.validation.shacl.user_shapes import read_shapes, unknown_targets
 
 # Each of these can change what any shape means.
-_FAR_REACHING = (SH.rule, SH.parameter, SH.entailment)
+_ONLY_FOR_PYSHACL = (SH.rule, SH.parameter, SH.entailment)
 
 
 class ShapesFile(NamedTuple):
@@ -41,7 +41,10 @@ def shapes_files(paths: Iterable[Path], graph: Graph | None = None) -> tuple[Sha
 
 
 class Validator:
-    """Make one with `validator_for`. Its `warnings` are about the shapes themselves."""
+    """Checks graphs against one set of shapes. Make one with `validator_for`.
+
+    Its `warnings` are about the shapes themselves.
+    """
 
     def __init__(
         self, shapes: Graph, engine: str, errors_only: bool, warnings: Iterable[Finding] = ()
@@ -49,12 +52,12 @@ class Validator:
         self._shapes, self.warnings = shapes, tuple(warnings)
         self._wording = Wording(shapes)
         is_for_pyshacl = engine == "pyshacl" or any(
-            (None, name, None) in shapes for name in _FAR_REACHING
+            (None, name, None) in shapes for name in _ONLY_FOR_PYSHACL
         )
         self._compiled = None if is_for_pyshacl else CompiledShapes(shapes, errors_only)
-        self._rest = None
+        self._uncompiled = None
         if self._compiled and self._compiled.unsupported:
-            self._rest = ReferenceShapes(shapes, self._compiled.compiled)
+            self._uncompiled = ReferenceShapes(shapes, self._compiled.compiled)
 
     @cached_property
     def _reference(self) -> ReferenceShapes:
@@ -65,9 +68,9 @@ class Validator:
         if self._compiled is None or any("rdfs:subClassOf" in each for each in nodes.values()):
             results = self._reference.results(nodes)
         else:
-            results = self._compiled.results(nodes) + (
-                self._rest.results(nodes) if self._rest else []
-            )
+            results = self._compiled.results(nodes)
+            if self._uncompiled:
+                results += self._uncompiled.results(nodes)
         pairs = [(self._wording.finding(result, in_unimarc_terms), result) for result in results]
         return sorted(pairs, key=lambda pair: _order(pair[0])) if len(pairs) > 1 else pairs
 
@@ -97,7 +100,7 @@ def validator_for(
             graph = built_in_shapes(file.name)
         else:
             graph = read_shapes(file.name, file.turtle)
-            warnings += idle_targets(file.name, graph)
+            warnings += unknown_targets(file.name, graph)
         shapes += graph
         for prefix, namespace in graph.namespaces():
             shapes.bind(prefix, namespace)
