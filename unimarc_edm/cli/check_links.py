@@ -35,7 +35,7 @@ _INTERRUPTED = 130
 @click.option(
     "--proxy", metavar="URL", help="Reach the web through this proxy, such as http://host:3128."
 )
-@options.settings("report", "overwrite", "messages")
+@options.settings("report", "overwrite", "messages", "config")
 def check_links(paths: tuple[str, ...], results: str, **flags: Any) -> int:
     """Fetch the links of anyone's EDM, and forecast each record's content tier.
 
@@ -44,10 +44,12 @@ def check_links(paths: tuple[str, ...], results: str, **flags: Any) -> int:
     """
     from tqdm import tqdm
 
-    from unimarc_edm.config.settings import settings_from
     from unimarc_edm.pipeline import link_check
 
-    options.speak(settings_from({"messages": flags["messages"]}).messages)
+    # Only the language is taken from a config. Its report is that of convert.
+    settings = options.load_settings({"config": flags.pop("config"), "messages": flags["messages"]})
+    flags["messages"] = settings.messages
+    options.check_inputs(paths)
     with tqdm(desc=tr("Checking"), unit=" " + tr("links"), disable=None, leave=False) as bar:
 
         def show(done: int, total: int) -> None:

@@ -184,10 +184,12 @@ def tls_context() -> ssl.SSLContext:
 
 @cache
 def _tls_context(certificates: str | None) -> ssl.SSLContext:
-    import httpx  # It reads SSL_CERT_FILE, so the check trusts what a harvest trusts.
+    if not certificates:
+        import httpx  # For the certificates that a harvest trusts. It is slow to import.
 
-    try:
         return httpx.create_ssl_context()
+    try:
+        return ssl.create_default_context(cafile=certificates)
     except OSError as error:
         raise SettingsError(
             f"SSL_CERT_FILE names {certificates}, which is not a file of certificates in PEM form."
