@@ -51,7 +51,11 @@ def english():
     places = {
         "Single words": [*get_args(Status), *SEVERITIES, *VERDICTS, *FIELDS],
         "What the system says of a file": SYSTEM_REASONS,
-        "The workbook": [*workbook["words"].values(), *workbook["help_lines"]],
+        "The workbook": [
+            *workbook["words"].values(),
+            *(text for line in workbook["help"].items() for text in line),
+            *workbook["rights"].values(),
+        ],
     }
     for code, kind in kinds().items():
         places[code] = [kind.cause, kind.advice, kind.other_advice, kind.edm_advice]

@@ -22,7 +22,6 @@ from unimarc_edm.config.keywords import (
     listing,
 )
 from unimarc_edm.config.settings import Settings, settings_for, settings_from
-from unimarc_edm.delivery.outputs import is_withdrawn
 from unimarc_edm.edm.bridge import light
 from unimarc_edm.edm.graph import Nodes
 from unimarc_edm.marc.writer import write_records
@@ -109,7 +108,8 @@ def lift(record: Record, **settings: Unpack[LiftSettings]) -> Item:
         [*outcome.findings],
         mapped.file_name,
         lifter.loaded.shapes,
-        is_withdrawn(mapped, outcome),
+        outcome.is_withdrawn,
+        outcome.stated,
     )
     return Item(outcome, lifted, checked.engine, checked.messages)
 

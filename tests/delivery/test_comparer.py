@@ -63,13 +63,19 @@ def test_max_removals_may_be_stricter(delivery):
     [
         ("958 ## $bInterno$d1", "nam"),
         ("958 ## $cIntenção$d1", "nam"),
-        ("958 ## $bLivre", "nam"),
+        ("958 ## $bLivre$d0", "nam"),
         ("200", "dam"),
     ],
 )
 def test_withdrawals_never_count(delivery, line, leader):
     withdrawn = [book(f"001 {number}", line, leader=leader) for number in range(1, 31)]
     assert len(update(withdrawn + CATALOGUE[30:], delivery).changes.removed) == 30
+
+
+def test_a_status_field_that_lost_its_mark_for_export_counts(delivery):
+    unmarked = [book(f"001 {number}", "958 ## $bLivre") for number in range(1, 31)]
+    with pytest.raises(ue.Error, match="would lose 30"):
+        update(unmarked + CATALOGUE[30:], delivery)
 
 
 def test_nor_do_those_of_the_sheet_or_of_a_harvest(delivery, tmp_path):

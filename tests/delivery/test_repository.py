@@ -69,7 +69,7 @@ def test_nothing_is_left_of_a_record_that_goes(library):
     assert all(b"Segredo" in zlib.decompress(each) for each in stored)
     assert all(each in library.path.read_bytes() for each in stored)
     library.publish([*books(3), book("001 4", "200 1# $aSegredo", "958 ## $bInterno")])
-    (content,) = left(library).values()
+    content = b"".join(left(library).values())
     assert not any(each[-40:] in content for each in (*stored, b"Segredo"))
 
 

@@ -10,6 +10,7 @@ from openpyxl.comments import Comment
 import unimarc_edm as ue
 from tests.helpers import book, books, files_in, written
 from tests.status.sheets import delivered, editing, rows_in, save, write_sheet
+from unimarc_edm.common.spreadsheet import open_table
 from unimarc_edm.values import rights
 from unimarc_edm.values.vocabulary import scheme
 
@@ -51,19 +52,51 @@ def test_every_cell_is_text_and_unedited_it_changes_nothing(path):
 
 def test_lists_filters_and_locks(path):
     sheet = openpyxl.load_workbook(path).worksheets[0]
-    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("B2", sheet.dimensions)
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("C2", sheet.dimensions)
     assert sheet.protection.sheet and not sheet.protection.autoFilter
-    assert [cell.protection.locked for cell in sheet[2][:11]] == [True] * 2 + [False] * 7 + [
-        True
-    ] * 2
-    lists = {
-        str(rule.sqref): rule.formula1.strip('"').split(",")
-        for rule in sheet.data_validations.dataValidation
-        if rule.type == "list" and len(rule.formula1) <= 255
-    }
-    assert lists["C2:C5"] == ["Livre", "Não definido", "Condicionado", "Pago", "Interno"]
-    assert all(map(scheme("resource-types").find, lists["G2:G5"]))
-    assert set(map(rights.accepted, lists["H2:H5"])) == set(scheme("rights-statements").concepts)
+    assert [cell.value for cell in sheet[1][:4]] == ["id", "Título", "status", "access"]
+    assert all(cell.protection.locked for cell in sheet[2][:3])
+    assert not any(sheet.column_dimensions[letter].protection.locked for letter in "DEFGHIJ")
+    lists = {str(rule.sqref): rule.formula1 for rule in sheet.data_validations.dataValidation}
+    assert lists["D2:D5"] == '"Livre,Não definido,Condicionado,Pago,Interno"'
+    assert all(map(scheme("resource-types").find, lists["H2:H5"].strip('"').split(",")))
+    title, cells = lists["I2:I5"].split("!")
+    names = [cell.value for [cell] in sheet.parent[title.strip("'")][cells.replace("$", "")]]
+    assert "InC: In Copyright" in names
+    assert set(map(rights.accepted, names)) == set(scheme("rights-statements").concepts)
+
+
+def test_it_shows_rights_by_name_and_no_true_or_false(path):
+    row = rows_in(path)[0]
+    assert row["Declaração de direitos (read only)"] == "CNE: Copyright Not Evaluated"
+    assert row["Existe miniatura"] == "Não"
+
+
+@pytest.mark.parametrize("title", ["<r><t>a</t></r>", "a_x0041_b", "{=1+1}", "http://example.org"])
+def test_a_title_stays_the_text_that_it_is(tmp_path, title):
+    write_sheet(tmp_path / "folha.xlsx", [book("001 1", f"200 1# $a{title}")])
+    write_sheet(tmp_path / "folha.csv", [book("001 1", f"200 1# $a{title}")])
+    with open_table(tmp_path / "folha.xlsx", lambda cells: "id" in cells) as table:
+        assert next(table.lines)[1][1] == rows_in(tmp_path / "folha.csv")[0]["Título"]
+
+
+def test_the_advice_for_a_workbook_that_exists_is_update(path):
+    with pytest.raises(ue.Error, match="--update") as raised:
+        write_sheet(path, RECORDS)
+    assert "overwrite " not in str(raised.value)
+
+
+def test_a_merged_cell_counts_for_every_row_that_it_spans(tmp_path):
+    rows = [{"id": key, "access": "Interno" if key == "2" else ""} for key in "12345"]
+    with editing(save(tmp_path / "own.xlsx", rows)) as workbook:
+        workbook.active.merge_cells("B3:B5")
+    expected = ["converted", "withheld", "withheld", "withheld", "converted"]
+    assert statuses(tmp_path / "own.xlsx", books(5)) == expected
+
+
+def test_an_error_value_is_not_an_empty_cell(tmp_path):
+    path = save(tmp_path / "own.xlsx", [{"id": "1", "access": "#N/A"}])
+    assert statuses(path, books(1)) == ["rejected"]
 
 
 def test_a_workbook_in_portuguese_reads_back_and_is_refreshed(tmp_path):
@@ -72,7 +105,7 @@ def test_a_workbook_in_portuguese_reads_back_and_is_refreshed(tmp_path):
     assert [row["estado"] for row in rows_in(path)][2:] == ["convertido", "retido"]
     assert statuses(path) == AS_WRITTEN
     with editing(path) as workbook:
-        workbook["Registos"]["C2"], workbook["Registos"]["B3"] = "Interno", "retido"
+        workbook["Registos"]["D2"], workbook["Registos"]["C3"] = "Interno", "retido"
     write_sheet(path, RECORDS, update=True)
     assert list(tmp_path.glob("*.xlsx")) == [path]
     assert list(rows_in(path)[0])[-1] == "checksum"
@@ -82,7 +115,7 @@ def test_a_workbook_in_portuguese_reads_back_and_is_refreshed(tmp_path):
 def test_hidden_rows_comments_and_cells_past_the_header_count(path):
     with editing(path) as workbook:
         sheet = workbook.worksheets[0]
-        sheet["C2"], sheet.row_dimensions[2].hidden = "Interno", True
+        sheet["D2"], sheet.row_dimensions[2].hidden = "Interno", True
         sheet["T3"].comment = Comment("Ana:\nisto é interno", "Ana")
         sheet["CZ4"] = "Interno"
     assert statuses(path) == ["withheld", "rejected", "rejected", "withheld"]
@@ -96,11 +129,11 @@ def test_hidden_rows_comments_and_cells_past_the_header_count(path):
         ("Outra", "B7", "007 Interno", "worksheet “Outra”, cell B7"),
         ("Internos", "A1", "007", "the name of a worksheet"),
         ("Help", "A2", "o 007 é interno", "worksheet “Help”, cell A2"),
-        ("Outra", "A1", Comment("reter o 007", "Ana"), "its comment"),
-        ("Records", "C1", Comment("Interno", "Ana"), "its comment"),
-        ("Records", "C90", Comment("Interno", "Ana"), "line 90, id “”"),
-        ("Records", "C2", '="Inter"&"no"', "cell C2 is a formula without a result"),
-        ("Records", "I2", date(2026, 1, 2), "rnod_id is a date"),
+        ("Outra", "A1", Comment("o 007 fica retido", "Ana"), "its comment"),
+        ("Records", "D1", Comment("Interno", "Ana"), "its comment"),
+        ("Records", "D90", Comment("Interno", "Ana"), "line 90, id “”"),
+        ("Records", "D2", '="Inter"&"no"', "cell D2 is a formula without a result"),
+        ("Records", "J2", date(2026, 1, 2), "rnod_id is a date"),
     ],
 )
 def test_what_cannot_be_tied_to_a_record_stops_the_run(path, title, cell, value, message):
@@ -166,8 +199,8 @@ def test_other_office_files(path):
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 def test_after_libreoffice_has_worked_out_a_formula_and_saved_it(path, tmp_path):
     with editing(path) as workbook:
-        workbook.worksheets[0]["C4"], workbook.worksheets[0]["C3"] = '="Inter"&"no"', '=""'
-        workbook.worksheets[0]["C4"].number_format = "General"
+        workbook.worksheets[0]["D4"], workbook.worksheets[0]["D3"] = '="Inter"&"no"', '=""'
+        workbook.worksheets[0]["D4"].number_format = "General"
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = ["soffice", profile, "--convert-to", "xlsx", "--outdir", tmp_path / "saved", path]
     subprocess.run(command, check=True, capture_output=True, timeout=120)

@@ -1,13 +1,13 @@
-"""An edit that may mean "hold this back" does so wherever it is; no edit changes nothing."""
+"""Outside the status columns only values hold a record back. Any other text is only shown."""
 
 import pytest
 
 import unimarc_edm as ue
 from tests.helpers import SETTINGS, book, books, codes, lift, run, written
 from tests.status.sheets import delivered, rows_in, save, without_checksums, write_sheet
-from unimarc_edm.status.hold_words import hold_words
+from unimarc_edm.status.hold_words import says_to_hold
 
-WORDS = ["Interno", "Intenção", "INTRNO", "intencão", "withheld", "retido", "não publicar"]
+WORDS = ["Interno", "Intenção", "INTERNO", "intencao", "withheld", "retido", "não publicar"]
 INC = "http://rightsstatements.org/vocab/InC/1.0/"
 NO_001 = ("001", "003 http://example.org/bib/x")
 CATALOGUE = [
@@ -61,8 +61,8 @@ def test_every_word_in_every_column_holds_its_record_back(rows_of, tmp_path):
     "cells",
     [
         *({"Exportar Europeana (read only)": text} for text in ("Não", "0", "n", "FALSO")),
-        *({"Direitos de acesso (read only)": text} for text in ("Pago", "Não definido")),
-        *({"Declaração de direitos (read only)": text} for text in ("InC", INC, "reservados")),
+        *({"Direitos de acesso (read only)": text} for text in ("Pago", "Condicionado")),
+        *({"Declaração de direitos (read only)": text} for text in ("InC", "reservados")),
         {"Tipo de objeto registado (read only)": "Intenção de digitalização"},
         *({"status": text} for text in ("Não", "fica cá", "rejeitado")),
         {"status": "", "Exportar Europeana (read only)": "Não"},
@@ -144,7 +144,7 @@ def test_unedited_it_changes_nothing_after_the_catalogue_has_changed(rows_of, tm
     assert delivered(tmp_path, later, status=sheet) == delivered(tmp_path, later)
 
 
-def test_a_checksum_vouches_for_a_title_that_the_record_has_lost(tmp_path):
+def test_a_checksum_covers_a_title_that_the_record_has_lost(tmp_path):
     write_sheet(tmp_path / "sheet.csv", CATALOGUE)
     assert delivered(tmp_path, books(8), status=tmp_path / "sheet.csv")[0] == ["converted"] * 8
 
@@ -186,9 +186,80 @@ def test_the_finding_names_the_column_and_not_the_title(rows_of, tmp_path):
     assert "Maias" not in found.message
 
 
+@pytest.mark.parametrize("text", ["oculto", " RETIDO ", "Staff only.", "ver | Confidencial"])
+def test_words_that_hold(text):
+    assert says_to_hold(text)
+
+
 @pytest.mark.parametrize(
-    "text",
-    ["Itnerno", "Internno", "In terno", "Int\u200berno", "MaiasInterno", "Inten??o", "IntenÃ§Ã£o"],
+    ("column", "text"),
+    [
+        ("notas", "Já saiu no portal da Europeana"),
+        ("notas", "Não vai para a Europeana"),
+        ("notas", "Intrno"),
+        ("notas", "Retirar clipes; o lado oculto da capa"),
+        ("Tem gravuras", "Não"),
+        ("Confidencial", "Não"),
+        ("accession number", "2019/4"),
+        ("exported on", "2026-01-05"),
+    ],
 )
-def test_slips(text):
-    assert hold_words(text)
+def test_any_other_remark_is_sent_and_shown(tmp_path, column, text):
+    rows = [{"id": key, "rights": "", column: text} for key in "123"]
+    records = [*books(2), book("001 3", "958 ## $bInterno")]
+    summary, lines = run(tmp_path, records, status=save(tmp_path / "own.csv", rows))
+    assert [line["status"] for line in lines] == ["converted", "converted", "withheld"]
+    [note] = [each.message for each in summary.warnings if each.code == "sheet-remark"]
+    assert f"2 in the column “{column}”" in note and "only access and export" in note
+    assert [text in str(line["findings"]) for line in lines] == [True, True, False]
+
+
+def test_a_remark_over_a_grey_cell_is_shown_and_what_excel_changes_is_not(tmp_path):
+    write_sheet(tmp_path / "sheet.csv", books(2))
+    first, second = rows_in(tmp_path / "sheet.csv")
+    rows = [first | {"Título": "Livro 1, ver com a Ana"}, second | {"Existe miniatura": "FALSO"}]
+    _, lines = run(tmp_path, books(2), status=save(tmp_path / "edited.csv", rows))
+    remarks = [each for line in lines for each in line["findings"] if "sheet" in each["code"]]
+    assert [(each["code"], each["field"]) for each in remarks] == [
+        ("sheet-remark", "status sheet: Título")
+    ]
+
+
+@pytest.mark.parametrize("column", ["Cópia digital", "Ligação"])
+def test_a_typed_link_is_not_ignored_in_silence(rows_of, tmp_path, column):
+    records = [book("856")]
+    rows = [rows_of(records)[0] | {column: "https://example.org/1.pdf"}]
+    summary, _ = run(tmp_path, records, status=save(tmp_path / "edited.csv", rows))
+    assert ["--link-list" in each.message for each in summary.warnings] == [True]
+
+
+def test_a_stricter_statement_in_the_grey_column(rows_of, tmp_path):
+    """Without a checksum it may have come from a setting, so it is only a warning."""
+    [row] = rows_of([book("958 ## $bLivre$d1")])
+    sheet = save(tmp_path / "edited.csv", [row | {"Declaração de direitos (read only)": INC}])
+    expected = "read-only-column" if "checksum" in row else "sheet-shows-withheld"
+    assert expected in codes(lift("958 ## $bLivre$d1", status=sheet))
+
+
+@pytest.mark.parametrize("settings", [{"name": "out.zip"}, {"name": "next.csv", "to": "rnod"}])
+def test_rows_sorted_apart_from_their_ids_stop_the_run(rows_of, tmp_path, settings):
+    rows = rows_of(books(3))
+    rows[0]["access"] = "Interno"
+    sorted_apart = [row | {"id": key} for key, row in zip("123", reversed(rows), strict=True)]
+    with pytest.raises(ue.Error, match="sorted apart from their ids"):
+        run(tmp_path, books(3), status=save(tmp_path / "e.csv", sorted_apart), **settings)
+    assert delivered(tmp_path, books(3), status=save(tmp_path / "e.csv", rows[::-1]))[0] == [
+        "withheld",
+        "converted",
+        "converted",
+    ]
+
+
+def test_the_rights_that_to_table_shows_do_not_beat_an_access_typed_beside_them(tmp_path):
+    records = [book(f"001 {key}", "200 1# $aUso interno", "958 ## $bLivre$d1") for key in "1234"]
+    rows = ue.to_table(records, **SETTINGS)
+    typed = [{"access": "Pago"}, {"access": "Interno"}, {"rights": INC}, {"status": "withheld"}]
+    sheet = save(tmp_path / "t.csv", [row | each for row, each in zip(rows, typed, strict=True)])
+    after = ue.to_table(records, status=sheet, **SETTINGS)
+    assert [row["status"] for row in after] == ["converted", "withheld", "converted", "rejected"]
+    assert (after[0]["rights"], after[2]["rights"]) == (INC, INC)

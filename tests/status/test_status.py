@@ -1,7 +1,19 @@
 import pytest
 
 import unimarc_edm as ue
-from tests.helpers import BASE, book, books, codes, files_in, lift, record, run, values, written
+from tests.helpers import (
+    BASE,
+    SETTINGS,
+    book,
+    books,
+    codes,
+    files_in,
+    lift,
+    record,
+    run,
+    values,
+    written,
+)
 
 MARK = "http://creativecommons.org/publicdomain/mark/1.0/"
 BY = "http://creativecommons.org/licenses/by/4.0/"
@@ -20,7 +32,9 @@ def sheet(tmp_path):
         (["958 ## $binternal$d1"], "withheld", "internal"),
         (["958 ## $bLivre$d1", "958 ## $bInterno$d1"], "withheld", "internal"),
         (["958 ## $cintencao digitalizacao$d1"], "withheld", "intention"),
-        *(([f"958 ## ${slip}Interno$d1"], "withheld", "internal") for slip in ("B", "a", " b")),
+        (["958 ## $BInterno$d1"], "withheld", "internal"),
+        *(([f"958 ## ${slip}Interno$d1"], "rejected", "misplaced-status") for slip in ("a", " b")),
+        (["958 ## $bLivre$eInterno"], "rejected", "misplaced-status"),
         (["958 ## $bLivre"], "withheld", "not-for-export"),
         (["958 ## $dSim", "958 ## $dNão"], "withheld", "not-for-export"),
         (["958 ## $bIntrno"], "withheld", "not-for-export"),
@@ -100,13 +114,9 @@ def test_a_sheet_as_excel_saves_it(sheet, text, encoding):
     ("text", "message"),
     [
         ("id,estado\n1,Interno", "no header"),
-        ("id,acess,export\n1,Interno,", "Did you mean 'access'"),
         ('id,access\n1,"Livre\n2,Interno', "damaged"),
-        ("id,exportado,rights\n1,Não,", "Did you mean 'export'"),
-        ("id,access,tipo\n1,Livre,Intenção", "not in a column named"),
-        ("1,Interno\nid,access", "not in a column named"),
+        ("1,Interno\nid,access", "in no record's row"),
         ("id,rnod_id\n1,1.2E+8", "scientific notation"),
-        ("id,,rights\n1,Interno,", "not in a column named access"),
         ("id,access\n1;Interno", "not divided"),
         ("id,access\n11,Interno", "line 2, id “11”"),
         ("id,access\n11,Intrno", "line 2, id “11”"),
@@ -119,6 +129,44 @@ def test_a_sheet_that_could_let_a_work_out_stops_the_run(sheet, tmp_path, text, 
     with pytest.raises(ue.Error, match=message):
         run(tmp_path, [book(), book("001 007")], status=sheet(text))
     assert [path.name for path in tmp_path.iterdir()] == ["status.csv"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,acess,export\n1,Interno,",
+        "id,exportado,rights\n1,Não,",
+        "id,access,tipo\n1,Livre,Intenção",
+        "id,,rights\n1,Interno,",
+    ],
+)
+def test_a_withholding_value_in_a_column_that_is_not_read_rejects_the_record(sheet, text):
+    assert codes(lift(status=sheet(text)), "error") == ["read-only-column"]
+
+
+def test_each_column_with_a_bad_cell_is_named_with_the_nearest_choices(sheet, tmp_path):
+    text = "id,access,export,rights\n1,Livr,,\n2,,Talvez,\n3,,,CC-BY"
+    summary, _ = run(tmp_path, books(3), status=sheet(text))
+    access, export, rights = map(str, summary.reasons)
+    assert "status sheet: access" in access and "Did you mean 'Livre'" in access
+    assert "status sheet: export" in export and "Sim" in export
+    assert "status sheet: rights" in rights and "nearest: CC BY 4.0" in rights
+
+
+@pytest.mark.parametrize(
+    "rows", ["1,InC\n1,CC0", "1,CC0\n1,InC", "1,CC0 | InC: In Copyright | PDM"]
+)
+def test_the_strictest_rights_of_a_sheet_win(sheet, rows):
+    assert values(lift(status=sheet(f"id,rights\n{rows}")), "edm:rights") == [INC]
+
+
+@pytest.mark.parametrize(
+    ("field", "status"),
+    [("942 ## $n1", "withheld"), ("942 ## $n0$n 1 ", "withheld"), ("942 ## $n0$c1", "converted")],
+)
+def test_a_field_that_hides_a_record_in_the_catalogue_beats_the_sheet(sheet, field, status):
+    freeing = sheet("id,access,export\n1,Livre,Sim")
+    assert lift(field, status=freeing, withhold_when={"942$n": "1"}).status == status
 
 
 def test_a_harmless_unmatched_row_is_a_warning(sheet, tmp_path):
@@ -164,9 +212,22 @@ def test_an_id_that_may_have_lost_its_zeros_is_a_warning_even_if_it_matches(shee
     assert [each.code for each in summary.warnings] == ["sheet-id-ambiguous"]
 
 
-def test_a_later_internal_copy_of_a_converted_record_is_a_warning(tmp_path):
-    summary, _ = run(tmp_path, [book("958 ## $d1"), book("958 ## $bInterno")])
+@pytest.mark.parametrize("mark", ["958 ## $bInterno", "958 ## $d0", "958 ## $bLivre"])
+def test_of_records_with_one_id_a_withholding_one_wins(tmp_path, mark):
+    public, held = book("958 ## $d1"), book(mark)
+    with pytest.raises(ue.Error, match="record 1, “1”"):
+        run(tmp_path, [public, held])
+    with pytest.raises(ue.Error, match="record 1, “1”"):
+        ue.to_graph([public, held], **SETTINGS)
+    assert list(tmp_path.iterdir()) == []
+    summary, lines = run(tmp_path, [held, public])
+    assert (summary.converted, lines[1]["findings"][0]["code"]) == (0, "copy-withheld")
+    summary, _ = run(tmp_path, [public, held], "sheet.csv", to="rnod")
     assert [each.code for each in summary.warnings] == ["earlier-copy-sent"]
+
+
+def test_a_copy_that_only_lacks_a_link_withholds_nothing(tmp_path):
+    assert run(tmp_path, [book("856"), book(), book("856")])[0].converted == 1
 
 
 @pytest.mark.parametrize(

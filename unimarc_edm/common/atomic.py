@@ -1,15 +1,26 @@
-"""Makes files and folders appear whole, all together, or not at all."""
+"""Makes files and folders appear whole, all together, or not at all.
+
+Each is made under a hidden name beside its target, synced to disk, and then renamed.
+"""
 
 import os
+import re
 import secrets
 import shutil
+import stat
+import sys
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, Self
 
 from unimarc_edm.common.errors import OutputError
 from unimarc_edm.common.messages import tr
+
+_SYNCING_THREADS = 16  # A disk takes many small files more quickly together.
+# Puts one target in place. It notes on the stack how to undo that, unless it is given none.
+_Step = Callable[[ExitStack | None], object]
 
 
 def check_target(target: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
@@ -43,10 +54,22 @@ def is_within(path: Path, other: Path) -> bool:
     return path.exists() and other.exists() and path.samefile(other)
 
 
-def scratch_beside(target: Path, suffix: str = "part") -> Path:
-    """A hidden, unused name on the target's disk, so that a rename can put it in place."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    return target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.{suffix}")
+def state_of(target: Path) -> tuple[int, ...] | None:
+    """Something that changes when a file or folder does; None if there is none, or it is empty."""
+    if not has_content(target):
+        return None
+    status = target.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def written_meanwhile(target: Path) -> OutputError:
+    """The error for the later of two runs that overlap."""
+    return OutputError(
+        tr(
+            "{target} was written by another run meanwhile, and is left as it is. Run again.",
+            target=target,
+        )
+    )
 
 
 @contextmanager
@@ -54,10 +77,71 @@ def explained(target: Path) -> Iterator[None]:
     """Turn what the system says about writing `target` into an `OutputError`."""
     try:
         yield
-    except OutputError:
-        raise
     except OSError as error:
         raise OutputError.at(target, error) from error
+
+
+def scratch_beside(target: Path, suffix: str = "part") -> Path:
+    """A hidden, unused name on the target's disk, so that a rename can put it in place."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    return target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.{suffix}")
+
+
+def left_beside(target: Path, suffix: str) -> list[Path]:
+    """What has a name from `scratch_beside`, such as `.entrega.0a1b2c3d.part`."""
+    name = re.compile(rf"\.{re.escape(target.name[:100])}\.[0-9a-f]{{8}}\.{suffix}")
+    if not target.parent.is_dir():
+        return []
+    return [path for path in target.parent.iterdir() if name.fullmatch(path.name)]
+
+
+def recover_folder(target: Path) -> None:
+    """Put back a folder that a kill left aside in the middle of a swap, and remove older ones."""
+    target = target.resolve()
+    with explained(target), _locked(target.parent):
+        for earlier in sorted(left_beside(target, "earlier"), key=_time_changed, reverse=True):
+            if earlier.is_dir() and not target.exists():
+                earlier.rename(target)
+            elif earlier.is_dir():
+                _remove(earlier)
+
+
+def copy_permissions(source: Path, copy: Path) -> None:
+    """Give `copy` the mode, group and owner of `source`, as far as the system lets us."""
+    if not source.exists():
+        return
+    status = source.stat()
+    if sys.platform != "win32":
+        with suppress(OSError):  # Only root can change the owner.
+            os.chown(copy, -1, status.st_gid)
+            os.chown(copy, status.st_uid, -1)
+    with suppress(PermissionError):  # Some network disks have no modes.
+        copy.chmod(stat.S_IMODE(status.st_mode) | (stat.S_IRWXU if copy.is_dir() else 0))
+
+
+def sync(path: Path) -> None:
+    """Have the disk keep a file, or the names in a folder, through a power cut."""
+    if sys.platform == "win32" and path.is_dir():
+        return
+    descriptor = os.open(path, os.O_RDWR if sys.platform == "win32" else os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError:
+        if not path.is_dir():  # Not every disk can sync a folder.
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def sync_all(files: list[Path]) -> None:
+    """`sync` many files."""
+
+    def sync_share(start: int) -> None:
+        for path in files[start::_SYNCING_THREADS]:
+            sync(path)
+
+    with ThreadPoolExecutor(_SYNCING_THREADS) as pool:
+        list(pool.map(sync_share, range(min(len(files), _SYNCING_THREADS))))
 
 
 def claim(scratch: Path, target: Path) -> None:
@@ -72,9 +156,7 @@ def claim(scratch: Path, target: Path) -> None:
             scratch.unlink()
     except OSError:
         if has_content(target):
-            raise OutputError(
-                f"{target} was written by another run meanwhile, and is left as it is."
-            ) from None
+            raise written_meanwhile(target) from None
         scratch.replace(target)  # The target is empty, or the disk has no hard links.
 
 
@@ -87,49 +169,75 @@ class Outputs:
     def __init__(self, overwrite: bool = True) -> None:
         self.clean_up = ExitStack()  # It closes last, however the run ends.
         self._overwrite = overwrite
-        self._places: list[tuple[Path, Callable[[ExitStack | None], object]]] = []
+        self._steps: list[tuple[Path, _Step]] = []
+        self._watched: dict[Path, tuple[int, ...] | None] = {}
 
-    def file(self, target: Path) -> BinaryIO:
-        """A file to write, which will take the place of `target`."""
+    def watch(self, target: Path) -> None:
+        """Refuse to put anything in place if another run changes this target from now on."""
+        with explained(target):
+            self._watched[target] = state_of(target)
+
+    def file(self, target: Path, is_companion: bool = False) -> BinaryIO:
+        """A file to write, which will take the place of `target`, and keep its permissions.
+
+        A companion of another output goes first, and may always replace its earlier self.
+        """
         if target.is_dir():
             raise OutputError(f"{target} is a folder, not a file.")
         with explained(target):
             scratch = self._scratch(target)
             file = scratch.open("xb")
-        self.clean_up.callback(_discard, file)
+            self.clean_up.callback(close_quietly, file)
+            copy_permissions(target, scratch)
 
         def place(undo: ExitStack | None) -> None:
             with file:
                 file.flush()
                 os.fsync(file.fileno())
-            self._replace(scratch, target.resolve(), undo)
+            self._replace(scratch, target.resolve(), undo, self._overwrite or is_companion)
 
-        self.at_the_end(target, place)
+        self._steps.insert(0 if is_companion else len(self._steps), (target, place))
         return file
 
     def folder(self, target: Path) -> Path:
-        """A folder to fill, which will take the place of `target`."""
+        """A folder to fill, which will take the place of `target`, and keep its permissions."""
         with explained(target):
             scratch = self._scratch(target)
             scratch.mkdir()
-        self.at_the_end(target, lambda undo: self._replace(scratch, target.resolve(), undo))
+            copy_permissions(target, scratch)
+        self.at_the_end(
+            target, lambda undo: self._replace(scratch, target.resolve(), undo, self._overwrite)
+        )
         return scratch
 
-    def at_the_end(self, target: Path, place: Callable[[ExitStack | None], object]) -> None:
-        """Have `place` put a target in place. It is given where to note how to undo that.
+    def remove(self, target: Path) -> None:
+        """Have a file removed once the others are in place."""
+        self.clean_up.push(lambda kind, *_: None if kind else target.unlink(missing_ok=True))
 
-        The last one gets None, since nothing can fail after it.
-        """
-        self._places.append((target, place))
+    def at_the_end(self, target: Path, place: _Step) -> None:
+        """Have `place` put a target in place."""
+        self._steps.append((target, place))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        with self.clean_up, ExitStack() as undo:
-            for number, (target, place) in enumerate(self._places if kind is None else (), 1):
+        with self.clean_up:
+            if kind is None:
+                self._put_in_place()
+
+    def _put_in_place(self) -> None:
+        with ExitStack() as locks, ExitStack() as undo:
+            for folder in {target.resolve().parent for target in self._watched}:
+                locks.enter_context(_locked(folder))
+            for target, state in self._watched.items():
+                if state_of(target) != state:
+                    raise written_meanwhile(target)
+            for number, (target, place) in enumerate(self._steps, 1):
                 with explained(target):
-                    place(undo if number < len(self._places) else None)
+                    place(undo if number < len(self._steps) else None)
+                with suppress(OSError):  # It is in place, so the run has not failed.
+                    sync(target.resolve().parent)
             undo.pop_all()
 
     def _scratch(self, target: Path, suffix: str = "part") -> Path:
@@ -137,9 +245,11 @@ class Outputs:
         self.clean_up.callback(_remove, scratch)
         return scratch
 
-    def _replace(self, scratch: Path, target: Path, undo: ExitStack | None) -> None:
+    def _replace(
+        self, scratch: Path, target: Path, undo: ExitStack | None, may_replace: bool
+    ) -> None:
         earlier = None
-        if not self._overwrite or not target.exists():
+        if not may_replace or not target.exists():
             claim(scratch, target)
         elif scratch.is_dir():
             earlier = _swap_folders(scratch, target)
@@ -148,9 +258,37 @@ class Outputs:
             if undo is not None:  # A copy, as Windows cannot move a file that Excel has open.
                 earlier = self._scratch(target, "earlier")
                 shutil.copy2(target, earlier)
+                copy_permissions(target, earlier)
             scratch.replace(target)
         if undo is not None:
             undo.callback(_put_back, earlier, target)
+
+
+@contextmanager
+def whole_file(target: Path, overwrite: bool = True) -> Iterator[BinaryIO]:
+    """A file that takes the place of `target` only when the block ends without an error."""
+    with explained(target), Outputs(overwrite) as outputs:
+        yield outputs.file(target)
+
+
+def close_quietly(file: BinaryIO) -> None:
+    """Close a file that is thrown away. On a full disk, closing fails as writing did."""
+    with suppress(OSError):
+        file.close()
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Keep other runs from renaming in this folder meanwhile, where the system can lock one."""
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                descriptor = os.open(folder, os.O_RDONLY)
+                stack.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
 
 
 def _swap_folders(scratch: Path, target: Path) -> Path:
@@ -180,13 +318,5 @@ def _remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def _discard(file: BinaryIO) -> None:
-    with suppress(OSError):  # On a full disk, closing fails as writing did.
-        file.close()
-
-
-@contextmanager
-def whole_file(target: Path, overwrite: bool = True) -> Iterator[BinaryIO]:
-    """A file that takes the place of `target` only when the block ends without an error."""
-    with explained(target), Outputs(overwrite) as outputs:
-        yield outputs.file(target)
+def _time_changed(path: Path) -> int:
+    return path.stat().st_mtime_ns

@@ -89,6 +89,11 @@ class Finding:
         return self.code in _codes_that("once") and self.component is None
 
     @property
+    def is_about_sending(self) -> bool:
+        """Whether this is beside the point for a record that is withheld."""
+        return self.code in _codes_that("only_if_sent") and self.component is None
+
+    @property
     def explanation(self) -> tuple[str, str]:
         """The cause and the advice that all findings of this code share."""
         return self.cause or self.message, self.advice
@@ -144,6 +149,7 @@ class Kind:
     field: str | None = None
     withholds: bool = False
     once: bool = False  # A run says it for the first record only, and counts the rest.
+    only_if_sent: bool = False  # It is not said of a record that is withheld.
     lacks_link: bool = False  # It withholds a record only until that has a link.
     setting: str = ""  # The setting that the advice names,
     other_advice: str = ""  # and the advice for someone who uses it already.

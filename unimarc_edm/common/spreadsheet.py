@@ -69,7 +69,7 @@ def open_table(
 
 
 def _table_of(lines: Iterator[NumberedLine], is_header: _IsHeader) -> Table | None:
-    above = []
+    above: list[NumberedLine] = []
     for number, cells in islice(lines, _MOST_LINES_ABOVE_HEADER):
         if is_header(cells):
             return Table(cells, number, above, lines)

@@ -33,6 +33,15 @@ def abridged(lines: list[str], most: int) -> list[str]:
     return [*lines[:most], "  " + tr("… and {count:,} more like these.", count=len(lines) - most)]
 
 
+def first_of(names: list[str], most: int) -> str:
+    """The first names on one line.
+
+    >>> first_of(["a", "b", "c"], 2)
+    'a, b, …'
+    """
+    return ", ".join(names if len(names) <= most else [*names[:most], "…"])
+
+
 class Tally:
     """Counts the findings that a run says only once."""
 

@@ -118,7 +118,7 @@ class Workbook:
                     del element.getparent()[0]
 
     def number_as_text(self, digits: str, style: int) -> str:
-        """A number or date as it is shown. One that may have lost digits must not pass for an id."""
+        """A number or date as it is shown. One that may have lost digits must pass for no id."""
         number, number_format = float(digits), self._number_formats.get(style, "General")
         if is_date_format(number_format):
             return str(from_excel(number, self._epoch)).removesuffix(" 00:00:00")
@@ -137,7 +137,7 @@ class Workbook:
             return {}
         styles = fromstring(self.archive.read(ARC_STYLE))
         own = {
-            int(each.get("numFmtId")): each.get("formatCode")
+            int(each.get("numFmtId", 0)): each.get("formatCode")
             for each in styles.iterfind("{*}numFmts/{*}numFmt")
         }
         numbers = [int(each.get("numFmtId", 0)) for each in styles.iterfind("{*}cellXfs/{*}xf")]
@@ -279,7 +279,8 @@ class Worksheet:
             ]
 
     def _related_parts(self) -> list[Any]:
-        archive, relations = self._workbook.archive, get_rels_path(self._part)
+        archive = self._workbook.archive
+        relations = get_rels_path(self._part)  # type: ignore[no-untyped-call]
         return list(get_dependents(archive, relations)) if relations in archive.namelist() else []
 
 

@@ -40,17 +40,17 @@ class Comparer:
             return outcome
         if outcome.status == "converted":
             return outcome._replace(change=self._delivered(identity, outcome.id or ""))
-        names = self._earlier_files(identity)
+        names = self._earlier_files(identity, outcome.is_withdrawn)
         for name in names:
-            if identity.is_withdrawn or name not in self._left_out:
-                self._left_out[name] = outcome.findings[0], identity.is_withdrawn
+            if outcome.is_withdrawn or name not in self._left_out:
+                self._left_out[name] = outcome.findings[0], outcome.is_withdrawn
         return outcome._replace(change="removed") if names else outcome
 
-    def _earlier_files(self, identity: Identity) -> list[str]:
+    def _earlier_files(self, identity: Identity, is_withdrawn: bool) -> list[str]:
         """The files that a record which is left out may have had. The surest sign decides."""
         names = self._from_003.with_id(identity.cho)
         names = names or [name for name in identity.file_names if name in self._unmatched][:1]
-        if not names and identity.is_withdrawn:
+        if not names and is_withdrawn:
             names = self._from_003.with_001(identity)
         return [name for name in names if name in self._unmatched]
 

@@ -11,8 +11,12 @@ from typing import NamedTuple
 
 from unimarc_edm.common.atomic import has_content
 from unimarc_edm.common.errors import InputError
+from unimarc_edm.config.settings import Settings
 from unimarc_edm.delivery import repository
 from unimarc_edm.delivery.folder import is_ours
+from unimarc_edm.mapping.record_ids import object_id
+from unimarc_edm.marc.writer import FORMATS, serialized
+from unimarc_edm.sources.inputs import entries
 
 _CHO = re.compile(rb"""<\w+:ProvidedCHO\s[^>]*?about\s*=\s*(["'])(.*?)\1""")
 _HEAD_BYTES = 100_000
@@ -30,18 +34,18 @@ class EarlierDelivery(NamedTuple):
     cho: Callable[[str], str | None]
 
 
-def open_earlier(target: Path, stack: ExitStack) -> EarlierDelivery:
+def open_earlier(target: Path, settings: Settings, stack: ExitStack) -> EarlierDelivery:
     """The delivery at `target`, open as long as the stack is; or an `InputError`."""
     if target.suffix.lower() == repository.SUFFIX and target.is_file() and has_content(target):
         return _repository(target)
     try:
         if not has_content(target):
             return EarlierDelivery({}, lambda _: None)
-        return (
-            _folder(target)
-            if target.is_dir()
-            else _zip(stack.enter_context(zipfile.ZipFile(target)))
-        )
+        if target.is_dir():
+            return _folder(target)
+        if settings.to == "unimarc":
+            return _unimarc(target, settings.base_uri)
+        return _zip(stack.enter_context(zipfile.ZipFile(target)))
     except _DAMAGE as error:
         raise InputError(
             f"{target} cannot be read ({error}), so what it would lose is not known. "
@@ -54,6 +58,19 @@ def _repository(path: Path) -> EarlierDelivery:
     with repository.opened(path) as earlier:
         for name, cho, checksum in earlier.live_records():
             checksums[name], chos[name] = checksum, cho
+    return EarlierDelivery(checksums, chos.get)
+
+
+def _unimarc(path: Path, base_uri: str | None) -> EarlierDelivery:
+    """The records that the file sends on to Europeana, by the names that they have in a zip."""
+    checksums, chos, container = {}, {}, FORMATS[path.suffix.lower()]
+    for entry in entries(path, Settings(encoding="utf-8"), lambda _: None):
+        record = entry.record()
+        if (status := record.get("958")) is None:  # It may well be the library's own export.
+            raise ValueError(f"{entry.where} has no field 958")
+        if status.get("d") == "1":
+            cho, name, _ = object_id(record, base_uri)
+            checksums[name], chos[name] = zlib.crc32(serialized(record, container, [])), cho
     return EarlierDelivery(checksums, chos.get)
 
 

@@ -5,9 +5,10 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
-from unimarc_edm.common.atomic import Outputs
+from unimarc_edm.common.atomic import Outputs, copy_permissions, sync, sync_all
 from unimarc_edm.common.errors import OutputError
 from unimarc_edm.common.findings import Finding, finding
+from unimarc_edm.common.tally import first_of
 from unimarc_edm.edm.rdfxml import SIGNATURE
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
@@ -24,7 +25,7 @@ class FolderSink:
                 f"{target} is or holds the current folder. Give the delivery a folder of its own."
             )
         self.target, self._note = target, note
-        self._scratch = outputs.folder(target)
+        self._scratch, self._is_update = outputs.folder(target), target.is_dir()
 
     def add(self, position: int, outcome: Outcome) -> None:
         """Write the record's file."""
@@ -32,9 +33,12 @@ class FolderSink:
             name, data, *_ = outcome.payload
             with (self._scratch / name).open("xb") as file:
                 file.write(data)
+            if self._is_update:
+                copy_permissions(self.target / name, self._scratch / name)
 
     def finish(self, summary: Summary) -> None:
-        """Carry over what is not ours."""
+        """Sync the files to disk, and carry over what is not ours."""
+        sync_all(list(self._scratch.iterdir()))
         foreign = (
             sorted(path for path in self.target.iterdir() if not is_ours(path))
             if self.target.is_dir()
@@ -50,13 +54,9 @@ class FolderSink:
                 shutil.copytree(path, copy, symlinks=True, copy_function=_link)
             else:
                 _link(str(path), str(copy))
+        sync(self._scratch)
         if foreign:
-            self._note(
-                finding(
-                    "foreign-files",
-                    ", ".join(path.name for path in foreign[:5]) + ", …" * (len(foreign) > 5),
-                )
-            )
+            self._note(finding("foreign-files", first_of([path.name for path in foreign], 5)))
 
 
 def is_ours(path: Path) -> bool:

@@ -1,5 +1,6 @@
 """The formats of output: how a worker renders a record for each, and which sink takes it."""
 
+import zlib
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -22,6 +23,7 @@ from unimarc_edm.edm import rdfxml
 from unimarc_edm.edm.ids import file_name
 from unimarc_edm.edm.syntaxes import SYNTAXES
 from unimarc_edm.mapping.mapper import MappedRecord, Mapper
+from unimarc_edm.mapping.record_ids import NO_ID
 from unimarc_edm.marc.deletions import harvested_as, possible_ids
 from unimarc_edm.marc.writer import FORMATS
 from unimarc_edm.results.lifted import LiftedRecord
@@ -29,7 +31,6 @@ from unimarc_edm.results.outcome import Identity, Outcome
 from unimarc_edm.results.summary import Summary
 
 _FOLDER = ""
-_WITHDRAWALS = ("deleted", "private")  # Those that do not come from the RNOD status.
 _SUFFIXES = {
     "edm": (_FOLDER, ".zip", repository.SUFFIX, *SYNTAXES),
     "ese": (_FOLDER, ".zip", ".xml"),
@@ -46,8 +47,13 @@ class OutputFormat(NamedTuple):
 
     @property
     def is_comparable(self) -> bool:
-        """Whether each record is kept apart, so that one delivery can be compared with the next."""
-        return self.suffix in (_FOLDER, ".zip", repository.SUFFIX)
+        """Whether this is a delivery that can be compared with the next one, and so updated."""
+        return self.to == "unimarc" or self.suffix in (_FOLDER, ".zip", repository.SUFFIX)
+
+    @property
+    def is_folder(self) -> bool:
+        """Whether this is a folder of files."""
+        return self.suffix == _FOLDER
 
     @property
     def is_repository(self) -> bool:
@@ -116,18 +122,15 @@ def _file(form: OutputFormat, name: str, content: bytes) -> RecordFile:
 
 def identity_of(mapped: MappedRecord, outcome: Outcome) -> Identity:
     """What finds a record in an earlier delivery. Its outcome has the payload, if any."""
+    links = mapped.context.links
+    addresses = tuple(filter(None, (*links.files, links.page, *links.further_pages)))
+    cho, names, checksum = mapped.cho, [mapped.file_name], 0
     if outcome.status == "converted":
-        return Identity(mapped.cho, (outcome.payload.name,), outcome.payload.checksum, False)
-    mark = harvested_as(mapped.context.record)
-    names = tuple(file_name(each, each) for each in possible_ids(mark)) or (mapped.file_name,)
-    return Identity(mark or mapped.cho, names, 0, is_withdrawn(mapped, outcome))
-
-
-def is_withdrawn(mapped: MappedRecord, outcome: Outcome) -> bool:
-    """Whether its own status or a deletion mark withholds a record, and not a mere setting."""
-    return outcome.status == "withheld" and (
-        mapped.context.status.is_withdrawn or outcome.findings[0].code in _WITHDRAWALS
-    )
+        payload = outcome.payload
+        checksum = zlib.crc32(payload) if isinstance(payload, bytes) else payload.checksum
+    elif mark := harvested_as(mapped.context.record):
+        cho, names = mark, [file_name(each, each) for each in possible_ids(mark)] or names
+    return Identity(cho, tuple(names), checksum, has_id=cho != NO_ID, links=addresses)
 
 
 def open_output(
@@ -141,7 +144,7 @@ def open_output(
     """The sink of a run's output."""
     if form.to == "rnod":
         return SheetSink(target, outputs, SheetColumns(mapper), settings, note)
-    if form.suffix == _FOLDER:
+    if form.is_folder:
         return FolderSink(target, outputs, note)
     if form.suffix == ".zip":
         return ZipSink(target, outputs)
@@ -166,7 +169,8 @@ class _OneFileSink(FileSink):
         self.file.write(header)
 
     def add(self, position: int, outcome: Outcome) -> None:
-        if outcome.payload and outcome.status != "rejected":  # A withheld one has it if asked for.
+        is_asked_for = outcome.status == "withheld" and not outcome.is_held_by_run
+        if outcome.payload and (outcome.status == "converted" or is_asked_for):
             self.file.write(self._before_next + outcome.payload)
             self._before_next = self._separator
 

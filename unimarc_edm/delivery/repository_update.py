@@ -6,8 +6,6 @@ page and no journal, since it was never in this file.
 """
 
 import os
-import re
-import shutil
 import sqlite3
 import time
 import uuid
@@ -16,9 +14,20 @@ from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
-from unimarc_edm.common.atomic import Outputs, claim, explained, has_content, scratch_beside
+from unimarc_edm.common.atomic import (
+    Outputs,
+    claim,
+    copy_permissions,
+    explained,
+    left_beside,
+    scratch_beside,
+    state_of,
+    sync,
+    written_meanwhile,
+)
 from unimarc_edm.common.errors import InputError, OutputError
 from unimarc_edm.common.findings import Finding, finding
+from unimarc_edm.common.messages import tr
 from unimarc_edm.delivery import repository
 from unimarc_edm.delivery.repository import Repository, check_format, connect, datestamp
 from unimarc_edm.delivery.repository_entry import RepositoryEntry
@@ -34,10 +43,11 @@ class RepositorySink:
     def __init__(self, target: Path, outputs: Outputs, note: Callable[[Finding], object]) -> None:
         self.target, self._path, self._note = target, target.resolve(), note
         with self._explained():
-            self._as_found = _state(self._path)
+            self._as_found = state_of(self._path)
             self._earlier = self._locked(outputs) if self._as_found else _empty(outputs)
             self._scratch = _new_file(self._path, outputs)
-            self._new = outputs.clean_up.enter_context(closing(_unjournalled(self._scratch)))
+            self._new = outputs.clean_up.enter_context(closing(connect(self._scratch, "rw")))
+            self._new.execute("PRAGMA journal_mode = OFF")  # Until its rename it is only a draft.
             self._new.executescript(f"{repository.TABLES} BEGIN;")
             self._carry_over()
         self._has_changes = not self._as_found
@@ -67,6 +77,7 @@ class RepositorySink:
         revision, stamp = max(revisions, default=(0, datestamp(0)))
         self._revision = revision + 1
         self._previous_second = int(datetime.fromisoformat(stamp).timestamp())
+        self._check_clock()
         (self._last_number,) = self._earlier.execute(
             "SELECT coalesce(max(number), 0) FROM records"
         ).fetchone()
@@ -105,6 +116,7 @@ class RepositorySink:
                 )
                 self._has_changes |= bool(marked.rowcount) and not was_deleted
             self._new.execute("COMMIT")
+            sync(self._scratch)
 
     def _publish(self) -> None:
         """Stamp the changes, and put the file in place.
@@ -119,14 +131,15 @@ class RepositorySink:
             self._earlier.close()  # Windows cannot replace what is open.
             self._take_place()
         if second is not None and repository.now() > second:
-            try:
-                with closing(_unjournalled(self._path)) as published:
+            try:  # The file is live by now, so this write has a journal.
+                with closing(connect(self._path, "rw")) as published:
                     self._stamp(published)
-            except sqlite3.Error:  # The update is done, so it must not be called a failure.
+            except (sqlite3.Error, OutputError):  # The update is done, and is no failure.
                 self._note(finding("datestamp-early"))
 
     def _stamp(self, connection: sqlite3.Connection) -> int:
         """Give this revision the present time, but always a later one than the revision before."""
+        self._check_clock()
         if repository.now() == self._previous_second:
             time.sleep(1 - time.time() % 1)
         second = max(repository.now(), self._previous_second + 1)
@@ -137,12 +150,24 @@ class RepositorySink:
         )
         return second
 
+    def _check_clock(self) -> None:
+        """A change with an earlier datestamp than the last would reach no harvester."""
+        if repository.now() < self._previous_second:
+            raise OutputError(
+                tr(
+                    "The clock says {now}, but {target} was last changed at {then}. Harvesters "
+                    "would miss the changes, so nothing was written. Set the clock right. If it "
+                    "was wrong then, wait until that time, or start a new repository.",
+                    now=datestamp(repository.now()),
+                    target=self.target,
+                    then=datestamp(self._previous_second),
+                )
+            )
+
     def _take_place(self) -> None:
         for attempts_left in reversed(range(_RENAME_ATTEMPTS if os.name == "nt" else 1)):
-            if _state(self._path) != self._as_found:
-                raise OutputError(
-                    f"{self.target} was written by another run meanwhile, and is left as it is."
-                )
+            if state_of(self._path) != self._as_found:
+                raise written_meanwhile(self.target)
             try:
                 if self._as_found:
                     self._scratch.replace(self._path)
@@ -165,14 +190,6 @@ class RepositorySink:
             raise OutputError(f"Cannot write {self.target}: {cause}.") from error
 
 
-def _state(path: Path) -> tuple[int, ...] | None:
-    """Something that changes when the file does; None if there is none, or it is empty."""
-    if not has_content(path):
-        return None
-    status = path.stat()
-    return status.st_ino, status.st_size, status.st_mtime_ns
-
-
 def _empty(outputs: Outputs) -> sqlite3.Connection:
     connection = outputs.clean_up.enter_context(closing(sqlite3.connect(":memory:")))
     connection.executescript(repository.TABLES)
@@ -184,25 +201,12 @@ def _new_file(path: Path, outputs: Outputs) -> Path:
     scratch = scratch_beside(path)
     scratch.touch(exist_ok=False)
     outputs.clean_up.callback(scratch.unlink, missing_ok=True)
-    if path.exists():
-        shutil.copymode(path, scratch)
-        status = path.stat()
-        with suppress(AttributeError, OSError):  # Not on Windows, and the owner only as root.
-            os.chown(scratch, -1, status.st_gid)
-            os.chown(scratch, status.st_uid, -1)
+    copy_permissions(path, scratch)
     return scratch
-
-
-def _unjournalled(path: Path) -> sqlite3.Connection:
-    connection = connect(path, "rw")
-    connection.execute("PRAGMA journal_mode = OFF")
-    return connection
 
 
 def _remove_what_a_kill_left(path: Path) -> None:
     """Such a file may hold records that have been withdrawn since."""
-    name = re.compile(rf"\.{re.escape(path.name)}\.[0-9a-f]{{8}}\.part")
-    for each in path.parent.iterdir():
-        if name.fullmatch(each.name):
-            with suppress(OSError):
-                each.unlink()
+    for each in left_beside(path, "part"):
+        with suppress(OSError):
+            each.unlink()

@@ -16,16 +16,25 @@ from unimarc_edm.common.strings import NOT_IN_XML
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.delivery.sink import CsvSink
 from unimarc_edm.delivery.typed_cells import TypedCells
-from unimarc_edm.edm.graph import text_of
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.mapper import MappedRecord, Mapper
 from unimarc_edm.mapping.profile.rules import Rule
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
-from unimarc_edm.status.columns import BETWEEN_VALUES, EDITABLE, name_in
+from unimarc_edm.status.columns import (
+    BETWEEN_VALUES,
+    EDITABLE,
+    SHOWN_RIGHTS,
+    TITLE,
+    keys_of,
+    name_in,
+)
+from unimarc_edm.values import rights
+from unimarc_edm.values.vocabulary import scheme
 
-# Each of these has an editable twin, which holds only what a sheet gave.
+# These show the status in force. Each has a status column too, with only what a sheet gave.
 _IN_FORCE = ("access", "object-type", "export", "master-copy", "resource-type", "rights", "rnod-id")
+_HAS_THUMBNAIL = "existe_miniatura"
 _LONGEST_CELL = 31_000  # With room for what keeps a formula out, this fits a cell in Excel.
 
 
@@ -33,33 +42,28 @@ class SheetColumns:
     """The columns of one profile: the status columns, what is missing, then each `element`."""
 
     def __init__(self, mapper: Mapper) -> None:
-        self._rules = mapper.rules_for("element")
+        self._mapper = mapper
+        self._rules = [compiled.rule for compiled in mapper.element_rules]
 
     def header(self, language: str) -> list[str]:
         """The names of all the columns. RNOD's elements have Portuguese names only."""
         marks = table("sheet")["read_only"]
         mark = f" {marks.get(language, marks[ENGLISH])}"
-        rules = (compiled.rule for compiled in self._rules)
         return [
             *(name_in(language, key) for key in ("id", "status", *EDITABLE, "missing")),
-            *(f"{rule.element}{mark * (rule.read in _IN_FORCE)}" for rule in rules),
+            *(f"{rule.element}{mark if rule.read in _IN_FORCE else ''}" for rule in self._rules),
             name_in(language, "checksum"),
         ]
 
     def cells(self, mapped: MappedRecord) -> list[str]:
         """What a record lacks, and its elements."""
-        context = mapped.context
-        values = [
-            BETWEEN_VALUES.join(
-                dict.fromkeys(text_of(term) for term, _ in compiled.values(context))
-            )
-            for compiled in self._rules
+        texts = self._mapper.elements(mapped.context)
+        missing = [
+            str(rule.element)
+            for rule, text in zip(self._rules, texts, strict=True)
+            if not text and _is_mandatory(rule, mapped.context)
         ]
-        rules = (
-            compiled.rule for compiled, value in zip(self._rules, values, strict=True) if not value
-        )
-        missing = (str(rule.element) for rule in rules if _is_mandatory(rule, context))
-        return [BETWEEN_VALUES.join(missing), *(value and _fitted(value) for value in values)]
+        return [BETWEEN_VALUES.join(missing), *(text and _fitted(text) for text in texts)]
 
 
 def _is_mandatory(rule: Rule, context: Context) -> bool:
@@ -99,6 +103,9 @@ class SheetSink:
         statuses = table("sheet")["statuses"]
         self._statuses = {key: names.get(language, key) for key, names in statuses.items()}
         header = columns.header(language)
+        self._layout = _WorkbookLayout(header, language) if _is_workbook(target) else None
+        if self._layout:
+            header = self._layout.with_title_second(header)
         self._typed = TypedCells(header)
         is_refreshed = settings.update and has_content(target)
         if is_refreshed:
@@ -114,7 +121,8 @@ class SheetSink:
     def add(self, position: int, outcome: Outcome) -> None:
         """Write the record's row."""
         first = [_fitted(outcome.id or ""), self._statuses[outcome.status], *[""] * len(EDITABLE)]
-        self._file.write_row(self._typed.completed([*first, *(outcome.payload or ())]))
+        row = [*first, *(outcome.payload or ())]
+        self._file.write_row(self._typed.completed(self._layout.of(row) if self._layout else row))
 
     def finish(self, summary: Summary) -> None:
         """Write the rows that outlive their records."""
@@ -123,6 +131,32 @@ class SheetSink:
         if self._typed.absent:
             self._note(finding("sheet-rows-absent", number(self._typed.absent)))
         self._file.finish(summary)
+
+
+class _WorkbookLayout:
+    """How the workbook, which is for people, differs from the CSV file, which programs read too."""
+
+    def __init__(self, header: list[str], language: str) -> None:
+        self._keys, self._language = keys_of(header), language
+
+    def with_title_second(self, row: list[str]) -> list[str]:
+        """The row with its title beside the id."""
+        if TITLE not in self._keys:
+            return row
+        at = self._keys.index(TITLE)
+        return [row[0], row[at], *row[1:at], *row[at + 1 :]]
+
+    def of(self, row: list[str]) -> list[str]:
+        """A record's row with the title second, its rights by name, and Sim in place of True."""
+        row = row + [""] * (len(self._keys) - len(row))
+        if SHOWN_RIGHTS in self._keys:
+            at = self._keys.index(SHOWN_RIGHTS)
+            row[at] = rights.name_of(row[at], self._language)
+        if _HAS_THUMBNAIL in self._keys:
+            at = self._keys.index(_HAS_THUMBNAIL)
+            answer = scheme("answers").find(row[at])
+            row[at] = answer.label if answer else row[at]
+        return self.with_title_second(row)
 
 
 class _RowSink(Protocol):
@@ -138,7 +172,7 @@ def _is_workbook(target: Path) -> bool:
 def _open_file(target: Path, outputs: Outputs, header: list[str]) -> _RowSink:
     if not _is_workbook(target):
         return CsvSink(target, outputs, header)
-    from unimarc_edm.delivery.workbook import WorkbookSink  # openpyxl is slow to import.
+    from unimarc_edm.delivery.workbook import WorkbookSink  # XlsxWriter is slow to import.
 
     return WorkbookSink(target, outputs, header)
 

@@ -1,186 +1,162 @@
-"""What people typed in earlier sheets, which the next RNOD sheet must keep."""
+"""Keeps what people typed in earlier sheets for the next RNOD sheet."""
 
 import json
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from unimarc_edm.status import checksum, columns
-from unimarc_edm.status.edits import Cell, Edit, Line
-from unimarc_edm.status.sheet import edited_lines, is_rnod_sheet, keys_without_id, open_sheet
-from unimarc_edm.status.signs import signs_in
-from unimarc_edm.status.table import Table
+from unimarc_edm.status import checksum, columns, shown
+from unimarc_edm.status.edits import Edit, Effect
+from unimarc_edm.status.lines import Cell, Line, Sheet, open_sheet
+from unimarc_edm.status.sheet import edited_lines
 
 _Cells = dict[int, str]  # By position in the new sheet.
-_STATUS = 1
+_MAY_HOLD_BACK = (Effect.HOLDS_BACK, Effect.HOLDS_BACK_UNLESS_IN_RECORD)
 
 
-class _Typed(NamedTuple):
-    """One earlier row that has something typed in it."""
+class _TypedRow(NamedTuple):
+    """An earlier row that has something typed in it."""
 
-    keys: list[str]
     cells: _Cells  # In the status columns and the user's own.
-    edits: list[tuple[int, Edit]]  # Each with its position in the new sheet.
-    vouched: list[str]  # The checksum's facts about `cells`.
-    rest: bytes | None  # The other cells, packed, if the row outlives its record.
+    edits: dict[int, Edit]  # In the read-only columns: those that may hold the record back.
+    read_only_cells: bytes | None  # Packed, if the row is to outlive its record.
     has_catalogue_id: bool
 
 
 class TypedCells:
     """The typed cells of earlier sheets.
 
-    `header` starts with the id and status, ends with the checksum, and gains the user's columns.
+    `header` starts with the id, ends with the checksum, and gains the user's own columns.
     """
 
     def __init__(self, header: Sequence[str]) -> None:
         self.header = list(header)
         self.absent = 0
         self._keys = columns.keys_of(header)
-        self._read_only = [
-            at for at, key in enumerate(self._keys[:-1]) if key not in columns.EDITABLE
+        self._showing_status = [
+            at for at, key in enumerate(self._keys) if key in shown.COLUMNS or key == "status"
         ]
-        self._pending: dict[int, _Typed] = {}
-        self._by_key: dict[str, list[int]] = {}
+        self._waiting: dict[str, list[_TypedRow]] = {}  # By id.
 
     @property
     def is_empty(self) -> bool:
         """Whether no typed cell waits for its record."""
-        return not self._pending
+        return not self._waiting
 
     def take(self, path: Path, keeps_every_row: bool) -> bool:
         """Read a sheet, and say whether it has something more, which cannot be carried over.
 
         A row outlives its record if `keeps_every_row`, or if it has done so before.
         """
-        with open_sheet(path) as table:
-            places, has_more = self._places(table), False
-            for line, edits in edited_lines(path, table):
-                self._take(line, edits, places, keeps_every_row or line.is_absent)
-                has_more = has_more or self._has_other_edits(line, places)
-            return has_more or table.has_more()
+        with open_sheet(path) as sheet:
+            places, has_more = self._places(sheet), False
+            for line, edits in edited_lines(sheet):
+                self._take(line, edits, places, outlives=keeps_every_row or line.is_absent)
+                has_more = has_more or _has_changed_read_only_cell(line)
+            return has_more or sheet.has_more
 
     def completed(self, row: list[str]) -> list[str]:
         """A record's new row, with what was typed for it, and its checksum."""
         row += [""] * (len(self.header) - len(row))
-        elements = dict(zip(self._keys, row, strict=False))
-        keys = [row[0]] if row[0] else keys_without_id(elements)
-        numbers = (number for key in keys for number in self._by_key.pop(key, ()))
-        facts, edited = [checksum.of_id(row[0])], set()
-        for typed in filter(None, (self._pending.pop(number, None) for number in numbers)):
-            for at, text in typed.cells.items():
-                row[at] = _merged(row[at], text)
-            for at, edit in typed.edits:
-                if at not in typed.cells and edit.stands(elements):
-                    row[at] = edit.cell.text
-                    edited.add(at)
-            facts += typed.vouched
-        return self._with_checksum(row, facts, edited)
+        record_id, edited = row[0], set()
+        if record_id and record_id in self._waiting:
+            keys = (key.removesuffix(columns.READ_ONLY) for key in self._keys)
+            elements = dict(zip(keys, row, strict=False))
+            for typed in self._waiting.pop(record_id):
+                for at, text in typed.cells.items():
+                    row[at] = _merged(row[at], text)
+                for at, edit in typed.edits.items():
+                    if edit.holds_back(elements):
+                        row[at] = edit.cell.text
+                        edited.add(at)
+        return self._with_checksum(row, [checksum.of_id(record_id)], edited)
 
     def left_over(self, absent: str) -> Iterator[list[str]]:
         """The rows that met no record. Those that once had one get the status `absent`."""
-        for typed in self._pending.values():
-            if typed.rest is None:
-                continue
-            cells = dict(json.loads(zlib.decompress(typed.rest))) | typed.cells
-            row = [cells.get(at, "") for at in range(len(self.header))]
-            facts, edited = list(typed.vouched), {at for at, _ in typed.edits}
-            # An id that never was the catalogue's may be mistyped, and must go on stopping runs.
-            is_absent = typed.has_catalogue_id and bool(row[0])
-            if is_absent:
-                facts += checksum.of_id(row[0]), checksum.of_absence(row[0])
-                self.absent += 1
-            if _STATUS not in edited:
-                row[_STATUS] = absent if is_absent else ""
-            yield self._with_checksum(row, facts, edited)
+        status_at = self._keys.index("status")
+        for record_id, rows in self._waiting.items():
+            for typed in rows:
+                if typed.read_only_cells is None:
+                    continue
+                cells = dict(json.loads(zlib.decompress(typed.read_only_cells))) | typed.cells
+                row = [cells.get(at, "") for at in range(len(self.header))]
+                status, facts = "", []
+                # An id that never was the catalogue's may be a slip, and must go on stopping runs.
+                if record_id and typed.has_catalogue_id:
+                    status = absent
+                    facts = [checksum.of_id(record_id), checksum.of_absence(record_id)]
+                    self.absent += 1
+                if status_at not in typed.edits:
+                    row[status_at] = status
+                yield self._with_checksum(row, facts, set(typed.edits))
 
     def _with_checksum(self, row: list[str], facts: list[str], edited: set[int]) -> list[str]:
-        """It vouches for no `edited` cell, so that each goes on holding its record back."""
-        cells, last = list(zip(self._keys, row, strict=False)), len(self._keys) - 1
-        written = (cells[at] for at in self._read_only if row[at] and at not in edited)
-        facts = [*facts, checksum.of_row(cells, bool(edited)), *_facts_of(written)]
+        """The checksum leaves out the `edited` cells, so that they go on holding the row back."""
+        facts.append(checksum.of_row(zip(self._keys, row, strict=False), bool(edited)))
+        for at in self._showing_status:
+            key = self._keys[at]
+            if row[at] and at not in edited and (value := shown.restriction_in(key, row[at])):
+                facts.append(checksum.of_cell(key, value))
+        last = len(self._keys) - 1
         row[last] = checksum.cell_of(facts, row[last])
         return row
 
-    def _places(self, table: Table) -> list[int | None]:
-        """Where each column goes. Only a sheet that was written has read-only columns."""
-        is_written = is_rnod_sheet(table)
-        end = table.keys.index("checksum") if "checksum" in table.keys else len(table.keys)
-        # Of two columns with an element's name, the user's is to the left, or past the checksum.
-        ours = {key: at for at, key in enumerate(table.keys[: end + 1])}
-        places: list[int | None] = []
-        for at, (name, key) in enumerate(zip(table.names, table.keys, strict=True)):
-            is_ours = key in self._keys and (
-                key in columns.EDITABLE
-                or at == table.keys.index("id")
-                or (is_written and ours.get(key, at) == at and key != "id")
-                or (key == columns.TITLE and name not in table.names[:at] and not is_written)
-            )
-            places.append(
-                self._keys.index(key) if is_ours else self._own(name, places) if name else None
-            )
+    def _places(self, sheet: Sheet) -> dict[int, int]:
+        """For each named column of an earlier sheet, its position in the new one."""
+        places: dict[int, int] = {}
+        for at, (name, key) in enumerate(zip(sheet.names, sheet.keys, strict=True)):
+            if key in self._keys and (key in columns.EDITABLE or sheet.is_written[at]):
+                places[at] = self._keys.index(key)
+            elif name and not (sheet.is_from_to_table and sheet.is_written[at]):
+                places[at] = self._own_column(name, places)
         return places
 
-    def _own(self, name: str, taken: Iterable[int | None]) -> int:
-        """The place of a column of the user's own. It must not pass for one of ours."""
-        number, free, used = 1, name, set(taken)
+    def _own_column(self, name: str, places: dict[int, int]) -> int:
+        """The position for a column of the user's own, which must not pass for one of ours."""
         ours = {*self._keys, *map(columns.key_of, self.header[: len(self._keys)])}
+        number, free_name = 1, name
         while True:
-            at = self.header.index(free) if free in self.header else len(self.header)
-            if columns.key_of(free) not in ours and at not in used:
-                self.header[at : at + 1] = [free]
-                return at
+            if columns.key_of(free_name) not in ours:
+                if free_name not in self.header:
+                    self.header.append(free_name)
+                if (at := self.header.index(free_name)) not in places.values():
+                    return at
             number += 1
-            free = f"{name} ({number})".lstrip()
+            free_name = f"{name} ({number})".lstrip()
 
-    def _take(
-        self, line: Line, edits: list[Edit], places: list[int | None], outlives: bool
-    ) -> None:
-        def place(cell: Cell) -> int:
-            places.extend([None] * (cell.at + 1 - len(places)))
-            if (at := places[cell.at]) is None:
-                at = places[cell.at] = self._own("", places)
-            return at
-
-        cells: _Cells = {}
-        rest: _Cells = {}
-        vouched = []
+    def _take(self, line: Line, edits: list[Edit], places: dict[int, int], outlives: bool) -> None:
+        typed: _Cells = {}
+        read_only: _Cells = {}
         for cell in line.cells:
-            at = place(cell)
-            if at < len(self._keys) and cell.key not in columns.EDITABLE:
-                rest[at] = cell.text
+            if cell.at not in places and cell.is_written:
                 continue
-            cells[at] = _merged(cells.get(at, ""), cell.text)
-            if at >= len(self._keys) and all(cell != edit.cell for edit in edits):
-                vouched += _facts_of([(columns.key_of(self.header[at]), cell.text)])
-        edits = [edit for edit in edits if edit.verdict != "stale"]
-        if cells or edits:
-            typed = _Typed(
-                [line.id] if line.id else keys_without_id(line.texts),
-                cells,
-                [(place(edit.cell), edit) for edit in edits],
-                vouched,
-                zlib.compress(json.dumps([*rest.items()]).encode(), 1) if outlives else None,
-                line.has_catalogue_id,
-            )
-            number = len(self._pending)
-            self._pending[number] = typed
-            for key in typed.keys:
-                self._by_key.setdefault(key, []).append(number)
+            if cell.at not in places:
+                places[cell.at] = self._own_column("", places)
+            at = places[cell.at]
+            if self._is_read_only(cell, at):
+                read_only[at] = cell.text
+            else:
+                typed[at] = _merged(typed.get(at, ""), cell.text)
+        kept = {
+            places[edit.cell.at]: edit
+            for edit in edits
+            if edit.effect in _MAY_HOLD_BACK and places[edit.cell.at] in read_only
+        }
+        if typed or kept:
+            packed = zlib.compress(json.dumps([*read_only.items()]).encode(), 1)
+            row = _TypedRow(typed, kept, packed if outlives else None, line.has_catalogue_id)
+            self._waiting.setdefault(line.id, []).append(row)
 
-    def _has_other_edits(self, line: Line, places: list[int | None]) -> bool:
-        """Whether its read-only cells may have something typed that a refresh writes over."""
-        shows_record = any(
-            columns.is_from_record(cell.key) and places[cell.at] in self._read_only
-            for cell in line.cells
-        )
-        return shows_record and not (line.is_as_written() or line.is_as_written(has_edits=True))
+    def _is_read_only(self, cell: Cell, at: int) -> bool:
+        return at < len(self._keys) and cell.key not in columns.EDITABLE
 
 
-def _facts_of(cells: Iterable[tuple[str, str]]) -> list[str]:
-    """The facts that vouch for those of these cells, by key, that could be taken for an edit."""
-    found = ((key, signs_in(key, text)) for key, text in cells if text)
-    return [checksum.of_cell(key, signs) for key, signs in found if signs]
+def _has_changed_read_only_cell(line: Line) -> bool:
+    """Whether a refresh may write over something that was typed."""
+    if line.is_as_written() or line.is_as_written(has_edits=True):
+        return False
+    return any(cell.is_written and columns.is_from_record(cell.key) for cell in line.cells)
 
 
 def _merged(one: str, other: str) -> str:

@@ -57,7 +57,9 @@ def with_unimarc(mapped: MappedRecord, outcome: Outcome, suffix: str) -> Outcome
 def _is_held_by_status(context: Context, findings: list[Finding]) -> bool:
     """A setting such as `export` withholds ordinary books too, which RNOD does not register."""
     reasons = {found for found in findings if found.withholds}
-    is_registered = context.status.is_withdrawn or context.links.files or context.links.page
+    status, links = context.status, context.links
+    is_marked = status.is_withdrawn or any(value.withholds for value in status.stated)
+    is_registered = is_marked or links.files or links.page
     return bool(is_registered) and reasons <= set(context.status.findings)
 
 

@@ -1,41 +1,32 @@
 """Writes the RNOD sheet as an Excel workbook, a row at a time."""
 
-import os
-from collections.abc import Iterator, Sequence
+import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.packaging.custom import StringProperty
-from openpyxl.styles import Alignment, Font, PatternFill, Protection
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
-from openpyxl.worksheet.protection import SheetProtection
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
-from unimarc_edm.common.atomic import Outputs, explained
+from unimarc_edm.common.atomic import Outputs
 from unimarc_edm.common.data import table
 from unimarc_edm.common.errors import OutputError
-from unimarc_edm.common.messages import tr
+from unimarc_edm.common.messages import spoken, tr
 from unimarc_edm.common.strings import NOT_IN_XML
 from unimarc_edm.delivery.sink import FileSink
 from unimarc_edm.results.summary import Summary
 from unimarc_edm.status import checksum
-from unimarc_edm.status.columns import EDITABLE, keys_of
-from unimarc_edm.status.workbook import FORMAT, FORMAT_PROPERTY
+from unimarc_edm.status.columns import EDITABLE, SCHEMES, TITLE, keys_of
+from unimarc_edm.values import rights
 from unimarc_edm.values.vocabulary import scheme
 
 _MOST_ROWS = 1_048_576  # Excel's limit.
 _SPARE_COLUMNS = 10  # Unlocked, for the user's own.
-_TEXT = "@"  # In this number format, Excel keeps what is typed as it is.
-_SCHEMES = {
-    "access": "access",
-    "object_type": "object-types",
-    "export": "answers",
-    "master_copy": "answers",
-    "resource_type": "resource-types",
-}
+_TEXT = {"num_format": "@"}  # In this number format, Excel keeps what is typed as it is.
+_WRAPPED = {"text_wrap": True, "valign": "top"}
+_ALLOWED_WHILE_LOCKED = ("autofilter", "sort", "format_columns", "insert_columns")
+_LINE_HEIGHT = 15
 
 
 class WorkbookSink(FileSink):
@@ -45,23 +36,23 @@ class WorkbookSink(FileSink):
         super().__init__(target, outputs)
         self._look = table("sheet")["workbook"]
         self._words = {key: tr(text) for key, text in self._look["words"].items()}
-        book: Any = Workbook(write_only=True)
-        book.custom_doc_props.append(StringProperty(FORMAT_PROPERTY, str(FORMAT)))
-        self._book, self._sheet = book, book.create_sheet(self._words["records"])
-        self._rows, self._is_saved = 0, False
-        outputs.clean_up.callback(self._discard)
+        # The rows wait in a private folder, as they list internal records.
+        waiting = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        options = {"constant_memory": True, "tmpdir": outputs.clean_up.enter_context(waiting)}
+        self._book: Any = xlsxwriter.Workbook(self.file, options | {"use_zip64": True})
+        self._book.set_custom_property(checksum.FORMAT_PROPERTY, str(checksum.FORMAT))
+        self._sheet = self._book.add_worksheet(self._words["records"])
+        self._help = self._book.add_worksheet(self._words["help"])
+        outputs.clean_up.callback(self._close_waiting_rows)
         keys = keys_of(header)
-        self._keys = keys[: keys.index("checksum") + 1]
-        self._set_up_columns(len(header))
-        self._cells = [self._cell(at, is_header=True) for at in range(len(header))]
-        with explained(target):
-            self.write_row(header)
-        self._cells = [self._cell(at, is_header=False) for at in range(len(header))]
+        self._keys, self._width = keys[: keys.index("checksum") + 1], len(header)
+        self._formats = [self._set_up_column(at) for at in range(len(header) + _SPARE_COLUMNS)]
+        self._write_header(header)
+        self._rows = 1
 
     def write_row(self, texts: Sequence[str]) -> None:
-        """Write one row. An empty read-only cell takes its look from its column."""
-        self._rows += 1
-        if self._rows > _MOST_ROWS:
+        """Write one row, as text. An empty cell takes its look from its column."""
+        if self._rows == _MOST_ROWS:
             raise OutputError(
                 tr(
                     "{target}: a worksheet holds {rows:,} rows. Write CSV.",
@@ -69,93 +60,95 @@ class WorkbookSink(FileSink):
                     rows=_MOST_ROWS,
                 )
             )
-        self._sheet.append(list(self._filled(texts)))
+        for at, text in enumerate(texts):
+            if text:
+                self._sheet.write_string(self._rows, at, _plain(text), self._formats[at])
+        self._rows += 1
 
     def finish(self, summary: Summary) -> None:
         """Add the filters, the drop-down lists and the help, and pack the workbook."""
-        self._sheet.auto_filter.ref = f"A1:{get_column_letter(len(self._cells))}{self._rows}"
+        self._sheet.autofilter(0, 0, self._rows - 1, self._width - 1)
+        rights_list = self._write_help()
         for at, key in enumerate(self._keys):
-            letter, rule = get_column_letter(at + 1), self._validation(key)
-            rule.add(f"{letter}2:{letter}{max(self._rows, 2)}")
-            self._sheet.data_validations.append(rule)
-        self._write_help()
-        self._is_saved = True
-        self._book.save(self.file)
+            rule = self._validation(key, rights_list)
+            self._sheet.data_validation(1, at, max(self._rows - 1, 1), at, rule)
+        try:
+            self._book.close()
+        except FileCreateError as error:
+            raise OutputError.at(self.target, error.args[0]) from error
         super().finish(summary)
-
-    def _filled(self, texts: Sequence[str]) -> Iterator[Any]:
-        for at, (cell, text) in enumerate(zip(self._cells, texts, strict=True)):
-            if text:
-                cell.value = NOT_IN_XML.sub("", text)
-                cell.data_type = "s"  # Or openpyxl makes a formula of =1, and an error of #N/A.
-                yield cell
-            elif self._is_locked(at):
-                yield None
-            else:
-                cell.value = None
-                yield cell
 
     def _is_locked(self, at: int) -> bool:
         return at < len(self._keys) and self._keys[at] not in EDITABLE
 
-    def _styled(self, thing: Any, at: int) -> Any:
-        thing.number_format, thing.protection = _TEXT, Protection(locked=self._is_locked(at))
+    def _set_up_column(self, at: int) -> Any:
+        """Give a column its width and format, and return that format."""
         if self._is_locked(at):
-            thing.fill = PatternFill("solid", fgColor=self._look["colours"]["read_only"])
-        return thing
+            look = self._book.add_format(_TEXT | {"bg_color": self._look["colours"]["read_only"]})
+        else:
+            look = self._book.add_format(_TEXT | {"locked": False})
+        widths = self._look["widths"]
+        key = self._keys[at] if at < len(self._keys) else "any"
+        self._sheet.set_column(at, at, widths.get(key, widths["any"]), look)
+        return look
 
-    def _cell(self, at: int, is_header: bool) -> Any:
-        """One cell serves a whole column, since each row is written before the next is made."""
-        cell = self._styled(WriteOnlyCell(self._sheet), at)
-        if is_header:
+    def _write_header(self, header: Sequence[str]) -> None:
+        self._sheet.freeze_panes(1, 2 if self._keys[1] == TITLE else 1)
+        self._sheet.set_row(0, 2 * _LINE_HEIGHT + 2)
+        # There is no password: the lock is against slips.
+        self._sheet.protect("", dict.fromkeys(_ALLOWED_WHILE_LOCKED, True))
+        for at, name in enumerate(header):
             colour = "read_only_header" if self._is_locked(at) else "editable_header"
-            cell.fill = PatternFill("solid", fgColor=self._look["colours"][colour])
-            cell.font = Font(name="Calibri", size=11, bold=True)
-            cell.alignment = Alignment(wrap_text=True, vertical="top")
-            cell.protection = Protection(locked=at < len(self._keys))
-        return cell
-
-    def _set_up_columns(self, count: int) -> None:
-        sheet, widths = self._sheet, self._look["widths"]
-        sheet.freeze_panes, sheet.row_dimensions[1].height = "B2", 32
-        # False allows. There is no password: the lock is against slips.
-        sheet.protection = SheetProtection(
-            sheet=True, autoFilter=False, sort=False, formatColumns=False, insertColumns=False
-        )
-        for at in range(count + _SPARE_COLUMNS):
-            column = self._styled(sheet.column_dimensions[get_column_letter(at + 1)], at)
-            column.width = widths.get(self._keys[at] if at < len(self._keys) else "", widths["any"])
-
-    def _validation(self, key: str) -> DataValidation:
-        if key not in EDITABLE:  # It still warns once the lock is lifted for sorting.
-            return DataValidation(
-                "custom", formula1="FALSE", showErrorMessage=True, error=self._words["locked"]
+            look = {"bold": True, "bg_color": self._look["colours"][colour]}
+            look["locked"] = at < len(self._keys)
+            self._sheet.write_string(
+                0, at, _plain(name), self._book.add_format(_TEXT | _WRAPPED | look)
             )
-        rule = DataValidation(allow_blank=True, showInputMessage=True, prompt=self._words[key])
-        if key != "rnod_id":
-            rule.type, rule.formula1 = "list", f'"{",".join(self._choices(key))}"'
-            rule.showErrorMessage = key != "rights"  # There, a URI will do too.
-            rule.error = self._words["not_listed"]
-        return rule
 
-    def _choices(self, key: str) -> list[str]:
-        if key == "rights":
-            return list(self._look["rights"])
-        values = scheme(_SCHEMES[key]).concepts.values()
-        return [value.label for value in sorted(values, key=lambda value: value.restriction)]
+    def _validation(self, key: str, rights_list: str) -> dict[str, Any]:
+        if key not in EDITABLE:  # It still warns once the lock is lifted for sorting.
+            return {"validate": "custom", "value": "=FALSE", "error_message": self._words["locked"]}
+        rule = {"input_message": self._words[key], "error_message": self._words["not_listed"]}
+        if key == "rnod_id":
+            return rule | {"validate": "any"}
+        if key == "rights":  # There, a URI will do too.
+            return rule | {"validate": "list", "source": rights_list, "show_error": False}
+        values = sorted(scheme(SCHEMES[key]).concepts.values(), key=lambda each: each.restriction)
+        return rule | {"validate": "list", "source": [value.label for value in values]}
 
-    def _write_help(self) -> None:
-        sheet = self._book.create_sheet(self._words["help"])
-        sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].hidden = 110, True
-        sheet.protection = SheetProtection(sheet=True)
-        for row, text in enumerate(map(tr, self._look["help_lines"]), 1):
-            sheet.row_dimensions[row].height = 36
-            cell = WriteOnlyCell(sheet, text)
-            cell.alignment = Alignment(wrap_text=True, vertical="top")
-            sheet.append([cell, checksum.cell_of([checksum.of_help(text)])])
+    def _write_help(self) -> str:
+        """Write the help and the rights statements, and return the range that has their names."""
+        self._help.set_column(0, 0, 62)
+        self._help.set_column(1, 1, 80)
+        self._help.set_column(2, 2, None, None, {"hidden": True})
+        self._help.protect()
+        statements = sorted(
+            scheme("rights-statements").concepts.values(), key=lambda each: each.restriction
+        )
+        explanations = self._look["rights"]
+        lines = [(tr(topic), tr(text)) for topic, text in self._look["help"].items()]
+        first_statement = len(lines) + 1
+        for statement in statements:
+            name = rights.name_of(statement.iri, spoken())
+            lines.append((name, tr(explanations[statement.facts["notation"]])))
+        bold = self._book.add_format(_WRAPPED | {"bold": True})
+        plain = self._book.add_format(_WRAPPED)
+        for row, (topic, text) in enumerate(lines):
+            self._help.set_row(row, _LINE_HEIGHT * (len(text) // 75 + 1) + 6)
+            self._help.write_string(row, 0, topic, bold)
+            self._help.write_string(row, 1, text, plain)
+            facts = [checksum.of_help(topic), checksum.of_help(text)]
+            self._help.write_string(row, 2, checksum.cell_of(facts))
+        return f"='{self._words['help']}'!$A${first_statement}:$A${len(lines)}"
 
-    def _discard(self) -> None:
-        """Only saving makes openpyxl close and remove the rows that it has put aside."""
-        if not self._is_saved:
-            with suppress(OSError, ValueError), Path(os.devnull).open("wb") as nowhere:
-                self._book.save(nowhere)
+    def _close_waiting_rows(self) -> None:
+        """After a failure they are still open, and Windows cannot remove an open file."""
+        for sheet in (self._sheet, self._help):
+            with suppress(OSError):
+                sheet.row_data_fh.close()
+
+
+def _plain(text: str) -> str:
+    """XlsxWriter takes a text within <r> and </r> for markup. A space after it is not read back."""
+    text = NOT_IN_XML.sub("", text)
+    return f"{text} " if text.endswith("</r>") else text

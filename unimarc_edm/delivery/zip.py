@@ -10,7 +10,7 @@ import tempfile
 import zlib
 from pathlib import Path
 
-from unimarc_edm.common.atomic import Outputs
+from unimarc_edm.common.atomic import Outputs, close_quietly
 from unimarc_edm.delivery.sink import FileSink, RecordFile
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
@@ -32,8 +32,8 @@ class ZipSink(FileSink):
 
     def __init__(self, target: Path, outputs: Outputs) -> None:
         super().__init__(target, outputs)
-        waiting = tempfile.TemporaryFile(dir=target.resolve().parent)  # noqa: SIM115
-        self._directory = outputs.clean_up.enter_context(waiting)
+        self._directory = tempfile.TemporaryFile(dir=target.resolve().parent)  # noqa: SIM115
+        outputs.clean_up.callback(close_quietly, self._directory)
         self._count = self._offset = 0
 
     def add(self, position: int, outcome: Outcome) -> None:

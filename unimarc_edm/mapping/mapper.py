@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
-from urllib.parse import quote
 
 from pymarc import Field, Record
 
@@ -23,7 +22,6 @@ from unimarc_edm.edm.graph import (
     add,
     text_of,
 )
-from unimarc_edm.edm.ids import file_name, local_id
 from unimarc_edm.mapping import dublin_core
 from unimarc_edm.mapping.authority import Authority, describe
 from unimarc_edm.mapping.context import Context, fields_by_tag, form_of
@@ -37,21 +35,18 @@ from unimarc_edm.mapping.links.web_resources import add_web_resources
 from unimarc_edm.mapping.profile.compiler import CompiledRule, Value, compile_rule
 from unimarc_edm.mapping.profile.readers import LINK_READERS, RECORD_READERS
 from unimarc_edm.mapping.profile.rules import Profile, Rule, Statement
-from unimarc_edm.marc.coded import control
+from unimarc_edm.mapping.record_ids import URN, aggregation_id, object_id
 from unimarc_edm.marc.paths import in_record
-from unimarc_edm.status.columns import BETWEEN_VALUES
-from unimarc_edm.status.doubts import Doubts
-from unimarc_edm.status.in_force import Defaults, status_of
+from unimarc_edm.status.columns import BETWEEN_VALUES, key_of
+from unimarc_edm.status.in_force import StatusDefaults, status_of
 from unimarc_edm.status.sheet import Row
+from unimarc_edm.status.withhold_when import WithholdWhen
 from unimarc_edm.values import dates, languages, rights
-from unimarc_edm.values.urls import address_of
 from unimarc_edm.values.vocabulary import scheme
 
-_URN = "urn:unimarc-edm:"
 _WITH_ROLES = (roles.CREATOR, roles.CONTRIBUTOR)
 _PLAYED = ("SOUND", "VIDEO")
 _COPYRIGHT_YEARS = 70
-_NO_ID = "_:object"
 
 
 class MappedRecord(NamedTuple):
@@ -61,14 +56,9 @@ class MappedRecord(NamedTuple):
     nodes: Nodes
     cho: str
     aggregation: str
-    is_named_by_001: bool
+    file_name: str
     context: Context
     trace: list[Statement]
-
-    @property
-    def file_name(self) -> str:
-        """Two records that take their ids from 003 may share a 001, so then that is not enough."""
-        return file_name(self.id or "", self.id if self.id and self.is_named_by_001 else self.cho)
 
 
 class _Repeats(NamedTuple):
@@ -102,21 +92,23 @@ class Mapper:
             rights_by_access=rights.chosen_by_access(settings.rights, settings.rights_by_access),
         )
         self._defaults = _defaults(settings)
-        self._doubts, self._elements = Doubts(sheet), self.rules_for("element")
-        self._usual_status = status_of((), {}, self._defaults)
+        self._withhold_when = WithholdWhen(settings.withhold_when)
+        self.element_rules = self.rules_for("element")
         files, pages, thumbnails, iiif = map(profile.sources, LINK_READERS)
         keeps_pages = any(rule.read == "further-pages" for rule in profile.rules)
         self._link_sources = LinkSources(files, pages, thumbnails, iiif, keeps_pages)
         takes_declared = any(rule.read == "declared-file" for rule in profile.rules)
         self._add_declared_files = add_declared_files if takes_declared else None
-        self._entity_base = f"{settings.base_uri or _URN}entity/"
+        self._entity_base = f"{settings.base_uri or URN}entity/"
         self._lookup = lru_cache(maxsize=10_000)(self._authority)
         self._edm = self.rules_for("edm")
         self._tags = frozenset(path.tag for path in profile.paths())
         self._rules_for = lru_cache(maxsize=4096)(self._applicable)
         self._repeats = _repeats() if profile.say_once else None
         self._hosts = {path.tag for path in profile.paths() if path.embedded}
-        self._reads_leader = any(path.tag == "leader" for path in profile.paths())
+        self._reads_leader = any(
+            path.tag == "leader" for path in (*profile.paths(), *self._withhold_when.paths)
+        )
 
     def rules_for(self, column: str) -> list[CompiledRule]:
         """The rules that fill a column: `edm`, `ese`, or `element`, where none is joined."""
@@ -129,15 +121,14 @@ class Mapper:
             if getattr(rule, column)
         ]
 
-    def elements(self, context: Context) -> dict[str, str]:
-        """A record's RNOD elements by name, as the sheet shows them."""
+    def elements(self, context: Context) -> list[str]:
+        """A record's text for each of the `element_rules`, as the sheet shows it."""
         context = replace(context, findings=[])
-        return {
-            str(rule.element): BETWEEN_VALUES.join(
-                dict.fromkeys(text_of(term) for term, _ in values(context))
-            )
-            for rule, values, _ in self._elements
-        }
+        texts = []
+        for _, values, needs in self.element_rules:
+            found = [] if any(map(context.fields.keys().isdisjoint, needs)) else values(context)
+            texts.append(BETWEEN_VALUES.join(dict.fromkeys(text_of(term) for term, _ in found)))
+        return texts
 
     def why_no_object(self, context: Context) -> Finding:
         """The reason to withhold a record that was given neither a file nor a landing page."""
@@ -157,11 +148,13 @@ class Mapper:
         context = self._context(record, record_id)
         if self._add_declared_files:
             self._add_declared_files(context)
-        if self._doubts:
-            context.findings += self._doubts.findings(record_id, lambda: self.elements(context))
-        is_from_base = self._settings.base_uri and record_id
-        in_003 = None if is_from_base else address_of(control(record, "003"))
-        cho, aggregation = self._ids(in_003, record_id, context)
+        if record_id and record_id in self.sheet:
+            context.findings += self._findings_of_edits(record_id, context)
+        base_uri = self._settings.base_uri
+        cho, name_of_file, is_from_001 = object_id(record, base_uri)
+        if is_from_001 and base_uri is None:
+            context.findings.append(finding("urn-ids"))
+        aggregation = aggregation_id(cho, context.status.rnod_id, base_uri)
         nodes: Nodes = {cho: {TYPE: [CHO]}}
         add(nodes.setdefault(aggregation, {}), TYPE, AGGREGATION)
         nodes[aggregation]["edm:aggregatedCHO"] = [cho]
@@ -176,7 +169,9 @@ class Mapper:
             context.findings.append(finding("recent-public-domain"))
         if dublin_core.TAG in context.fields:
             dublin_core.restate(nodes, cho, context, trace)
-        return MappedRecord(record_id or None, nodes, cho, aggregation, not in_003, context, trace)
+        return MappedRecord(
+            record_id or None, nodes, cho, aggregation, name_of_file, context, trace
+        )
 
     def _statements(self, context: Context, entities: Entities) -> list[Statement]:
         trace: list[Statement] = []
@@ -212,7 +207,7 @@ class Mapper:
             fields["leader"] = [Field("000", data=leader)]
         own = fields.get(self._defaults.tag or "", ())
         cells = self.sheet[record_id].cells if record_id and record_id in self.sheet else {}
-        status = status_of(own, cells, self._defaults) if own or cells else self._usual_status
+        status = status_of(own, cells, self._defaults, self._withhold_when.stated_in(fields))
         findings += status.findings
         form = form_of(leader, fields, status, self.profile.refine_types, findings)
         is_marked = bool(own or any(cells.get("export", ()))) and not status.export.withholds
@@ -236,16 +231,13 @@ class Mapper:
             has_typed_codes,
         )
 
-    def _ids(self, given: str | None, record_id: str, context: Context) -> tuple[str, str]:
-        base, cho = self._settings.base_uri, given or _NO_ID
-        if not given and record_id:
-            cho = (base or _URN) + quote(record_id, safe="", errors="replace")
-            if base is None:
-                context.findings.append(finding("urn-ids"))
-        if (number := context.status.rnod_id) is None:
-            return cho, local_id(cho, "aggregation")
-        uri = number if number.lower().startswith("urn:") else address_of(number)
-        return cho, uri or f"{base or _URN}aggregation/{quote(number, safe='')}"
+    def _findings_of_edits(self, record_id: str, context: Context) -> list[Finding]:
+        """What was typed outside the status columns of the record's row."""
+        edits, elements = self.sheet[record_id].edits, {"id": record_id}
+        if any(edit.cell.is_written for edit in edits):
+            keys = (key_of(str(compiled.rule.element)) for compiled in self.element_rules)
+            elements |= dict(zip(keys, self.elements(context), strict=True))
+        return [found for edit in edits if (found := edit.finding(elements))]
 
     def _refined(self, rule: Rule, values: list[Value], entities: Entities) -> list[Statement]:
         """A rule's statements: each value's entity, under the property of each relator code."""
@@ -286,10 +278,10 @@ def _language(text: str | None, key: str) -> str | None:
     return codes[0]
 
 
-def _defaults(settings: Settings) -> Defaults:
+def _defaults(settings: Settings) -> StatusDefaults:
     access = scheme("access")
     if (value := access.find(settings.access or access.default.label)) is None:
         raise SettingsError(
             f"access: unknown value {settings.access!r}. {access.suggest(settings.access or '')}"
         )
-    return Defaults(value, settings.export, settings.status_field)
+    return StatusDefaults(value, settings.export, settings.status_field)

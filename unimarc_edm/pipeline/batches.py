@@ -31,7 +31,7 @@ class BatchConverter:
         self.loaded, self.form, settings = loaded, form, loaded.settings
         self.lifter = Lifter(loaded, with_warnings=bool(settings.report) or form is None)
         self._render = renderer(form, self.lifter.mapper, settings.include_withheld)
-        self._compares = settings.may_replace and form is not None and form.is_comparable
+        self._compares = form is not None and form.is_comparable
         self._for_html = any(report.suffix.lower() == ".html" for report in settings.report)
 
     def outcomes(self, batch: list[Entry]) -> list[Outcome]:
@@ -47,7 +47,7 @@ class BatchConverter:
 
     def _rendered(self, mapped: MappedRecord, outcome: Outcome, sampled: _Sampled) -> Outcome:
         outcome = self._render(mapped, outcome)
-        if self._compares or (self.form is None and outcome.status == "withheld"):
+        if self._compares:
             outcome = outcome._replace(identity=identity_of(mapped, outcome))
         return _with_coverage(mapped, outcome, sampled) if self._for_html else outcome
 

@@ -18,7 +18,6 @@ from unimarc_edm.pipeline.workers import outcomes
 from unimarc_edm.reports.table import TableRow, row_of
 from unimarc_edm.results.lifted import marked
 from unimarc_edm.results.outcome import Outcome
-from unimarc_edm.results.summary import Summary
 from unimarc_edm.sources.inputs import Source, entries
 
 
@@ -31,14 +30,16 @@ def graph_of(source: Source | edited.Edited, settings: Settings, include_all: bo
         if outcome.status != "converted" and not (include_all and outcome.payload):
             return
         if any(found.holds_back for found in outcome.findings):
-            is_withdrawn = bool(outcome.identity and outcome.identity.is_withdrawn)
-            held_back.append(marked(outcome.payload, outcome.findings, is_withdrawn))
+            held_back.append(marked(outcome.payload, outcome.findings, outcome.is_withdrawn))
         else:
             fill(graph, outcome.payload)
 
+    ledger = _collect(source, settings, take)
+    if not include_all:
+        ledger.refuse_copies_sent()
     left_out = [
         reason
-        for reason in _collect(source, settings, take).reasons
+        for reason in ledger.summary().reasons
         if reason.status == "rejected" and (not include_all or reason.code == "unreadable")
     ]
     if left_out:
@@ -70,7 +71,7 @@ def table_of(source: Source | edited.Edited, settings: Settings) -> list[TableRo
 
 def _collect(
     source: Source | edited.Edited, settings: Settings, take: Callable[[Outcome], object]
-) -> Summary:
+) -> Ledger:
     converter = BatchConverter(load(settings), None)
     ledger = Ledger(converter.lifter)
     note = ledger.warnings.append
@@ -82,4 +83,4 @@ def _collect(
         for outcome in found:
             take(ledger.enter(outcome))
     ledger.close()
-    return ledger.summary()
+    return ledger

@@ -1,6 +1,6 @@
 """A whole run: from the inputs to an output and its reports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -8,7 +8,14 @@ from itertools import chain, combinations, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from unimarc_edm.common.atomic import Outputs, check_target, explained, has_content, is_within
+from unimarc_edm.common.atomic import (
+    Outputs,
+    check_target,
+    explained,
+    has_content,
+    is_within,
+    recover_folder,
+)
 from unimarc_edm.common.errors import InputError, OutputError, SettingsError
 from unimarc_edm.common.findings import finding
 from unimarc_edm.common.messages import number, tr
@@ -16,6 +23,7 @@ from unimarc_edm.common.userfiles import user_path
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.delivery.comparer import Comparer
 from unimarc_edm.delivery.earlier import open_earlier
+from unimarc_edm.delivery.held_back import HeldBack, memory_file
 from unimarc_edm.delivery.outputs import OutputFormat, format_of, open_output
 from unimarc_edm.delivery.rnod import with_earlier_sheet
 from unimarc_edm.delivery.sink import Sink
@@ -53,72 +61,120 @@ def convert(
     if settings.to == "edm" and output.lower().endswith(".xlsx"):  # A workbook holds only this.
         settings = replace(settings, to="rnod")
     target, form = user_path(output), format_of(output, settings.to)
+    # With both, a config may always ask for one of them, and the safer wins.
+    starts_afresh = settings.overwrite and not settings.update
     if form.is_repository:  # Harvesters rely on what it remembers, so it is never just replaced.
         settings = replace(settings, update=True)
+    if form.is_folder:
+        recover_folder(target)
     settings = with_earlier_sheet(settings, target)
-    converter = BatchConverter(load(settings), form)
-    ledger = Ledger(converter.lifter)
-    if isinstance(source, edited.Edited):
-        names, paths = [], []
-        found = edited.outcomes(source.each, converter.loaded, form, ledger.warnings.append)
-    else:
-        source = listed(source)
-        names, paths = names_of(source), local_paths(source)
-        raw = entries(source, settings, ledger.warnings.append, True, progress.read)
-        found = outcomes(converter, raw, executor)
-    _check_targets(target, form, settings, [*paths, *converter.loaded.files()])
     # Windows cannot replace what is open, so `reading` closes before the outputs take their places.
     with Outputs(settings.may_replace) as outputs, ExitStack() as reading:
-        first = list(islice(reading.enter_context(closing(found)), 1))
-        sinks = [open_report(report, outputs, settings, names) for report in settings.report]
-        comparer = None
-        if not first:  # An empty harvest must not wipe out the last delivery.
-            ledger.warnings.append(finding("no-records"))
-        else:
-            mapper = converter.lifter.mapper
-            sinks.append(
-                open_output(target, form, mapper, ledger.warnings.append, outputs, settings)
-            )
-            comparer = _comparer(target, form, settings, ledger, reading)
-        for outcome in chain(first, found):
-            entered = ledger.enter(outcome)
-            _write(sinks, ledger.position, comparer.see(entered) if comparer else entered)
+        outputs.watch(target)
+        run = _Run(target, form, settings, outputs, reading)
+        if form.is_comparable:
+            outputs.watch(memory_file(target))
+            run.held_back = HeldBack(target, starts_afresh)
+        for outcome in run.start(source, executor, progress):
+            run.add(outcome)
             progress.converted()
+        run.finish()
+    return run.ledger.summary()
+
+
+class _Run:
+    """One conversion: its ledger, its output and reports, and what guards the earlier delivery."""
+
+    def __init__(
+        self,
+        target: Path,
+        form: OutputFormat,
+        settings: Settings,
+        outputs: Outputs,
+        reading: ExitStack,
+    ) -> None:
+        self._target, self._form, self._settings = target, form, settings
+        self._outputs, self._reading = outputs, reading
+        self._converter = BatchConverter(load(settings), form)
+        self.ledger = Ledger(self._converter.lifter)
+        self._note = self.ledger.warnings.append
+        self._sinks: list[Sink] = []
+        self._comparer: Comparer | None = None
+        self.held_back: HeldBack | None = None
+
+    def start(
+        self, source: Source | edited.Edited, executor: Executor | None, progress: Progress
+    ) -> Iterator[Outcome]:
+        """Open the input, the output and the reports, and give the outcome of each record."""
+        settings, loaded = self._settings, self._converter.loaded
+        if isinstance(source, edited.Edited):
+            names, paths = [], []
+            found = edited.outcomes(source.each, loaded, self._form, self._note)
+        else:
+            source = listed(source)
+            names, paths = names_of(source), local_paths(source)
+            raw = entries(source, settings, self._note, True, progress.read)
+            found = outcomes(self._converter, raw, executor)
+        _check_targets(self._target, self._form, settings, [*paths, *loaded.files()])
+        first = list(islice(self._reading.enter_context(closing(found)), 1))
+        for report in settings.report:
+            with explained(report):
+                self._sinks.append(open_report(report, self._outputs, settings, names))
+        if first:
+            self._open_output()
+        else:  # An empty harvest must not wipe out the last delivery.
+            self._note(finding("no-records"))
+            self.held_back = None
+        return chain(first, found)
+
+    def _open_output(self) -> None:
+        target, form, settings = self._target, self._form, self._settings
+        mapper = self._converter.lifter.mapper
+        with explained(target):
+            sink = open_output(target, form, mapper, self._note, self._outputs, settings)
+        self._sinks.append(sink)
+        if not form.is_comparable or not (settings.update or has_content(target)):
+            return
+        try:
+            self._comparer = Comparer(open_earlier(target, settings, self._reading))
+        except InputError:
+            if _must_compare(form, settings):
+                raise
+            self._note(finding("earlier-unreadable"))
+
+    def add(self, outcome: Outcome) -> None:
+        """Settle a record's status, and write it to the output and the reports."""
+        if self.held_back:
+            outcome = self.held_back.note(self.ledger.enter(self.held_back.applied(outcome)))
+        else:
+            outcome = self.ledger.enter(outcome)
+        if self._comparer:
+            outcome = self._comparer.see(outcome)
+        for sink in self._sinks:
+            try:
+                sink.add(self.ledger.position, outcome)
+            except OSError as error:
+                raise OutputError.at(sink.target, error) from error
+
+    def finish(self) -> None:
+        """Raise if anything forbids this delivery, or else write the rest of every file."""
+        ledger, settings = self.ledger, self._settings
         ledger.close()
-        _keep_earlier_if_all_is_lost(target, ledger.summary())
-        if comparer:
-            ledger.changes = comparer.close()
+        if self._form.to != "rnod":  # The sheet delivers nothing, and is where they get mended.
+            ledger.refuse_copies_sent()
+        _keep_earlier_if_all_is_lost(self._target, ledger.summary())
+        if self._comparer:
+            ledger.changes = self._comparer.close()
             if settings.update or settings.max_removals is not None:
-                comparer.guard(target, settings.max_removals)
-            elif comparer.lost:
-                ledger.warnings.append(finding("unguarded-removals", number(len(comparer.lost))))
-        for sink in reversed(sinks):
+                self._comparer.guard(self._target, settings.max_removals)
+            elif self._comparer.lost:
+                self._note(finding("unguarded-removals", number(len(self._comparer.lost))))
+        if self.held_back:
+            ledger.warnings += self.held_back.findings()
+            self.held_back.save(self._outputs)
+        for sink in reversed(self._sinks):
             with explained(sink.target):
                 sink.finish(ledger.summary())
-    return ledger.summary()
-
-
-def _write(sinks: list[Sink], position: int, outcome: Outcome) -> None:
-    for sink in sinks:
-        try:
-            sink.add(position, outcome)
-        except OSError as error:
-            raise OutputError.at(sink.target, error) from error
-
-
-def _comparer(
-    target: Path, form: OutputFormat, settings: Settings, ledger: Ledger, reading: ExitStack
-) -> Comparer | None:
-    """What compares this run with the earlier delivery, if there is one or this is an update."""
-    if not form.is_comparable or not (settings.update or has_content(target)):
-        return None
-    try:
-        return Comparer(open_earlier(target, reading))
-    except InputError:
-        if _must_compare(form, settings):
-            raise
-        ledger.warnings.append(finding("earlier-unreadable"))
-        return None
 
 
 def _must_compare(form: OutputFormat, settings: Settings) -> bool:
@@ -161,5 +217,11 @@ def _check_targets(
     for one, other in combinations(settings.report, 2):
         if is_within(one, other):
             raise OutputError(f"The report {one} is named twice.")
-    for path in (target, *settings.report):
-        check_target(path, settings.may_replace, inputs)
+    can_update = form.is_comparable or form.to == "rnod"
+    check_target(target, settings.may_replace or can_update, inputs)
+    if can_update and has_content(target) and not settings.may_replace:
+        raise OutputError(
+            tr("{target} exists. Use --update (update=True) to bring it up to date.", target=target)
+        )
+    for report in settings.report:
+        check_target(report, settings.may_replace, inputs)

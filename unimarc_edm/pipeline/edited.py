@@ -12,10 +12,11 @@ from unimarc_edm.common.errors import InputError, SettingsError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import number, tr
 from unimarc_edm.common.strings import quoted
+from unimarc_edm.config.settings import Settings
 from unimarc_edm.delivery.outputs import OutputFormat, edm_payload
 from unimarc_edm.delivery.sink import RecordFile
 from unimarc_edm.edm.bridge import light
-from unimarc_edm.edm.graph import CHO, Text, instances, is_blank, text_of
+from unimarc_edm.edm.graph import CHO, Nodes, Text, instances, is_blank, text_of
 from unimarc_edm.edm.ids import file_name
 from unimarc_edm.edm.records import aggregations_by_object, reached
 from unimarc_edm.pipeline.loaded_settings import LoadedSettings
@@ -30,9 +31,10 @@ from unimarc_edm.results.lifted import (
 )
 from unimarc_edm.results.outcome import Identity, Outcome
 from unimarc_edm.sources.inputs import peeked
-from unimarc_edm.status.columns import BETWEEN_VALUES
-from unimarc_edm.status.in_force import misplaced_edit, status_by_row
+from unimarc_edm.status.columns import BETWEEN_VALUES, READ_ONLY
+from unimarc_edm.status.in_force import RnodStatus, StatedValue, status_by_row
 from unimarc_edm.validation.shacl.validator import validator_for
+from unimarc_edm.values import rights
 
 # The settings that still count once a record is lifted.
 SETTINGS = (
@@ -48,6 +50,13 @@ SETTINGS = (
     "overwrite",
     "messages",
 )
+_OBJECT_LINKS = ("edm:isShownBy", "edm:hasView", "edm:isShownAt")
+# Of a record's status, a graph keeps only the marks that hold it back.
+_STATED_BY_MARK = {
+    "internal": StatedValue("access", "record", "internal", withholds=True),
+    "hidden-in-catalogue": StatedValue("access", "record", "internal", withholds=True),
+    "not-for-export": StatedValue("export", "record", "no", withholds=True),
+}
 
 
 @dataclass(frozen=True)
@@ -97,7 +106,7 @@ def outcomes(
         checksum = payload.checksum if isinstance(payload, RecordFile) else 0
         yield outcome._replace(
             payload=payload,
-            identity=Identity(record.cho, (record.file_name,), checksum, record.is_withdrawn),
+            identity=_identity(record, checksum),
             data_providers=tuple(map(text_of, record.aggregation.get("edm:dataProvider", ()))),
             properties=(*record.nodes.get(record.cho, ()), *record.aggregation),
         )
@@ -120,7 +129,17 @@ def _records(
         record_id = None if is_blank(cho) else _record_id(text_of(cho), base_uri)
         name = file_name(record_id or "", record_id or text_of(cho))
         is_withdrawn = WITHDRAWN in nodes[cho].get(HELD_BACK, ())
-        yield LiftedRecord(record_id, unmarked(own), reasons_in(nodes, cho), name, (), is_withdrawn)
+        reasons = reasons_in(nodes, cho)
+        stated = [_STATED_BY_MARK[each.code] for each in reasons if each.code in _STATED_BY_MARK]
+        yield LiftedRecord(
+            id=record_id,
+            nodes=unmarked(own),
+            findings=reasons,
+            file_name=name,
+            shapes=(),
+            is_withdrawn=is_withdrawn,
+            stated=tuple(stated) if is_withdrawn else (),
+        )
     if unattached:
         note(
             finding(
@@ -137,21 +156,47 @@ def _record_id(cho: str, base_uri: str | None) -> str | None:
     return unquote(cho[max(map(cho.rfind, "/#:=")) + 1 :]) or None
 
 
+def _identity(record: LiftedRecord, checksum: int) -> Identity:
+    links = [text_of(link) for name in _OBJECT_LINKS for link in record.aggregation.get(name, ())]
+    has_id = not is_blank(record.cho)
+    return Identity(record.cho, (record.file_name,), checksum, has_id, tuple(links))
+
+
 def _with_sheet(record: LiftedRecord, loaded: LoadedSettings) -> LiftedRecord:
-    """A status sheet can still hold a record back."""
-    if (row := loaded.sheet.get(record.id or "")) is None:
+    """A status sheet can still hold a record back, or make its rights stricter."""
+    if not record.id or (row := loaded.sheet.get(record.id)) is None:
         return record
     status = status_by_row(row.cells)
-    # A graph does not show which element a text came from, so any of them settles a doubt.
+    # A graph does not show which element a text came from, so each cell is compared with all.
     said = (each for node in record.nodes.values() for values in node.values() for each in values)
     texts = BETWEEN_VALUES.join(each.value for each in said if isinstance(each, Text))
-    elements = {edit.cell.key: texts for edit in row.edits} | {"id": record.id or ""}
-    doubts = [
-        misplaced_edit(edit.cell.name)
-        for edit in row.edits
-        if edit.verdict == "doubtful" and edit.stands(elements)
-    ]
+    elements = {edit.cell.key.removesuffix(READ_ONLY): texts for edit in row.edits}
+    elements["id"] = record.id
+    of_edits = [found for edit in row.edits if (found := edit.finding(elements))]
+    if statement := _rights_by_row(status, record, loaded.settings):
+        record = record._replace(nodes=_no_freer_than(statement, record.nodes))
     return record._replace(
-        findings=[*status.findings, *doubts, *record.findings],
+        findings=[*status.findings, *of_edits, *record.findings],
         is_withdrawn=record.is_withdrawn or status.is_withdrawn,
+        stated=(*record.stated, *status.stated),
     )
+
+
+def _rights_by_row(status: RnodStatus, record: LiftedRecord, settings: Settings) -> str | None:
+    """The rights that a row gives. Its access gives none if the record was lifted with it."""
+    if status.rights:
+        return status.rights
+    if all(each in record.stated for each in status.stated if each.about == "access"):
+        return None
+    chosen = rights.chosen_by_access(settings.rights, settings.rights_by_access)
+    return chosen.get(status.access.iri) or status.access.facts.get("rights")
+
+
+def _no_freer_than(statement: str, nodes: Nodes) -> Nodes:
+    """The graph with this statement in place of each one that allows more."""
+    changed = dict(nodes)
+    for subject, properties in nodes.items():
+        stated = [rights.accepted(text_of(each)) for each in properties.get("edm:rights", ())]
+        if any(each and rights.most_restrictive([each, statement]) != each for each in stated):
+            changed[subject] = properties | {"edm:rights": [statement]}
+    return changed

@@ -12,6 +12,7 @@ from unimarc_edm.edm.ids import europeana_id
 from unimarc_edm.edm.records import has_object_link
 from unimarc_edm.fixes.apply import fixed
 from unimarc_edm.mapping.mapper import MappedRecord, Mapper
+from unimarc_edm.mapping.record_ids import NO_ID
 from unimarc_edm.marc.coded import control, is_authority, is_deleted, is_marc21
 from unimarc_edm.marc.record import findings_of
 from unimarc_edm.pipeline.advice import Adviser
@@ -24,7 +25,7 @@ from unimarc_edm.validation.shacl.validator import validator_for
 from unimarc_edm.validation.tiers import tier_of
 
 _SIGNS_OF_UNIMARC = ("100", "101", "200")
-_ABOUT_DELIVERY = ("urn-ids", "provider-code", "link-added")  # Beside the point if withheld.
+_WITHDRAWALS = ("deleted", "private")  # Those that do not come from the RNOD status.
 
 
 class Lifter:
@@ -57,21 +58,29 @@ class Lifter:
             findings += _kind_of_record(record) or mapped.context.findings
         status = self._status_so_far(findings, mapped)
         if status == "withheld":
-            findings = [found for found in findings if found.code not in _ABOUT_DELIVERY]
+            findings = [found for found in findings if not found.is_about_sending]
         elif status is None:
             status = self._validate(mapped, findings)
-            findings += (*of_links, *problems(cho), *advice) if self.with_warnings else ()
+            findings += of_links  # Some are for the summary, so they count without a report too.
+            if self.with_warnings:
+                findings += (*problems(cho), *advice)
+        findings = in_order(self.adviser.fitted(findings, mapped))
+        is_withdrawn = status == "withheld" and (
+            mapped.context.status.is_withdrawn or findings[0].code in _WITHDRAWALS
+        )
         return mapped, Outcome(
-            where,
-            mapped.id,
-            status,
-            in_order(self.adviser.fitted(findings, mapped)),
-            tier,
-            europeana_id(mapped.cho),
-            titles_of(cho) if self.with_warnings else (),
-            self.loaded.settings.status_field in mapped.context.fields,
-            self.adviser.remedy(mapped, tier) if status == "converted" else None,
-            mapped.context.coded.cataloguing_language,
+            where=where,
+            id=mapped.id,
+            status=status,
+            findings=findings,
+            tier=tier,
+            europeana_id="" if mapped.cho == NO_ID else europeana_id(mapped.cho),
+            titles=titles_of(cho) if self.with_warnings else (),
+            has_status_field=self.loaded.settings.status_field in mapped.context.fields,
+            remedy=self.adviser.remedy(mapped, tier) if status == "converted" else None,
+            cataloguing_language=mapped.context.coded.cataloguing_language,
+            is_withdrawn=is_withdrawn,
+            stated=mapped.context.status.stated,
         )
 
     def _status_so_far(self, findings: list[Finding], mapped: MappedRecord) -> Status | None:

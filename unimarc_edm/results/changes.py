@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from unimarc_edm.common.findings import Finding
 from unimarc_edm.common.messages import number, tr
+from unimarc_edm.common.tally import first_of
 
 _MOST_NAMED = 3
 
@@ -51,5 +52,5 @@ def by_cause(reasons: dict[str, Finding]) -> list[tuple[Finding, list[str]]]:
 def removal_lines(reasons: dict[str, Finding]) -> Iterator[str]:
     """For a terminal: a line for each cause of removal, with its first records."""
     for reason, records in by_cause(reasons):
-        named = ", ".join(records[:_MOST_NAMED]) + ", …" * (len(records) > _MOST_NAMED)
+        named = first_of(records, _MOST_NAMED)
         yield f"  {number(len(records))} × {'. '.join(reason.explanation)} ({named})"

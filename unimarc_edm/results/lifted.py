@@ -7,10 +7,11 @@ from unimarc_edm.common.errors import EdmError
 from unimarc_edm.common.findings import Finding, Status, finding, in_order, kinds, status_by
 from unimarc_edm.common.messages import tr
 from unimarc_edm.edm import rdfxml
-from unimarc_edm.edm.graph import CHO, Nodes, Properties, Term, Text, instances, text_of
+from unimarc_edm.edm.graph import CHO, Nodes, Properties, Term, Text, instances, is_blank, text_of
 from unimarc_edm.edm.ids import europeana_id
 from unimarc_edm.edm.records import aggregations_by_object, has_object_link
 from unimarc_edm.results.outcome import Outcome
+from unimarc_edm.status.in_force import StatedValue
 from unimarc_edm.validation import structure
 from unimarc_edm.validation.patterns import problems, titles_of
 from unimarc_edm.validation.shacl.validator import ShapesFile, Validator
@@ -31,6 +32,7 @@ class LiftedRecord(NamedTuple):
     file_name: str
     shapes: tuple[ShapesFile, ...]
     is_withdrawn: bool = False
+    stated: tuple[StatedValue, ...] = ()
 
     @property
     def cho(self) -> str:
@@ -52,7 +54,8 @@ def marked(nodes: Nodes, findings: list[Finding], is_withdrawn: bool) -> Nodes:
     """A record's graph, with the code of each finding that holds it back whatever is edited."""
     codes: list[Term] = [*dict.fromkeys(Text(each.code) for each in findings if each.holds_back)]
     objects = instances(nodes, CHO) if codes else ()
-    codes += [WITHDRAWN] * is_withdrawn
+    if is_withdrawn:
+        codes.append(WITHDRAWN)
     return nodes | {cho: nodes[cho] | {HELD_BACK: codes} for cho in objects}
 
 
@@ -92,8 +95,17 @@ def judged(record: LiftedRecord, validator: Validator, where: str = "") -> Outco
         faults = _faults(nodes, validator)
         status = "rejected" if any(each.severity == "error" for each in faults) else "converted"
         findings += (*faults, *problems(cho), *(found.in_edm_terms() for found in advice))
-    key = europeana_id(record.cho)
-    return Outcome(where, record.id, status, in_order(findings), tier, key, titles_of(cho))
+    return Outcome(
+        where=where,
+        id=record.id,
+        status=status,
+        findings=in_order(findings),
+        tier=tier,
+        europeana_id="" if is_blank(record.cho) else europeana_id(record.cho),
+        titles=titles_of(cho),
+        is_withdrawn=record.is_withdrawn,
+        stated=record.stated,
+    )
 
 
 def checked_rdfxml(nodes: Nodes, validator: Validator) -> bytes:

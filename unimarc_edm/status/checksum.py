@@ -6,13 +6,15 @@ stands for one fact about the row as it was written. The facts are part of the f
 
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
+from unimarc_edm.common.errors import SettingsError
 from unimarc_edm.common.messages import tr
 from unimarc_edm.status.columns import is_from_record
 
 FORMAT = 1
-_CELL = re.compile(r"v(\d{1,3})((?:\.[0-9a-f]{8})+)")
+FORMAT_PROPERTY = "unimarc-edm format"  # A workbook states its format among its properties too.
+_CELL = re.compile(r"v(\d{1,3})((?:\.[0-9a-f]{8})+)")  # v1.0a1b2c3d.4e5f6071
 
 
 def of_id(record_id: str) -> str:
@@ -25,9 +27,9 @@ def of_absence(record_id: str) -> str:
     return _digest("absent", record_id)
 
 
-def of_cell(key: str, signs: Iterable[str]) -> str:
-    """The fact that the cell in this column was written with these signs of holding back."""
-    return _digest("cell", key, *signs)
+def of_cell(key: str, restriction: str) -> str:
+    """The fact that a cell which shows the status was written with this value."""
+    return _digest("cell", key, restriction)
 
 
 def of_row(cells: Iterable[tuple[str, str]], has_edits: bool = False) -> str:
@@ -47,22 +49,35 @@ def of_help(text: str) -> str:
 def cell_of(facts: Iterable[str], earlier: str = "") -> str:
     """The cell that states these facts, and keeps what was typed in the `earlier` one."""
     stated = ".".join([f"v{FORMAT}", *dict.fromkeys(facts)])
-    return f"{stated} {_CELL.sub('', earlier).strip()}".rstrip()
+    return f"{stated} {typed_beside(earlier)}".rstrip()
 
 
-def facts_in(cell: str) -> frozenset[str]:
-    """The facts that a cell states. A later format is a `ValueError`."""
+def typed_beside(cell: str) -> str:
+    """What a cell has besides its checksum."""
+    return _CELL.sub("", cell).strip()
+
+
+def facts_in(cell: str, where: Callable[[], str]) -> frozenset[str]:
+    """The facts that a cell states. A later format is a `SettingsError`."""
     if (found := _CELL.search(cell)) is None:
         return frozenset()
-    if int(found[1]) != FORMAT:
-        raise ValueError(
+    if found[1] != str(FORMAT):
+        check_format(found[1], where())
+    return frozenset(found[2][1:].split("."))
+
+
+def check_format(stated: str | None, where: str) -> None:
+    """Refuse a format that this release does not read."""
+    if stated not in (None, str(FORMAT)):
+        raise SettingsError(
             tr(
-                "has format {found}, but this release reads format {format}. Upgrade unimarc-edm.",
-                found=found[1],
+                "{where} has format {found}, but this release reads format {format}. "
+                "Upgrade unimarc-edm.",
+                where=where,
+                found=stated,
                 format=FORMAT,
             )
         )
-    return frozenset(found[2][1:].split("."))
 
 
 def _digest(*parts: str) -> str:

@@ -9,6 +9,14 @@ from unimarc_edm.common.messages import ENGLISH
 from unimarc_edm.common.strings import fold
 
 EDITABLE = ("access", "object_type", "export", "master_copy", "resource_type", "rights", "rnod_id")
+# The status columns that take the values of a list in `vocab/`, each with the name of its list.
+SCHEMES = {
+    "access": "access",
+    "object_type": "object-types",
+    "export": "answers",
+    "master_copy": "answers",
+    "resource_type": "resource-types",
+}
 BETWEEN_VALUES = " | "  # In one cell.
 READ_ONLY = "_read_only"
 # The columns of the RNOD sheet that show the status in force.
@@ -16,11 +24,12 @@ SHOWN_ACCESS = f"direitos_de_acesso{READ_ONLY}"
 SHOWN_EXPORT = f"exportar_europeana{READ_ONLY}"
 SHOWN_RIGHTS = f"declaracao_de_direitos{READ_ONLY}"
 SHOWN_OBJECT_TYPE = f"tipo_de_objeto_registado{READ_ONLY}"
-SHOWN_MASTER_COPY = f"copia_master{READ_ONLY}"
-# The elements that say which record a row is about.
+MASTER_COPY = f"copia_master{READ_ONLY}"
 SOURCE_NUMBER = "n_o_de_registo_de_origem"
 TITLE = "titulo"
 LINKS = ("ver_na_origem", "copia_digital")
+# The columns of `to_table`, beside those in `vocab/table.toml`. pandas adds one with no name.
+_IN_TO_TABLE = ("", "position", "status", "tier", "content_tier", "reason", "findings", "source")
 
 
 @lru_cache(maxsize=1024)
@@ -39,14 +48,39 @@ def key_of(name: str) -> str:
 def keys_of(header: Sequence[str]) -> list[str]:
     """The key of each column. Beside a column with the English name, another name is the user's."""
     keys = list(map(key_of, header))
-    for name, key in other_names().items():
+    for name, key in _other_names().items():
         if key not in keys:
             keys = [key if each == name else each for each in keys]
     return keys
 
 
+def is_rnod_sheet(keys: Sequence[str]) -> bool:
+    """Whether `--to rnod` wrote a sheet with these columns."""
+    return SHOWN_ACCESS in keys or ("status" in keys and ("missing" in keys or "checksum" in keys))
+
+
+def is_from_to_table(keys: Sequence[str]) -> bool:
+    """Whether a sheet with these columns was saved from the rows of `to_table`."""
+    return "status" in keys and "tier" in keys and not is_rnod_sheet(keys)
+
+
+def written_columns(keys: Sequence[str]) -> list[bool]:
+    """For each column, whether it has what the catalogue says, and is not one of the user's own."""
+    if is_rnod_sheet(keys):
+        last = next((key for key in ("checksum", "europeana_uri") if key in keys), keys[-1])
+        # Of two columns with one name, the user's is to the left, or past the last of ours.
+        ours = {key: at for at, key in enumerate(keys[: keys.index(last) + 1]) if key}
+    else:
+        names = [TITLE, SHOWN_EXPORT, SHOWN_RIGHTS, SHOWN_OBJECT_TYPE]
+        if is_from_to_table(keys):
+            names += [*_IN_TO_TABLE, *table("table")]
+        ours = {key: keys.index(key) for key in names if key in keys}
+    ours["id"] = keys.index("id")
+    return [ours.get(key) == at for at, key in enumerate(keys)]
+
+
 @cache
-def other_names() -> dict[str, str]:
+def _other_names() -> dict[str, str]:
     """The key that each translated or other name stands for."""
     return {
         key_of(name): key

@@ -1,165 +1,151 @@
-"""Finds what was typed outside the status columns and may mean "hold this back".
+"""Finds what was typed outside the status columns, and whether it holds its record back.
 
-A row's checksum says which of its cells were written so. A row without one is judged by whether
-its cells agree with each other, and then by what its record says.
+Only values decide: see [hold] in `vocab/sheet.toml`. Any other text is a remark, which is shown.
+A row's checksum says whether its written cells were changed. Where they were, or the row has no
+checksum, they are compared with the record, since a title may really be "Regulamento interno".
 """
 
+import re
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping
-from typing import Literal, NamedTuple
+from collections.abc import Iterator, Mapping
+from enum import Enum, auto
+from typing import NamedTuple
 
-from unimarc_edm.status import checksum, columns
-from unimarc_edm.status.columns import SHOWN_ACCESS, SHOWN_EXPORT, SHOWN_OBJECT_TYPE, SHOWN_RIGHTS
-from unimarc_edm.status.signs import is_stricter, shown_value, signs_in
-from unimarc_edm.status.usual_terms import Terms
-from unimarc_edm.values import rights
+from unimarc_edm.common.findings import Finding, finding
+from unimarc_edm.common.strings import fold, printable, quoted
+from unimarc_edm.status import checksum, columns, shown
+from unimarc_edm.status.hold_words import hold_words, is_only_hold_word, listed, words_of
+from unimarc_edm.status.lines import Cell, Line
+from unimarc_edm.values.vocabulary import scheme
 
-_STATUS_SHOWN = {SHOWN_ACCESS: "access", SHOWN_EXPORT: "export", SHOWN_OBJECT_TYPE: "object_type"}
-_NO_ELEMENTS = ("", "rnod_id", "missing", "checksum", SHOWN_RIGHTS, *_STATUS_SHOWN)
-# `typed` holds the record back. `doubtful` does unless the record says the same. `stale` was
-# probably written so, and is worth a warning if the record is sent.
-Verdict = Literal["typed", "doubtful", "stale"]
+_LINK = re.compile(r"https?://\S|\bwww\.\S", re.I)  # https://example.org or www.example.org
+_NUMBER_OR_URI = re.compile(r"[\d:]")  # 42 or urn:rnod:a
+_LONGEST_REMARK = 300
 
 
-class Cell(NamedTuple):
-    """A filled cell, with the position, name and key of its column."""
+class Effect(Enum):
+    """What a cell does to its record."""
 
-    at: int
-    name: str
-    key: str
-    text: str
+    HOLDS_BACK = auto()
+    HOLDS_BACK_UNLESS_IN_RECORD = auto()
+    WARNS = auto()  # It restricts the record, but was probably written so.
+    REMARK = auto()
 
 
 class Edit(NamedTuple):
-    """A cell that may hold its record back."""
+    """A cell outside the status columns that was, or may have been, typed."""
 
-    line: int
     cell: Cell
-    verdict: Verdict
+    effect: Effect
 
-    def stands(self, elements: Mapping[str, str]) -> bool:
-        """Whether it says more than the record, whose elements are given by key."""
-        key, text = self.cell.key, self.cell.text
-        if self.verdict == "typed":
-            return True
-        now = elements.get(key) or elements.get(key.removesuffix(columns.READ_ONLY), "")
-        if (stricter := is_stricter(key, text, now)) is not None:
-            return stricter
-        return not now or not Counter(signs_in(key, text)) <= Counter(signs_in(key, now))
+    def holds_back(self, elements: Mapping[str, str]) -> bool:
+        """Whether it keeps back a record that has these RNOD elements, by key."""
+        if self.effect is Effect.HOLDS_BACK_UNLESS_IN_RECORD:
+            return self._is_stricter_than(elements)
+        return self.effect is Effect.HOLDS_BACK
 
+    def finding(self, elements: Mapping[str, str]) -> Finding | None:
+        """What to say of it for such a record. One that holds back is not quoted."""
+        cell = self.cell
+        field = f"status sheet: {printable(cell.name[:80])}"
+        if self.holds_back(elements):
+            return finding("read-only-column", field=field)
+        if self.effect is Effect.WARNS and self._is_stricter_than(elements):
+            return finding("sheet-shows-withheld")
+        in_record = self._in_record(elements)
+        if self.effect is not Effect.REMARK or _is_same_answer(cell.text, in_record):
+            return None
+        if _LINK.search(cell.text) and cell.text not in in_record:
+            return finding("sheet-link", field=field)
+        if not cell.is_written or set(words_of(cell.text)) - set(words_of(in_record)):
+            return finding("sheet-remark", quoted(cell.text, _LONGEST_REMARK), field)
+        return None
 
-class Line:
-    """One line of a sheet. A later format in its checksum is a `ValueError`."""
+    def _in_record(self, elements: Mapping[str, str]) -> str:
+        key = self.cell.key.removesuffix(columns.READ_ONLY)
+        return elements.get(key, "") if self.cell.is_written else ""
 
-    def __init__(
-        self, number: int, cells: list[Cell], keys: Container[str], is_rnod_sheet: bool
-    ) -> None:
-        self._keys = keys  # Those of the sheet's columns.
-        self.number, self.cells, self._is_rnod_sheet = number, cells, is_rnod_sheet
-        self.texts = {cell.key: cell.text for cell in reversed(cells)}
-        self.id = self.texts.get("id", "")
-        self.facts = checksum.facts_in(self.texts.get("checksum", ""))
-
-    @property
-    def has_catalogue_id(self) -> bool:
-        """Whether its id is the one that was written from the catalogue."""
-        if self.facts:
-            return checksum.of_id(self.id) in self.facts
-        return self._is_rnod_sheet and self.id == self.texts.get(columns.SOURCE_NUMBER, "")
-
-    @property
-    def is_absent(self) -> bool:
-        """Whether an update found that its record has left the catalogue."""
-        return checksum.of_absence(self.id) in self.facts
-
-    @property
-    def shown_terms(self) -> Terms:
-        """The access and the rights statement in its read-only columns."""
-        return self.texts.get(SHOWN_ACCESS, ""), self.texts.get(SHOWN_RIGHTS, "")
-
-    def is_as_written(self, has_edits: bool = False) -> bool:
-        """Whether the checksum vouches for every cell that came from the record."""
-        cells = ((cell.key, cell.text) for cell in self.cells)
-        return bool(self.facts) and checksum.of_row(cells, has_edits) in self.facts
-
-    def edits(self, usual: Container[Terms]) -> Iterator[Edit]:
-        """Its cells that may hold its record back. `usual` is from `usual_terms`."""
-        # The whole row's checksum spares the search, and holds whatever words are added later.
-        is_unedited = self.is_as_written()
-        for cell in self.cells:
-            if is_unedited and columns.is_from_record(cell.key):
-                continue
-            if not self.facts and self._is_usual(cell, usual):
-                continue
-            if cell.key in columns.EDITABLE and cell.key != "rnod_id":
-                continue  # There, whatever is not recognised rejects the record.
-            signs = signs_in(cell.key, cell.text)
-            if self._is_rnod_sheet and self._is_remark(cell):
-                yield Edit(self.number, cell, "typed")
-            elif not signs or (self.facts and checksum.of_cell(cell.key, signs) in self.facts):
-                continue
-            elif verdict := self._verdict(cell):
-                yield Edit(self.number, cell, verdict)
-
-    def _is_remark(self, cell: Cell) -> bool:
-        """Whether words stand where a status, number or element belongs. They may mean anything."""
-        if cell.key == "rnod_id":
-            return not any(each.isdigit() or each == ":" for each in cell.text)
-        if cell.key == "missing":
-            named = map(columns.key_of, cell.text.split(columns.BETWEEN_VALUES))
-            return not all(key in columns.elements() or key in self._keys for key in named)
-        return cell.key == "status" and not columns.status_named(cell.text)
-
-    def _is_usual(self, cell: Cell, usual: Container[Terms]) -> bool:
-        """Whether it is a shown access or statement that fits the other, or a status column."""
-        if cell.key == SHOWN_RIGHTS:
-            return self.shown_terms in usual or cell.text == rights.accepted(
-                self.texts.get("rights", "")
-            )
-        value = shown_value(cell.key, cell.text)
-        if cell.key != SHOWN_ACCESS or not value or value.withholds or cell.text != value.label:
-            return False
-        return self.shown_terms in usual or "access" in self.texts
-
-    def _verdict(self, cell: Cell) -> Verdict | None:
-        if cell.key == "id":
-            return None if self.has_catalogue_id else "doubtful"
-        value = shown_value(cell.key, cell.text)
-        is_degree = not value.withholds if value else _is_statement(cell)
-        if self.facts or not self._is_rnod_sheet:
-            # A sheet made by hand may have titles, and a kept row may be older than its checksum.
-            is_title = cell.key == columns.TITLE and not self.facts
-            is_kept = self.is_absent and cell.key in columns.elements()
-            return "doubtful" if is_degree or is_title or is_kept else "typed"
-        if cell.key == "status":
-            fits = cell.text == "rejected" or (cell.text == "withheld" and self._shows_reason())
-            return None if fits else "doubtful"
-        if value and value.withholds:
-            return self._on_withholding(cell) if cell.text == value.label else "typed"
-        is_element = cell.key in columns.elements() or (self.id and cell.key not in _NO_ELEMENTS)
-        return "doubtful" if is_degree or is_element else "typed"
-
-    def _shows_reason(self) -> bool:
-        """Whether the row shows why its record was withheld."""
-        values = (shown_value(key, self.texts.get(key, "")) for key in _STATUS_SHOWN)
-        has_link = any(key in self.texts for key in columns.LINKS)
-        return not has_link or any(value and value.withholds for value in values)
-
-    def _on_withholding(self, cell: Cell) -> Verdict | None:
-        """Interno, Intenção or Não was written only in a row that fits it."""
-        status = self.texts.get("status")
-        if status == "converted":
-            return "typed"
-        if status == "rejected":  # An unknown mark for export is shown as Não.
-            fits = cell.key == SHOWN_EXPORT and "missing" not in self.texts
-        else:  # Interno gives no rights statement.
-            is_set = "access" in self.texts or "rights" in self.texts
-            has_rights = cell.key == SHOWN_ACCESS and SHOWN_RIGHTS in self.texts and not is_set
-            fits = status == "withheld" and not has_rights
-        if not fits:
-            return "doubtful"
-        return None if _STATUS_SHOWN[cell.key] in self.texts else "stale"
+    def _is_stricter_than(self, elements: Mapping[str, str]) -> bool:
+        key, text, in_record = self.cell.key, self.cell.text, self._in_record(elements)
+        if key in shown.COLUMNS:
+            return shown.is_stricter(key, text, in_record)
+        if typed := Counter(hold_words(text)):
+            return not typed <= Counter(hold_words(in_record))
+        return not _is_same_answer(text, in_record)
 
 
-def _is_statement(cell: Cell) -> bool:
-    return cell.key == SHOWN_RIGHTS and rights.accepted(cell.text) is not None
+def edits_in(line: Line) -> Iterator[Edit]:
+    """The cells of a line that the program did not write, other than its status values."""
+    is_as_written = line.is_as_written()
+    for cell in line.cells:
+        if is_as_written and cell.is_written and columns.is_from_record(cell.key):
+            continue
+        if cell.key == "checksum":
+            cell = cell._replace(text=checksum.typed_beside(cell.text))
+        if cell.text and (effect := _effect(cell, line)):
+            yield Edit(cell, effect)
+
+
+def _effect(cell: Cell, line: Line) -> Effect | None:
+    key, text = cell.key, cell.text
+    if key == "rnod_id":
+        is_prose = line.sheet.is_rnod_sheet and not _NUMBER_OR_URI.search(text)
+        return Effect.HOLDS_BACK if is_prose or _is_no(text) or hold_words(text) else None
+    if key in columns.EDITABLE:
+        return None  # There, whatever is not recognised rejects the record.
+    if not cell.is_written:
+        return Effect.HOLDS_BACK if _says_to_hold(cell) else Effect.REMARK
+    if line.sheet.is_from_to_table and key != "id":
+        is_typed = key == "status" and text != "converted" and "reason" not in line.texts
+        return Effect.HOLDS_BACK if is_typed and "reason" in line.sheet.keys else None
+    if key in shown.COLUMNS or key == "status":
+        return _effect_of_shown_status(cell, line)
+    if key == "missing":
+        named = map(columns.key_of, text.split(columns.BETWEEN_VALUES))
+        is_known = all(name in columns.elements() or name in line.sheet.keys for name in named)
+        return None if is_known else Effect.HOLDS_BACK
+    return _effect_of_element(cell, line)
+
+
+def _effect_of_element(cell: Cell, line: Line) -> Effect | None:
+    is_ours = cell.key == "id" or columns.is_from_record(cell.key)
+    if _says_to_hold(cell) or (is_ours and _is_no(cell.text) and cell.key != columns.MASTER_COPY):
+        has_no_record = not line.id and (line.facts or is_only_hold_word(cell.text))
+        return Effect.HOLDS_BACK if has_no_record else Effect.HOLDS_BACK_UNLESS_IN_RECORD
+    if cell.key == "id" or (is_ours and not line.facts and cell.key not in columns.LINKS):
+        return None  # Without a checksum, a remark cannot be told from an older text.
+    return Effect.REMARK
+
+
+def _effect_of_shown_status(cell: Cell, line: Line) -> Effect | None:
+    restriction = shown.restriction_in(cell.key, cell.text)
+    if not restriction or checksum.of_cell(cell.key, restriction) in line.facts:
+        return None
+    if not line.facts and shown.fits_row(cell.key, line.texts):
+        return Effect.WARNS if shown.needs_explaining(cell.key, line.texts) else None
+    if shown.is_known_and_sends(cell.key, cell.text):
+        return Effect.HOLDS_BACK_UNLESS_IN_RECORD
+    return Effect.HOLDS_BACK
+
+
+def _says_to_hold(cell: Cell) -> bool:
+    """Whether the cell has a withholding word, or an answer that its column's name makes one."""
+    column, answer = cell.key.replace("_", " "), fold(cell.text)
+    value = scheme("answers").find(cell.text)
+    if column in listed("no_holds_in") and (answer == "n" or (value and value.withholds)):
+        return True
+    if column in listed("yes_holds_in") and (
+        answer in ("x", "s") or (value and not value.withholds)
+    ):
+        return True
+    return bool(hold_words(cell.text))
+
+
+def _is_no(text: str) -> bool:
+    return fold(text) == "nao"  # 0, False and NO are data in an element.
+
+
+def _is_same_answer(one: str, other: str) -> bool:
+    """Excel turns False into FALSO, and the workbook shows it as Não."""
+    answer = scheme("answers").find(one)
+    return answer is not None and answer is scheme("answers").find(other)

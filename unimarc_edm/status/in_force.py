@@ -1,20 +1,38 @@
-"""A record's RNOD status, from its status field, the status sheet and the run's settings."""
+"""Works out a record's RNOD status from its status field, the status sheet and the settings.
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+A cell beats the record, and the record beats the settings. But Interno from any source wins.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
 
 from pymarc import Field, Subfield
 
 from unimarc_edm.common.errors import suggestion
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import cache_by_language, phrase
-from unimarc_edm.common.strings import printable, quoted
-from unimarc_edm.status.sheet import TYPED_ELSEWHERE
+from unimarc_edm.common.strings import quoted
+from unimarc_edm.status.columns import SCHEMES
 from unimarc_edm.values import rights
 from unimarc_edm.values.text import clean
 from unimarc_edm.values.vocabulary import Concept, scheme
 
 _Cells = Mapping[str, Sequence[str]]
+_Source = Literal["sheet", "record"]
+_SUBFIELDS = {"access": "b", "object_type": "c", "export": "d"}
+UNMARKED = "unmarked"  # As the value of `export`: the status field has no $d.
+
+
+class StatedValue(NamedTuple):
+    """What the sheet or the record says about sending. A delivery remembers these.
+
+    It is `about` access, export, or a path of `[withhold_when]`.
+    """
+
+    about: str
+    source: _Source
+    value: str
+    withholds: bool
 
 
 class RnodStatus(NamedTuple):
@@ -29,10 +47,11 @@ class RnodStatus(NamedTuple):
     rnod_id: str | None
     states_object_type: bool
     findings: tuple[Finding, ...]
-    is_withdrawn: bool  # The record or its row withholds it, and not only a setting.
+    is_withdrawn: bool  # A value in the record or its row withholds it, and not only a default.
+    stated: tuple[StatedValue, ...]
 
 
-class Defaults(NamedTuple):
+class StatusDefaults(NamedTuple):
     """What the run's settings say."""
 
     access: Concept
@@ -40,103 +59,115 @@ class Defaults(NamedTuple):
     tag: str | None
 
 
-class _Stated(NamedTuple):
-    """A value and where it stands. Without a value, something unknown or nothing stands there."""
-
-    value: Concept | None
-    where: str | None
-    is_unknown: bool = False
-
-
-def status_of(fields: Sequence[Field], cells: _Cells, defaults: Defaults) -> RnodStatus:
-    """A cell beats the record and the record beats the settings, but Interno beats everything."""
+def status_of(
+    fields: Sequence[Field],
+    cells: _Cells,
+    defaults: StatusDefaults,
+    by_paths: tuple[StatedValue, ...] = (),
+) -> RnodStatus:
+    """The status by these status fields, a sheet's row, and the paths of `[withhold_when]`."""
     # Without its links, one record's status field is much like the next one's.
     subfields = tuple(
         each
         for field in fields
         for each in field.subfields
-        if "://" not in each.value or each.code in "bcd"
+        if "://" not in each.value or each.code in _SUBFIELDS.values()
     )
     if cells:
-        return _Sources(subfields, bool(fields), cells, defaults).status()
-    return _without_cells(subfields, bool(fields), defaults)
+        return _StatusReader(subfields, bool(fields), cells, defaults, by_paths).status()
+    return _without_cells(subfields, bool(fields), defaults, by_paths)
 
 
 @cache_by_language(maxsize=256)
 def _without_cells(
-    subfields: tuple[Subfield, ...], has_field: bool, defaults: Defaults
+    subfields: tuple[Subfield, ...],
+    has_field: bool,
+    defaults: StatusDefaults,
+    by_paths: tuple[StatedValue, ...],
 ) -> RnodStatus:
-    return _Sources(subfields, has_field, {}, defaults).status()
-
-
-def misplaced_edit(column: str) -> Finding:
-    """The finding for an edit in this column. It does not quote the cell, which may be a title."""
-    return finding("read-only-column", field=f"status sheet: {printable(column[:80])}")
+    return _StatusReader(subfields, has_field, {}, defaults, by_paths).status()
 
 
 def status_by_row(cells: _Cells) -> RnodStatus:
     """What a sheet row says by itself, with no record and no setting beside it."""
-    return status_of((), cells, Defaults(scheme("access").default, True, None))
+    return status_of((), cells, StatusDefaults(scheme("access").default, True, None))
 
 
-def would_hold_back(cells: _Cells) -> bool:
-    """Whether a sheet row keeps its record out of a delivery, whatever the record says."""
-    return bool(status_by_row(cells).findings)
-
-
-class _Sources:
-    """What the status field and the sheet say of one record."""
+class _StatusReader:
+    """Reads the status of one record, and notes its findings and stated values on the way."""
 
     def __init__(
-        self, subfields: Sequence[Subfield], has_field: bool, cells: _Cells, defaults: Defaults
+        self,
+        subfields: Sequence[Subfield],
+        has_field: bool,
+        cells: _Cells,
+        defaults: StatusDefaults,
+        by_paths: tuple[StatedValue, ...],
     ) -> None:
         self._subfields, self._has_field = subfields, has_field
         self._cells, self._defaults = cells, defaults
         self._findings: list[Finding] = []
+        self._stated = list(by_paths)
         self._is_withdrawn = False
 
     def status(self) -> RnodStatus:
-        self._findings += map(misplaced_edit, self._cells.get(TYPED_ELSEWHERE, ()))
-        kind = self._either("object_type", "c", "object-types")
+        access = self._access()
+        source = self._source_of("object_type")
+        kind = self._read("object_type", source)
+        if kind:
+            self._withhold_by(kind, "object_type", source)
         return RnodStatus(
-            access=self._access(),
-            object_type=self._in_force(kind, scheme("object-types").default),
+            access=access,
+            object_type=kind or scheme("object-types").default,
             export=self._export(),
-            master_copy=self._in_sheet("master_copy", "answers").value or scheme("answers").default,
-            resource_type=self._in_sheet("resource_type", "resource-types").value,
+            master_copy=self._read("master_copy", "sheet") or scheme("answers").default,
+            resource_type=self._read("resource_type", "sheet"),
             rights=self._rights(),
             rnod_id=next(iter(self._cells.get("rnod_id", ())), None),
-            states_object_type=kind.value is not None,
+            states_object_type=kind is not None,
             findings=tuple(self._findings),
             is_withdrawn=self._is_withdrawn,
+            stated=tuple(self._stated),
         )
 
     def _access(self) -> Concept:
         """Both sources are always read: a slip in either may be a slip for Interno."""
-        in_sheet, in_record = self._in_sheet("access", "access"), self._in_record("b", "access")
-        # Interno counts under whatever code it stands, even after a blank one.
-        anywhere = (clean(value[1:] if code == " " else value) for code, value in self._subfields)
-        internal = next(
-            (each for each in map(scheme("access").find, anywhere) if each and each.withholds), None
-        )
-        stated = (
-            in_record._replace(value=internal)
-            if internal
-            else in_sheet
-            if in_sheet.value
-            else in_record
-        )
-        return self._in_force(stated, self._defaults.access)
+        hiding = [stated.about for stated in self._stated if stated.withholds]
+        in_sheet, in_record = self._read("access", "sheet"), self._read("access", "record")
+        if in_record and in_record.withholds:
+            return self._withhold_by(in_record, "access", "record")
+        self._reject_misplaced_interno()
+        if hiding:
+            self._findings.append(finding("hidden-in-catalogue", field=hiding[0]))
+            self._is_withdrawn = True
+            return max(scheme("access").concepts.values(), key=_restriction)
+        if in_sheet:
+            return self._withhold_by(in_sheet, "access", "sheet")
+        return in_record or self._withhold_by_default(self._defaults.access, "access")
+
+    def _reject_misplaced_interno(self) -> None:
+        for code, text in self._subfields:
+            value = scheme("access").find(clean(text[1:] if code == " " else text))
+            if value and value.withholds:
+                self._findings.append(finding("misplaced-status", field=self._defaults.tag))
+                self._stated.append(StatedValue("access", "record", value.name, withholds=True))
 
     def _export(self) -> Concept:
-        answers, stated = scheme("answers"), self._either("export", "d", "answers")
-        if stated.is_unknown and not stated.value:  # It is rejected for that, and not withheld.
-            return answers.default
-        if not stated.value and self._has_field:  # Its status field lacks the mark for export.
-            stated = stated._replace(value=answers.default)
-        return self._in_force(
-            stated, (self._defaults.export and answers.find("yes")) or answers.default
-        )
+        no, source = scheme("answers").default, self._source_of("export")
+        if source == "sheet":  # Note a $d 1 all the same, so that later it is nothing new.
+            for value in map(scheme("answers").find, self._texts("export", "record")):
+                if value and not value.withholds:
+                    self._stated.append(StatedValue("export", "record", value.name, False))
+        if stated := self._read("export", source):
+            return self._withhold_by(stated, "export", source)
+        is_misplaced = any(found.code == "misplaced-status" for found in self._findings)
+        if self._texts("export", source) or is_misplaced:
+            return no  # It is rejected for that, and not withheld.
+        if self._has_field:
+            self._stated.append(StatedValue("export", "record", UNMARKED, withholds=True))
+        elif self._defaults.export:
+            return min(scheme("answers").concepts.values(), key=_restriction)
+        return self._withhold_by_default(no, "export")
 
     def _rights(self) -> str | None:
         uris = []
@@ -145,43 +176,57 @@ class _Sources:
                 uris.append(uri)
             else:
                 detail = phrase(
-                    "{value} is no rights statement that Europeana accepts", value=quoted(text)
+                    "{value} is no rights statement that Europeana accepts (the nearest: {names})",
+                    value=quoted(text),
+                    names="; ".join(rights.nearest(text)),
                 )
                 self._findings.append(finding("unknown-status", detail, "status sheet: rights"))
         return rights.most_restrictive(uris) if uris else None
 
-    def _in_force(self, stated: _Stated, default: Concept) -> Concept:
-        value = stated.value or default
+    def _withhold_by(self, value: Concept, column: str, source: _Source) -> Concept:
         if value.withholds:
-            self._findings.append(finding(value.withholds, field=stated.where))
-            self._is_withdrawn |= stated.value is not None
+            self._findings.append(finding(value.withholds, field=self._where(column, source)))
+            self._is_withdrawn = True
         return value
 
-    def _either(self, column: str, code: str, name: str) -> _Stated:
-        return (
-            self._in_sheet(column, name) if column in self._cells else self._in_record(code, name)
-        )
+    def _withhold_by_default(self, value: Concept, column: str) -> Concept:
+        if value.withholds:
+            self._findings.append(finding(value.withholds, field=self._where(column, "record")))
+        return value
 
-    def _in_sheet(self, column: str, name: str) -> _Stated:
-        return self._strictest(self._cells.get(column, ()), name, f"status sheet: {column}")
-
-    def _in_record(self, code: str, name: str) -> _Stated:
-        texts = (clean(value) for each, value in self._subfields if each.lower() == code)
-        tag = self._defaults.tag
-        return self._strictest(filter(None, texts), name, tag and f"{tag}${code}")
-
-    def _strictest(self, texts: Iterable[str], name: str, where: str | None) -> _Stated:
-        values, is_unknown = [], False
-        for text in texts:
-            if value := scheme(name).find(text):
+    def _read(self, column: str, source: _Source) -> Concept | None:
+        """The strictest of the values that one source has. An unknown one is a finding."""
+        known, values = scheme(SCHEMES[column]), []
+        for text in self._texts(column, source):
+            if value := known.find(text):
                 values.append(value)
             else:
-                labels = (each.label for each in scheme(name).concepts.values())
+                labels = (each.label for each in known.concepts.values())
                 detail = phrase(
                     "{value} ({hint})", value=quoted(text), hint=suggestion(text, labels)
                 )
+                where = self._where(column, source)
                 self._findings.append(finding("unknown-status", detail, where))
-                is_unknown = True
-        return _Stated(
-            max(values, key=lambda value: value.restriction, default=None), where, is_unknown
-        )
+        if column in ("access", "export"):
+            self._stated += [
+                StatedValue(column, source, value.name, bool(value.withholds)) for value in values
+            ]
+        return max(values, key=_restriction, default=None)
+
+    def _source_of(self, column: str) -> _Source:
+        return "sheet" if column in self._cells else "record"
+
+    def _texts(self, column: str, source: _Source) -> Sequence[str]:
+        if source == "sheet":
+            return self._cells.get(column, ())
+        own = (text for code, text in self._subfields if code.lower() == _SUBFIELDS[column])
+        return [text for text in map(clean, own) if text]
+
+    def _where(self, column: str, source: _Source) -> str | None:
+        if source == "sheet":
+            return f"status sheet: {column}"
+        return self._defaults.tag and f"{self._defaults.tag}${_SUBFIELDS[column]}"
+
+
+def _restriction(value: Concept) -> int:
+    return value.restriction

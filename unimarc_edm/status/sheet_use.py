@@ -1,5 +1,6 @@
 """Watches which rows of the status sheet meet their record."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 from unimarc_edm.common.errors import SettingsError
@@ -7,8 +8,9 @@ from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import quoted
 from unimarc_edm.common.tally import abridged
-from unimarc_edm.status.in_force import would_hold_back
-from unimarc_edm.status.sheet import SCIENTIFIC, WITHOUT_ID, Row
+from unimarc_edm.status.edits import Effect
+from unimarc_edm.status.in_force import status_by_row
+from unimarc_edm.status.sheet import SCIENTIFIC, Row
 
 _MOST_LISTED = 20
 
@@ -19,13 +21,21 @@ class SheetUse:
     def __init__(self, rows: Mapping[str, Row], name: str, is_refreshing: bool = False) -> None:
         """No row stops a run that refreshes a sheet, since it delivers nothing and loses none."""
         self._rows, self._name, self._is_refreshing = rows, name, is_refreshing
-        self._unmatched = {key: row for key, row in rows.items() if not key.startswith(WITHOUT_ID)}
-        self._with_zeros: dict[str, str] = {}
+        self._unmatched = dict(rows)
+        self._with_zeros: dict[str, str] = {}  # By a row's id, a record's that differs in them.
+        self._typed: Counter[tuple[str, str]] = Counter()  # By the code and field of a finding.
 
-    def see(self, record_id: str) -> None:
-        """Note a record."""
+    def see(self, record_id: str | None, findings: list[Finding], is_sent: bool) -> None:
+        """Note a record, and count the remarks and links in its row."""
+        if not record_id:
+            return
         if record_id in self._rows:
             self._unmatched.pop(record_id, None)
+            self._typed.update(
+                (found.code, found.field or "")
+                for found in findings
+                if found.code == "sheet-link" or (found.code == "sheet-remark" and is_sent)
+            )
         elif (stripped := record_id.lstrip("0")) in self._rows:
             self._with_zeros[stripped] = record_id
 
@@ -53,27 +63,34 @@ class SheetUse:
                 ),
                 *abridged(dangers, _MOST_LISTED),
             )
-        return [finding("sheet-row-unmatched", text) for text in described.values()] + [
-            finding(
-                "sheet-id-ambiguous",
-                tr("{one} or {other}", one=quoted(stripped), other=quoted(whole)),
-            )
-            for stripped, whole in self._with_zeros.items()
-            if self._holds_back(stripped) and self._rows[stripped].id_is != "intact"
-        ]
+        found = [finding("sheet-row-unmatched", text) for text in described.values()]
+        for stripped, whole in self._with_zeros.items():
+            if self._holds_back(stripped) and self._rows[stripped].id_is != "intact":
+                detail = tr("{one} or {other}", one=quoted(stripped), other=quoted(whole))
+                found.append(finding("sheet-id-ambiguous", detail))
+        for (code, field), count in self._typed.most_common():
+            column = quoted(field.removeprefix("status sheet: "))
+            detail = tr("{count:,} in the column {column}", count=count, column=column)
+            found.append(finding(code, detail, field))
+        return found
 
     def _needs_record(self, key: str) -> bool:
         """Whether a row says anything that only its record can settle or use."""
         row = self._rows[key]
         if row.is_absent or (self._is_refreshing and row.id_is == "intact"):  # It has just left.
             return False
-        return bool(row.cells) or row.id_is in ("typed", "changed") or bool(self._hint(key))
+        return bool(row.cells) or self._may_name_another(key) or self._holds_back(key)
+
+    def _may_name_another(self, key: str) -> bool:
+        """Whether the id may be a slip for that of a record which is in the input."""
+        return self._rows[key].id_is in ("typed", "changed") or bool(key and self._hint(key))
 
     def _holds_back(self, key: str) -> bool:
         row = self._rows[key]
-        is_unsettled = row.id_is in ("typed", "changed") or bool(self._hint(key))
-        is_doubtful = any(edit.verdict == "doubtful" for edit in row.edits)
-        return would_hold_back(row.cells) or (is_doubtful and is_unsettled)
+        effects = {edit.effect for edit in row.edits}
+        if status_by_row(row.cells).findings or Effect.HOLDS_BACK in effects:
+            return True
+        return Effect.HOLDS_BACK_UNLESS_IN_RECORD in effects and self._may_name_another(key)
 
     def _hint(self, key: str) -> str:
         if not key:

@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from difflib import SequenceMatcher
+from functools import cache, lru_cache
 
 from unimarc_edm.common.errors import SettingsError, suggest
+from unimarc_edm.common.messages import ENGLISH, spoken
+from unimarc_edm.common.strings import fold
 from unimarc_edm.edm.schema import is_accepted_rights
-from unimarc_edm.values.vocabulary import scheme
+from unimarc_edm.values.vocabulary import Concept, scheme
 
 URI_IN_TEXT = re.compile(
     r"(?:https?://)?(?:www\.)?(?:creativecommons|rightsstatements)\.org/[^\s<>\"),;\]]*", re.I
 )
 _ENDING = re.compile(r"/(?:deed|legalcode)[\w.-]*/?$|/?\.?$")
+_MOST_SUGGESTED = 3
 
 
 @lru_cache(maxsize=512)
@@ -22,12 +26,45 @@ def accepted(text: str) -> str | None:
     'http://creativecommons.org/licenses/by/4.0/'
     """
     statements = scheme("rights-statements")
-    if named := statements.find(text):
+    if named := statements.find(text) or _by_full_name().get(fold(text)):
         return named.iri
     bare = re.sub(r"^(?:https?://)?(?:www\.)?|[?#].*", "", text.strip().lower())
     uri = "http://" + _ENDING.sub("", bare).replace("/page/", "/vocab/") + "/"
     uri = next((known for known in statements.concepts if known.lower() == uri), uri)
     return uri if is_accepted_rights(uri) else None
+
+
+def name_of(uri: str, language: str) -> str:
+    """A statement as the workbook shows it. One that has no name stays as it is.
+
+    >>> name_of("http://rightsstatements.org/vocab/InC/1.0/", "en")
+    'InC: In Copyright'
+    """
+    if (statement := scheme("rights-statements").concepts.get(uri)) is None:
+        return uri
+    labels = {label.lang: label.value for label in statement.labels}
+    return f"{statement.facts['notation']}: {labels.get(language, labels[ENGLISH])}"
+
+
+def nearest(text: str) -> list[str]:
+    """The names of the statements that look most like a text, in the spoken language."""
+    typed = fold(text).replace("-", " ")
+
+    def likeness(statement: Concept) -> float:
+        names = [statement.facts["notation"], *(label.value for label in statement.labels)]
+        return max(SequenceMatcher(None, typed, fold(name)).ratio() for name in names)
+
+    statements = sorted(scheme("rights-statements").concepts.values(), key=likeness, reverse=True)
+    return [name_of(statement.iri, spoken()) for statement in statements[:_MOST_SUGGESTED]]
+
+
+@cache
+def _by_full_name() -> dict[str, Concept]:
+    return {
+        fold(name_of(uri, label.lang or ENGLISH)): statement
+        for uri, statement in scheme("rights-statements").concepts.items()
+        for label in statement.labels
+    }
 
 
 def most_restrictive(uris: Iterable[str]) -> str:
@@ -41,15 +78,24 @@ def _unversioned(uri: str) -> str:
     return re.split(r"/\d", uri)[0]
 
 
+def is_open_access(access: Concept) -> bool:
+    """Whether this is Livre or Não definido, whose statement the `rights` setting may replace."""
+    return "yieldsToRightsSetting" in access.facts
+
+
+def is_default_of_open_access(uri: str | None) -> bool:
+    """Whether this is the statement that Livre or Não definido gives by itself."""
+    values = scheme("access").concepts.values()
+    return any(is_open_access(value) and value.facts["rights"] == uri for value in values)
+
+
 def chosen_by_access(rights: str | None, by_access: Mapping[str, str]) -> dict[str, str]:
     """The statements that the settings put in place of the vocabulary's, by access value."""
     access = scheme("access")
     chosen = {}
     if rights:
-        yielding = (
-            iri for iri, value in access.concepts.items() if "yieldsToRightsSetting" in value.facts
-        )
-        chosen = dict.fromkeys(yielding, _setting(rights, "rights"))
+        open_access = [iri for iri, value in access.concepts.items() if is_open_access(value)]
+        chosen = dict.fromkeys(open_access, _setting(rights, "rights"))
     for name, statement in by_access.items():
         if (value := access.find(name)) is None:
             raise SettingsError(

@@ -17,7 +17,7 @@ _OURS = Namespace("urn:unimarc-edm:vocab:")
 
 @dataclass(frozen=True, eq=False)
 class Concept:
-    """`label` is the Portuguese one. `facts` holds our own properties and the `closeMatch`."""
+    """`label` is the Portuguese one. `facts` has our own properties, notation and closeMatch."""
 
     iri: str
     label: str
@@ -99,7 +99,7 @@ def _concept(graph: Graph, node: Node) -> Concept:
     facts = {
         re.split("[:#]", str(name))[-1]: str(value)
         for name, value in graph.predicate_objects(node)
-        if str(name).startswith(_OURS) or name == SKOS.closeMatch
+        if str(name).startswith(_OURS) or name in (SKOS.closeMatch, SKOS.notation)
     }
     return Concept(str(node), labels[0].value, tuple(labels), facts)
 

@@ -1,0 +1,227 @@
+"""What a delivery remembers of the works that it held back, so that no slip lets one out later.
+
+A work that its own status kept back stays back until it states a value that lets it go, and that
+it did not state while it was held. The memory is a JSON file beside the delivery. It knows works
+and links only by their digests.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from unimarc_edm.common.atomic import Outputs, explained
+from unimarc_edm.common.errors import InputError, check_version
+from unimarc_edm.common.findings import Finding, finding
+from unimarc_edm.common.messages import tr
+from unimarc_edm.common.strings import quoted
+from unimarc_edm.results.outcome import Outcome
+from unimarc_edm.status.in_force import UNMARKED, StatedValue
+
+FORMAT = 1
+_SUFFIX = ".held-back.json"
+_STATUS_COLUMNS = ("access", "export")
+# For each thing that holds a work (access, export, or a path of [withhold_when]), the values that
+# it has stated meanwhile, such as "record access free". Those do not release it.
+Holds = dict[str, set[str]]
+
+
+@dataclass
+class HeldWork:
+    """What holds one work back, and the digests of its links."""
+
+    holds: Holds
+    links: set[str] = field(default_factory=set)
+
+
+class _Seen(NamedTuple):
+    """A record of this run: the digests of its id and links, and what it states."""
+
+    key: str
+    links: tuple[str, ...]
+    stated: tuple[StatedValue, ...]
+
+
+def memory_file(delivery: Path) -> Path:
+    """Where a delivery keeps what it held back: `entrega.zip.held-back.json`."""
+    delivery = delivery.resolve()
+    return delivery.with_name(delivery.name + _SUFFIX)
+
+
+class HeldBack:
+    """The memory of one delivery. Pass each outcome through `applied`, and then to `note`.
+
+    With `starts_afresh` it holds nothing back, and only names what it would have.
+    """
+
+    def __init__(self, delivery: Path, starts_afresh: bool) -> None:
+        self._path, self._starts_afresh = memory_file(delivery), starts_afresh
+        self._is_unreadable = False
+        self._released: dict[str, list[str]] = {}  # The ids, by the code of their finding.
+        self._works: dict[str, HeldWork] = {}
+        # For each remembered link, the works that were sent with it all the same.
+        self._sent_with: dict[str, set[str]] = {}
+        try:
+            self._read()
+        except InputError:
+            if not starts_afresh:
+                raise
+            self._is_unreadable = True
+        self._holders_of: dict[str, list[str]] = {}
+        for key, work in self._works.items():
+            for link in work.links:
+                self._holders_of.setdefault(link, []).append(key)
+        self._sent: list[_Seen] = []
+        self._not_sent: list[_Seen] = []
+
+    def applied(self, outcome: Outcome) -> Outcome:
+        """The outcome, withheld if the delivery remembers its work and no value releases it."""
+        if self._starts_afresh or not self._works or (seen := _seen(outcome)) is None:
+            return outcome
+        left = _not_released(self._earlier_holds(seen), seen.stated)
+        # Where a status holds the work back now, that is the reason to give.
+        reasons = [
+            finding("not-for-export-earlier" if about == "export" else "internal-earlier")
+            for about in left
+            if not any(stated.withholds and stated.about == about for stated in seen.stated)
+        ]
+        return outcome.withheld_for(reasons) if reasons else outcome
+
+    def note(self, outcome: Outcome) -> Outcome:
+        """Take in a record's final outcome, and give it back with a finding if it is released."""
+        if (seen := _seen(outcome)) is None:
+            return outcome
+        if outcome.status != "converted":
+            if seen.stated or self._earlier_holds(seen):
+                self._not_sent.append(seen)
+            return outcome
+        self._sent.append(seen)
+        if not (holds := self._earlier_holds(seen)):
+            return outcome
+        code = "released-by-overwrite" if _not_released(holds, seen.stated) else "released"
+        self._released.setdefault(code, []).append(quoted(outcome.id or outcome.europeana_id))
+        return outcome._replace(findings=[finding(code), *outcome.findings])
+
+    def findings(self) -> list[Finding]:
+        """For the summary: every work that is released, by name."""
+        if self._is_unreadable:
+            return [finding("held-back-unreadable", str(self._path))]
+        return [finding(code, ", ".join(ids)) for code, ids in self._released.items()]
+
+    def save(self, outputs: Outputs) -> None:
+        """Have the new memory take its place with the delivery. An empty one has no file."""
+        works = self._next_works()
+        if not works:
+            outputs.remove(self._path)
+            return
+        remembered = {link for work in works.values() for link in work.links}
+        earlier = {} if self._starts_afresh else self._sent_with
+        sent_with = {link: keys for link, keys in earlier.items() if link in remembered}
+        for seen in self._sent:
+            for link in remembered.intersection(seen.links):
+                sent_with.setdefault(link, set()).add(seen.key)
+        content = {
+            "format": FORMAT,
+            "works": {
+                key: {"holds": each.holds, "links": each.links} for key, each in works.items()
+            },
+            "sent_with": sent_with,
+        }
+        with explained(self._path):
+            file = outputs.file(self._path, is_companion=True)
+            file.write(json.dumps(content, default=sorted, sort_keys=True).encode())
+            file.flush()
+
+    def _earlier_holds(self, seen: _Seen) -> Holds:
+        """What held this work: under its id, or else under another id with one of its links."""
+        if seen.key in self._works:
+            return self._works[seen.key].holds
+        holds: Holds = {}
+        for link in seen.links:
+            if seen.key in self._sent_with.get(link, ()):
+                continue
+            for holder in self._holders_of.get(link, ()):
+                for about, values in self._works[holder].holds.items():
+                    holds[about] = holds.get(about, set()) | values
+        return holds
+
+    def _next_works(self) -> dict[str, HeldWork]:
+        works = {} if self._starts_afresh else dict(self._works)
+        for seen in self._sent:
+            works.pop(seen.key, None)
+        copies: dict[str, list[_Seen]] = {}  # An id may be repeated.
+        for seen in self._not_sent:
+            copies.setdefault(seen.key, []).append(seen)
+        for key, records in copies.items():
+            links = tuple(link for seen in records for link in seen.links)
+            stated = tuple(value for seen in records for value in seen.stated)
+            earlier = {} if self._starts_afresh else self._earlier_holds(_Seen(key, links, stated))
+            earlier_links = works.pop(key).links if key in works else set()
+            if holds := _next_holds(earlier, stated):
+                works[key] = HeldWork(holds, earlier_links.union(links))
+        return works
+
+    def _read(self) -> None:
+        try:
+            content = json.loads(self._path.read_bytes())
+            check_version(self._path, content["format"], FORMAT)
+            for key, work in content["works"].items():
+                holds = {about: set(values) for about, values in work["holds"].items()}
+                self._works[key] = HeldWork(holds, set(work["links"]))
+            self._sent_with = {link: set(keys) for link, keys in content["sent_with"].items()}
+        except InputError:
+            raise
+        except (FileNotFoundError, NotADirectoryError):
+            return
+        except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+            raise InputError(
+                tr(
+                    "{path} cannot be read, so the works that were held back are not known. Put "
+                    "back a copy of it. Or check the status of every record, and use --overwrite.",
+                    path=self._path,
+                )
+            ) from error
+
+
+def _next_holds(earlier: Holds, stated: Sequence[StatedValue]) -> Holds:
+    """What holds a work from now on: what is not released, and what withholds it now."""
+    holds = _not_released(earlier, stated)
+    for value in stated:
+        if value.withholds:
+            holds.setdefault(value.about, earlier.get(value.about, set()))
+    for value in stated:
+        if value.withholds and value.value != UNMARKED:
+            # After Interno, Livre in the same place is a change of mind, even if it was there once.
+            place = f"{value.source} {value.about} "
+            holds[value.about] = {each for each in holds[value.about] if not each.startswith(place)}
+    return {about: known | _releasing(about, stated) for about, known in holds.items()}
+
+
+def _not_released(holds: Holds, stated: Sequence[StatedValue]) -> Holds:
+    return {about: known for about, known in holds.items() if _releasing(about, stated) <= known}
+
+
+def _releasing(about: str, stated: Iterable[StatedValue]) -> set[str]:
+    """The stated values that can release such a hold. Either column can release a path's."""
+    counting = [about] if about in _STATUS_COLUMNS else [about, *_STATUS_COLUMNS]
+    return {
+        f"{value.source} {value.about} {value.value}"
+        for value in stated
+        if not value.withholds and value.about in counting
+    }
+
+
+def _seen(outcome: Outcome) -> _Seen | None:
+    """None for a record that could not be read. One without an id is known by its links."""
+    if (identity := outcome.identity) is None:
+        return None
+    # A link is the same after a move to https.
+    addresses = sorted({link.partition("//")[2].rstrip("/").lower() for link in identity.links})
+    name = identity.file_names[0] if identity.has_id else " ".join(addresses)
+    return _Seen(_digest(name), tuple(map(_digest, addresses)), outcome.stated) if name else None
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]

@@ -1,0 +1,59 @@
+"""Looks at what a status sheet has outside its table, where a text belongs to no record."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from unimarc_edm.common.errors import SettingsError
+from unimarc_edm.common.messages import tr
+from unimarc_edm.common.spreadsheet import Table
+from unimarc_edm.common.strings import fold, quoted
+from unimarc_edm.status import checksum
+from unimarc_edm.status.hold_words import is_only_hold_word, says_to_hold
+
+
+def check_outside_table(path: Path, table: Table) -> bool:
+    """Whether there is any such text. One that would hold a record back is a `SettingsError`."""
+    for number, cells in table.above_header:
+        filled = [text for text in cells if text]
+        if len(filled) > 1 or is_only_hold_word(filled[0]):  # Otherwise it is a title.
+            _check(" | ".join(filled), tr("{path}, line {line}", path=path, line=number))
+    if table.workbook is None:
+        return bool(table.above_header)
+    checksum.check_format(table.workbook.properties.get(checksum.FORMAT_PROPERTY), str(path))
+    has_text = bool(table.above_header)
+    for worksheet in table.workbook.worksheets:
+        if worksheet is not table.worksheet:
+            _check(worksheet.title, tr("{path}, the name of a worksheet", path=path))
+    for text, where in _texts_in_workbook(table):
+        _check(text, where)
+        has_text = True
+    return has_text
+
+
+def _texts_in_workbook(table: Table) -> Iterator[tuple[str, str]]:
+    """Text boxes, other worksheets and comments on no record, each with its place."""
+    for sheet in table.workbook.worksheets if table.workbook else []:
+        for text in sheet.text_boxes():
+            yield text, tr("{where}, a text box", where=sheet.where())
+        for row, column, text in sheet.comments():
+            if sheet is not table.worksheet or row <= table.header_line:
+                yield text, tr("{where}, its comment", where=sheet.where(row, column))
+        if sheet is table.worksheet:
+            continue
+        for row, cells in sheet.rows():
+            facts = checksum.facts_in(cells[-1], sheet.where)  # A line of our help ends in one.
+            for column, text in enumerate(cells[:-1] if facts else cells):
+                if text and checksum.of_help(text) not in facts:
+                    yield text, sheet.where(row, column)
+
+
+def _check(text: str, where: str) -> None:
+    if says_to_hold(text) or fold(text) == "nao":
+        raise SettingsError(
+            tr(
+                "{where} says {text}, which may be meant to hold a record back, but is in no "
+                "record's row. Set the status in the record's row, and take this text out.",
+                where=where,
+                text=quoted(text),
+            )
+        )

@@ -1,0 +1,83 @@
+"""The read-only columns of the RNOD sheet that show the status in force."""
+
+from collections.abc import Mapping
+
+from unimarc_edm.common.strings import fold
+from unimarc_edm.status import columns
+from unimarc_edm.status.columns import SHOWN_ACCESS, SHOWN_EXPORT, SHOWN_OBJECT_TYPE, SHOWN_RIGHTS
+from unimarc_edm.values import rights
+from unimarc_edm.values.vocabulary import Concept, scheme
+
+# Each with the status column that sets it.
+COLUMNS = {
+    SHOWN_ACCESS: "access",
+    SHOWN_EXPORT: "export",
+    SHOWN_OBJECT_TYPE: "object_type",
+    SHOWN_RIGHTS: "rights",
+}
+
+
+def restriction_in(key: str, text: str) -> str | None:
+    """What such a cell, or one in `status`, says; None if that is the freest value there is."""
+    if key == "status":
+        status = columns.status_named(text) or fold(text)
+        return None if status == "converted" else status
+    if key == SHOWN_RIGHTS:
+        return rights.accepted(text) or fold(text)
+    if value := _value(key, text):
+        return value.iri if value.restriction else None
+    return fold(text)
+
+
+def is_known_and_sends(key: str, text: str) -> bool:
+    """Whether the cell has a value such as Pago or InC, which restricts but does not withhold."""
+    if key == SHOWN_RIGHTS:
+        return rights.accepted(text) is not None
+    value = _value(key, text)
+    return value is not None and not value.withholds
+
+
+def is_stricter(key: str, text: str, in_force: str) -> bool:
+    """Whether a value allows less than the one in force."""
+    if key == SHOWN_RIGHTS:
+        typed, other = rights.accepted(text), rights.accepted(in_force)
+        return bool(typed and other and rights.most_restrictive([other, typed]) != other)
+    value, than = _value(key, text), _value(key, in_force)
+    return value is None or than is None or value.restriction > than.restriction
+
+
+def fits_row(key: str, row: Mapping[str, str]) -> bool:
+    """Whether the program could have written this cell beside the others of its row, by key."""
+    status, value = row.get("status"), _value(key, row[key])
+    if key == "status":
+        has_link = any(link in row for link in columns.LINKS)
+        has_reason = not has_link or any(_withholds(each, row) for each in COLUMNS)
+        return status == "rejected" or (status == "withheld" and has_reason)
+    if key == SHOWN_RIGHTS:
+        return row[key] == rights.accepted(row[key])
+    if value is None or value.label != row[key]:
+        return False
+    if value.withholds and status != "withheld":
+        return status == "rejected" and key == SHOWN_EXPORT  # An unknown mark is shown as Não.
+    if key == SHOWN_ACCESS and not rights.is_open_access(value):
+        return not rights.is_default_of_open_access(row.get(SHOWN_RIGHTS))
+    return True
+
+
+def needs_explaining(key: str, row: Mapping[str, str]) -> bool:
+    """Whether the cell restricts its record, though no status column and no default says so."""
+    if key not in COLUMNS or COLUMNS[key] in row:
+        return False
+    access = _value(SHOWN_ACCESS, row.get(SHOWN_ACCESS, ""))
+    is_default = access is not None and row.get(SHOWN_RIGHTS) == access.facts.get("rights")
+    return _withholds(key, row) or (key in (SHOWN_ACCESS, SHOWN_RIGHTS) and not is_default)
+
+
+def _withholds(key: str, row: Mapping[str, str]) -> bool:
+    value = _value(key, row.get(key, ""))
+    return bool(value and value.withholds)
+
+
+def _value(key: str, text: str) -> Concept | None:
+    name = columns.SCHEMES.get(COLUMNS.get(key, ""))
+    return scheme(name).find(text) if name else None
