@@ -157,6 +157,13 @@ def test_nor_does_a_file_of_another_kind(site, tmp_path):
     assert found(line) == (None, "a.jpg") and "link-declared-unusable" in link_codes(line)
 
 
+def test_nor_does_the_picture_of_an_item_with_several_files(site, tmp_path):
+    items = "".join(f'<link rel="item" href="{scan(site, side)}">' for side in ("front", "back"))
+    pages = media.page(items, og_image=scan(site, "preview")), omeka_s(scan(site, "other"))
+    line, _ = offers(tmp_path, site, "IMAGE", *pages)
+    assert found(line)[0] is None and "link-several-files" in link_codes(line)
+
+
 def test_one_file_under_two_addresses_is_one_file(site, tmp_path):
     page = eprints(site("/1/a.pdf", media.pdf()), site("/id/eprint/1/a.pdf", media.pdf()))
     assert offers(tmp_path, site, "TEXT", page)[0]["found_file"] == site("/1/a.pdf")

@@ -74,6 +74,9 @@ class _LandingPage:
         """The work's file. The first kind of file that suits the type and is declared decides."""
         if _is_media(self._result.mime, edm_type):
             return self._link_as_file()
+        # A page's picture or player may show any one of the item's files.
+        if self._are_several(documents := self._declared("pdf")):
+            return Refusal("link-several-files", _urls(documents))
         kinds = (kind for kind in _RULES["files"].get(edm_type, ()) if self._declared(kind))
         if (kind := next(kinds, None)) is None:
             return None
@@ -103,15 +106,18 @@ class _LandingPage:
             return Refusal("link-declared-shared", [self._url])
         return FoundFile(self._url, self._result)
 
-    def _only_one(self, declared: list[Declared]) -> FoundFile | Refusal:
-        """The one file among these. A page may give it under several addresses."""
-        urls = [each.url for each in declared if each.url]
+    def _are_several(self, declared: list[Declared]) -> bool:
+        """Whether these may be different files. A page may give one under several addresses."""
         results = [self._known.verified(each.target) for each in declared]
         digests = {result.digest if result else "" for result in results}
-        if len(declared) > 1 and (len(digests) > 1 or "" in digests):
-            return Refusal("link-several-files", urls)
-        if not declared or (result := results[0]) is None:
-            return Refusal("link-declared-unusable", urls)
+        return len(declared) > 1 and (len(digests) > 1 or "" in digests)
+
+    def _only_one(self, declared: list[Declared]) -> FoundFile | Refusal:
+        """The one file among these, if it works and belongs to this record alone."""
+        if self._are_several(declared):
+            return Refusal("link-several-files", _urls(declared))
+        if not declared or (result := self._known.verified(declared[0].target)) is None:
+            return Refusal("link-declared-unusable", _urls(declared))
         return self._judged(declared[0], result)
 
     def _judged(self, declared: Declared, result: LinkResult) -> FoundFile | Refusal:
@@ -141,6 +147,10 @@ class _LandingPage:
         if media_class(result.mime) == "IMAGE" and is_named_as_logo(address):
             return True
         return not self._comparison.shared_files.isdisjoint((address, result.digest))
+
+
+def _urls(declared: list[Declared]) -> list[str]:
+    return [each.url for each in declared if each.url]
 
 
 def ends_elsewhere(known: KnownLinks, url: str, result: LinkResult) -> bool:
