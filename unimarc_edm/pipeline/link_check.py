@@ -20,7 +20,8 @@ from unimarc_edm.links.proxy import is_proxy_in_environment, parse_proxy
 from unimarc_edm.links.record_links import RecordLinks, links_of
 from unimarc_edm.links.run import Options, Progress, Run
 from unimarc_edm.links.store import Store
-from unimarc_edm.reports.links import is_link_report, report_class
+from unimarc_edm.reports.formats import suffix_of
+from unimarc_edm.reports.links import LinkReport, is_link_report
 from unimarc_edm.results.link_summary import LinkSummary
 from unimarc_edm.validation.documents import records_in
 
@@ -115,7 +116,7 @@ def _check_files(paths: list[Path], results: Path, reports: list[Path], overwrit
             raise InputError(f"{path}: there is no such file or folder.")
     check_target(results, True, paths)
     for target in reports:
-        report_class(target)
+        suffix_of(target)  # It raises for an unknown one.
         check_target(target, overwrite or is_link_report(target), [*paths, results])
 
 
@@ -131,7 +132,7 @@ def _report(
     with Outputs() as outputs, closing(Store(results)) as store:
         store.hold()
         known = KnownLinks(store)
-        reports = [report_class(each)(outputs.file(each)) for each in targets]
+        reports = [LinkReport(each, outputs) for each in targets]
         for record in records:
             outcome = checked(record, known)
             summary.add(outcome)

@@ -3,7 +3,6 @@
 An update adds a line for each removed record that has no line in the input.
 """
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,83 +11,89 @@ from unimarc_edm.common.errors import OutputError
 from unimarc_edm.common.findings import Finding
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.delivery.comparer import ABSENCES
-from unimarc_edm.delivery.sink import CsvSink, FileSink, Sink
-from unimarc_edm.reports.formats import suffix_of
+from unimarc_edm.delivery.sink import CsvSink, Sink
+from unimarc_edm.reports.formats import JsonLinesSink, suffix_of
 from unimarc_edm.reports.html import HtmlReport
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
 
-# json.dumps leaves these as they are, but many readers take them for line ends.
-_LINE_ENDS = {0x85: "\\u0085", 0x2028: "\\u2028", 0x2029: "\\u2029"}
+_JSON_KEYS = ("position", "id", "status", "tier", "tier_parts", "source")
+# The weightiest finding has four columns, to sort and filter by. `findings` holds them all.
+_CSV_COLUMNS = (
+    *("position", "id", "status", "tier", "code", "severity", "field", "message"),
+    *("findings", "source", "title", "change"),
+)
 
 
-def _absent(summary: Summary) -> Iterator[tuple[str, Finding]]:
-    """The removed records that no line of the input stands for."""
+def _removed_and_absent(summary: Summary) -> Iterator[tuple[str, Finding]]:
+    """The id of each removed record that is not in the input, with the reason for its removal."""
     reasons = summary.changes.reasons if summary.changes else {}
     return ((cho, reason) for cho, reason in reasons.items() if reason.code in ABSENCES)
 
 
-class _JsonLines(FileSink):
-    def __init__(self, target: Path, outputs: Outputs, settings: Settings) -> None:
+class _JsonLinesReport(JsonLinesSink):
+    def __init__(self, target: Path, outputs: Outputs, is_update: bool) -> None:
         super().__init__(target, outputs)
-        self._is_update = settings.update
+        self._is_update = is_update
+
+    def add(self, position: int, outcome: Outcome) -> None:
+        line = {
+            "position": position,
+            "id": outcome.id,
+            "status": outcome.status,
+            "tier": outcome.tier,
+            "tier_parts": outcome.tier and outcome.tier.parts(),
+            "source": outcome.where,
+            "findings": [found.as_dict() for found in outcome.findings],
+        }
+        if outcome.change:
+            line["change"] = outcome.change
+        self.write_line(line)
+
+    def finish(self, summary: Summary) -> None:
+        if self._is_update:
+            for cho, reason in _removed_and_absent(summary):
+                removal = {"findings": [reason.as_dict()], "change": "removed", "cho": cho}
+                self.write_line(dict.fromkeys(_JSON_KEYS) | removal)
+        super().finish(summary)
+
+
+class _CsvReport(CsvSink):
+    def __init__(self, target: Path, outputs: Outputs, is_update: bool) -> None:
+        super().__init__(target, outputs, _CSV_COLUMNS)
+        self._is_update = is_update
 
     def add(self, position: int, outcome: Outcome) -> None:
         self._write(
+            outcome.findings,
             position=position,
             id=outcome.id,
             status=outcome.status,
             tier=outcome.tier,
-            tier_parts=outcome.tier and outcome.tier.parts(),
             source=outcome.where,
-            findings=[found.as_dict() for found in outcome.findings],
-            **({"change": outcome.change} if outcome.change else {}),
+            title=outcome.shown_title,
+            change=outcome.change,
         )
 
     def finish(self, summary: Summary) -> None:
-        blank = dict.fromkeys(("position", "id", "status", "tier", "tier_parts", "source"))
-        for cho, reason in _absent(summary) if self._is_update else ():
-            self._write(**blank, findings=[reason.as_dict()], change="removed", cho=cho)
+        if self._is_update:
+            for cho, reason in _removed_and_absent(summary):
+                self._write([reason], id=cho, change="removed")
         super().finish(summary)
 
-    def _write(self, **line: object) -> None:
-        text = json.dumps(line, ensure_ascii=False)
-        for character, escape in _LINE_ENDS.items():
-            text = text.replace(chr(character), escape)
-        self.file.write(f"{text}\n".encode(errors="backslashreplace"))
-
-
-class _Csv(CsvSink):
-    """The weightiest finding has columns to sort and filter by; `findings` holds them all."""
-
-    def __init__(self, target: Path, outputs: Outputs, settings: Settings) -> None:
-        first = ("code", "severity", "field", "message")
-        more = ("findings", "source", "title", "change")
-        super().__init__(target, outputs, ["position", "id", "status", "tier", *first, *more])
-        self._is_update = settings.update
-
-    def add(self, position: int, outcome: Outcome) -> None:
-        record = (position, outcome.id, outcome.status, outcome.tier)
-        more = (outcome.where, outcome.shown_title, outcome.change)
-        self.write_row([*record, *_finding_cells(outcome.findings), *more])
-
-    def finish(self, summary: Summary) -> None:
-        for cho, reason in _absent(summary) if self._is_update else ():
-            self.write_row(
-                [None, cho, None, None, *_finding_cells([reason]), None, None, "removed"]
-            )
-        super().finish(summary)
-
-
-def _finding_cells(findings: list[Finding]) -> tuple[str | None, ...]:
-    if not findings:
-        return (None,) * 5
-    first = findings[0]
-    return first.code, first.severity, first.field, first.detailed, " | ".join(map(str, findings))
+    def _write(self, findings: list[Finding], **cells: object) -> None:
+        if findings:
+            first = findings[0]
+            cells.update(code=first.code, severity=first.severity, field=first.field)
+            cells.update(message=first.detailed, findings=" | ".join(map(str, findings)))
+        self.write_row(map(cells.get, _CSV_COLUMNS))
 
 
 def check_report(target: Path, is_unasked: bool) -> None:
-    """Refuse a suffix that names no format, and to replace `is_unasked` what may be a sheet."""
+    """Refuse a report whose suffix names no format, or that would replace someone's CSV file.
+
+    `is_unasked` says that an update replaces files although the user did not give `overwrite`.
+    """
     if suffix_of(target) == ".csv" and is_unasked and target.is_file():
         with target.open("rb") as file:
             header = file.readline()
@@ -100,4 +105,6 @@ def open_report(target: Path, outputs: Outputs, settings: Settings, inputs: list
     """The sink of a report on a run with these settings and inputs."""
     if (suffix := suffix_of(target)) == ".html":
         return HtmlReport(target, outputs, settings, inputs)
-    return (_Csv if suffix == ".csv" else _JsonLines)(target, outputs, settings)
+    if suffix == ".csv":
+        return _CsvReport(target, outputs, settings.update)
+    return _JsonLinesReport(target, outputs, settings.update)

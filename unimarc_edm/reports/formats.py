@@ -1,10 +1,15 @@
 """The formats in which a conversion or a link check can be reported."""
 
+import json
+from collections.abc import Mapping
 from pathlib import Path
 
 from unimarc_edm.common.errors import SettingsError, suggest
+from unimarc_edm.delivery.sink import FileSink
 
 _SUFFIXES = (".jsonl", ".csv", ".html")
+# json.dumps leaves these as they are, but many readers take them for line ends.
+_LINE_ENDS = {"\x85": "\\u0085", "\u2028": "\\u2028", "\u2029": "\\u2029"}
 
 
 def suffix_of(report: Path) -> str:
@@ -14,3 +19,14 @@ def suffix_of(report: Path) -> str:
             f"report: {report} has an unknown suffix. {suggest(report.suffix, _SUFFIXES)}"
         )
     return suffix
+
+
+class JsonLinesSink(FileSink):
+    """A file with one JSON object on each line."""
+
+    def write_line(self, line: Mapping[str, object], ensure_ascii: bool = False) -> None:
+        """Write one object. `ensure_ascii` escapes every letter outside ASCII."""
+        text = json.dumps(line, ensure_ascii=ensure_ascii)
+        for character, escape in _LINE_ENDS.items():
+            text = text.replace(character, escape)
+        self.file.write(f"{text}\n".encode(errors="backslashreplace"))

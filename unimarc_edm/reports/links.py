@@ -1,90 +1,85 @@
 """The reports of a link check: JSON Lines for programs, CSV for a sheet, and HTML for people."""
 
-import csv
-import io
-import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
 
-from unimarc_edm.common.strings import guarded, printable, without_credentials
-from unimarc_edm.delivery.sink import LONGEST_CELL
+from unimarc_edm.common.atomic import Outputs
+from unimarc_edm.common.strings import printable, without_credentials
+from unimarc_edm.delivery.sink import LONGEST_CELL, CsvSink, FileSink
 from unimarc_edm.links.checked import CheckedLink, CheckedRecord
-from unimarc_edm.reports.formats import suffix_of
+from unimarc_edm.reports.formats import JsonLinesSink, suffix_of
 from unimarc_edm.results.link_summary import LinkSummary
 from unimarc_edm.results.templates import render
 
-_COLUMNS = (
+_CSV_COLUMNS = (
     *("id", "lowest_tier", "highest_tier", "url", "properties", "verdict", "cause", "final_url"),
     *("type", "width", "height", "findings", "record_findings", "found_file", "found_thumbnail"),
 )
-_OPENING = re.compile(
+# How a report of each format begins, such as: {"id": "urn:x:1", "content_tier": [
+_REPORT_START = re.compile(
     rb'\{"id": "[^\n]*", "content_tier": \[|\xef\xbb\xbfid,lowest_tier,highest_tier,'
     rb'|<!doctype html>\s*<html[^>]* class="link-report"'
 )
 
 
 class LinkReport:
-    """A report that is written record by record, and finished with the summary."""
+    """One report, in the format that its suffix names. Add each record, and then finish it."""
 
-    def __init__(self, file: BinaryIO) -> None:
-        self.file = file
+    def __init__(self, target: Path, outputs: Outputs) -> None:
+        self._suffix = suffix_of(target)
+        self._sink: FileSink
+        if self._suffix == ".csv":
+            self._sink = CsvSink(target, outputs, _CSV_COLUMNS)
+        elif self._suffix == ".jsonl":
+            self._sink = JsonLinesSink(target, outputs)
+        else:
+            self._sink = FileSink(target, outputs)
 
     def add(self, record: CheckedRecord) -> None:
-        """Write a record."""
+        """Write a record. The HTML report has only what the summary keeps."""
+        if isinstance(self._sink, JsonLinesSink):
+            self._sink.write_line(_json_line(record), ensure_ascii=True)
+        elif isinstance(self._sink, CsvSink):
+            for row in _csv_rows(record):
+                self._sink.write_row(_cell(row.get(name)) for name in _CSV_COLUMNS)
 
     def finish(self, summary: LinkSummary) -> None:
         """Write the rest, and flush, so that a full disk shows before any report is replaced."""
-        self.file.flush()
+        if self._suffix == ".html":
+            self._sink.file.write(render("links.html", summary=summary, shown=_shown).encode())
+        self._sink.file.flush()
 
 
-class _JsonLines(LinkReport):
-    def add(self, record: CheckedRecord) -> None:
-        line = {
-            "id": without_credentials(record.id),
-            "content_tier": record.content_tier,
-            "findings": [found.as_dict() for found in record.findings],
-            "links": [_described(each) for each in record.links],
-            **_found(record),
-        }
-        self.file.write(f"{json.dumps(line)}\n".encode())
+def _json_line(record: CheckedRecord) -> dict[str, object]:
+    return {
+        "id": without_credentials(record.id),
+        "content_tier": record.content_tier,
+        "findings": [found.as_dict() for found in record.findings],
+        "links": [_link_values(each) for each in record.links],
+        **_found_values(record),
+    }
 
 
-class _Csv(LinkReport):
+def _csv_rows(record: CheckedRecord) -> Iterator[dict[str, object]]:
     """A row for each link, so that the sheet can be filtered by verdict and sorted by address."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        super().__init__(file)
-        file.write(f"\ufeff{','.join(_COLUMNS)}\r\n".encode())
-
-    def add(self, record: CheckedRecord) -> None:
-        common = {
-            "id": without_credentials(record.id),
-            "lowest_tier": record.content_tier[0],
-            "highest_tier": record.content_tier[1],
-            "record_findings": " | ".join(map(str, record.own_findings)),
-            **_found(record),
-        }
-        rows = [
-            _described(each)
-            | {"properties": " ".join(each.link.roles)}
-            | {"findings": " | ".join(map(str, each.findings))}
-            for each in record.links
-        ]
-        text = io.StringIO()
-        for row in rows or [{}]:
-            csv.writer(text).writerow(_cell((common | row).get(name)) for name in _COLUMNS)
-        self.file.write(text.getvalue().encode())
+    lowest, highest = record.content_tier
+    of_record = {
+        "id": without_credentials(record.id),
+        "lowest_tier": lowest,
+        "highest_tier": highest,
+        "record_findings": " | ".join(map(str, record.own_findings)),
+        **_found_values(record),
+    }
+    if not record.links:
+        yield of_record
+    for each in record.links:
+        properties, findings = " ".join(each.link.roles), " | ".join(map(str, each.findings))
+        yield {**of_record, **_link_values(each), "properties": properties, "findings": findings}
 
 
-class _Html(LinkReport):
-    def finish(self, summary: LinkSummary) -> None:
-        self.file.write(render("links.html", summary=summary, shown=_shown).encode())
-        super().finish(summary)
-
-
-def _described(checked: CheckedLink) -> dict[str, object]:
-    link, result, _ = checked
+def _link_values(checked: CheckedLink) -> dict[str, object]:
+    link, result = checked.link, checked.result
     return {
         "url": without_credentials(link.target.url),
         "properties": link.roles,
@@ -97,7 +92,7 @@ def _described(checked: CheckedLink) -> dict[str, object]:
     }
 
 
-def _found(record: CheckedRecord) -> dict[str, str | None]:
+def _found_values(record: CheckedRecord) -> dict[str, object]:
     file, thumbnail = record.found.file, record.found.thumbnail
     return {
         "found_file": file.url if file else None,
@@ -110,15 +105,8 @@ def _shown(text: str) -> str:
 
 
 def _cell(value: object) -> str:
-    return "" if value is None else guarded(printable(str(value))[:LONGEST_CELL])
-
-
-_REPORTS = {".jsonl": _JsonLines, ".csv": _Csv, ".html": _Html}
-
-
-def report_class(target: Path) -> type[LinkReport]:
-    """The kind of report that a file's suffix names."""
-    return _REPORTS[suffix_of(target)]
+    """Text from a stranger's record or server, on one line."""
+    return "" if value is None else printable(str(value))[:LONGEST_CELL]
 
 
 def is_link_report(path: Path) -> bool:
@@ -126,4 +114,4 @@ def is_link_report(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return _OPENING.match(file.read(16_384)) is not None
+        return _REPORT_START.match(file.read(16_384)) is not None
