@@ -201,3 +201,30 @@ def test_an_empty_file_becomes_a_repository(tmp_path):
     path = written(tmp_path / "new.SQLITE", b"")
     assert len(ue.convert(books(2), path, **SETTINGS).changes.new) == 2
     assert ue.convert(books(2), path, **SETTINGS).changes.new == []
+
+
+def test_a_clock_that_is_behind_the_last_datestamp_stops_the_run(library):
+    before = left(library)
+    with pytest.raises(ue.Error, match="Set the clock right"):
+        library.publish(books(4), after=-60)
+    assert left(library) == before
+
+
+def test_the_live_file_is_written_only_with_a_journal(library, monkeypatch):
+    statements, rename = [], Path.replace
+
+    def traced(path, *arguments, **keywords):
+        connection = repository.connect(path, *arguments, **keywords)
+        if path.name == library.path.name:
+            connection.set_trace_callback(statements.append)
+        return connection
+
+    def slowly(scratch, target):
+        library.now += 5
+        return rename(scratch, target)
+
+    monkeypatch.setattr("unimarc_edm.delivery.repository_update.connect", traced)
+    monkeypatch.setattr(Path, "replace", slowly)
+    library.publish(books(4))
+    assert any(each.startswith("INSERT INTO revisions") for each in statements)
+    assert not any("journal_mode" in each for each in statements)

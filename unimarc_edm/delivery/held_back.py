@@ -53,7 +53,8 @@ def memory_file(delivery: Path) -> Path:
 class HeldBack:
     """The memory of one delivery. Pass each outcome through `applied`, and then to `note`.
 
-    With `starts_afresh` it holds nothing back, and only names what it would have.
+    With `starts_afresh` it holds nothing back, and names each work that it would have. It forgets
+    only those, so that no work is ever let out unnamed.
     """
 
     def __init__(self, delivery: Path, starts_afresh: bool) -> None:
@@ -117,8 +118,7 @@ class HeldBack:
             outputs.remove(self._path)
             return
         remembered = {link for work in works.values() for link in work.links}
-        earlier = {} if self._starts_afresh else self._sent_with
-        sent_with = {link: keys for link, keys in earlier.items() if link in remembered}
+        sent_with = {link: keys for link, keys in self._sent_with.items() if link in remembered}
         for seen in self._sent:
             for link in remembered.intersection(seen.links):
                 sent_with.setdefault(link, set()).add(seen.key)
@@ -134,30 +134,34 @@ class HeldBack:
             file.write(json.dumps(content, default=sorted, sort_keys=True).encode())
             file.flush()
 
-    def _earlier_holds(self, seen: _Seen) -> Holds:
-        """What held this work: under its id, or else under another id with one of its links."""
+    def _remembered_as(self, seen: _Seen) -> list[str]:
+        """The keys under which a work is remembered: its own, or else those with its links."""
         if seen.key in self._works:
-            return self._works[seen.key].holds
+            return [seen.key]
+        links = [link for link in seen.links if seen.key not in self._sent_with.get(link, ())]
+        return [key for link in links for key in self._holders_of.get(link, ())]
+
+    def _earlier_holds(self, seen: _Seen) -> Holds:
         holds: Holds = {}
-        for link in seen.links:
-            if seen.key in self._sent_with.get(link, ()):
-                continue
-            for holder in self._holders_of.get(link, ()):
-                for about, values in self._works[holder].holds.items():
-                    holds[about] = holds.get(about, set()) | values
+        for key in self._remembered_as(seen):
+            for about, values in self._works[key].holds.items():
+                holds[about] = holds.get(about, set()) | values
         return holds
 
     def _next_works(self) -> dict[str, HeldWork]:
-        works = {} if self._starts_afresh else dict(self._works)
+        works = dict(self._works)
         for seen in self._sent:
             works.pop(seen.key, None)
+            if self._starts_afresh:
+                for key in self._remembered_as(seen):
+                    works.pop(key, None)
         copies: dict[str, list[_Seen]] = {}  # An id may be repeated.
         for seen in self._not_sent:
             copies.setdefault(seen.key, []).append(seen)
         for key, records in copies.items():
             links = tuple(link for seen in records for link in seen.links)
             stated = tuple(value for seen in records for value in seen.stated)
-            earlier = {} if self._starts_afresh else self._earlier_holds(_Seen(key, links, stated))
+            earlier = self._earlier_holds(_Seen(key, links, stated))
             earlier_links = works.pop(key).links if key in works else set()
             if holds := _next_holds(earlier, stated):
                 works[key] = HeldWork(holds, earlier_links.union(links))
