@@ -51,6 +51,7 @@ def test_a_path_reads_inside_an_embedded_field_only_if_it_says_so(tmp_path):
         (["011 ## $a0870-0000", "011 ## $a0870 0000"], "dc:identifier", ["ISSN-0870-0000"]),
         (["512 1# $aMar$aMar"], "dcterms:alternative", ["Mar@pt"]),
         (["507 1# $aLuz, Ana$tO mar"], "dcterms:alternative", ["O mar"]),
+        (["200 1# $aDe bello", "500 11 $aDe"], "dcterms:alternative", []),
         (["441 #1 $tBoletim B"], "dc:relation", ["Boletim B"]),
         ([general("d17011732"), "210 ## $d1732"], "dcterms:issued", ["1732"]),
         ([general("d1701"), "210 ## $aFaro$d1690$eReimpr. Beja"], "dc:description",

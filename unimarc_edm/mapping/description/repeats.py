@@ -127,8 +127,12 @@ def _find_covered(
     for other in others:
         if isinstance(other, str):
             said.add(other)
-        else:  # A title is said with its subtitle or without.
-            said.update((_wording(other.value), _wording(other.value.partition(" : ")[0])))
+        else:
+            whole = _wording(other.value)
+            said.add(whole)
+            if name == "dcterms:alternative":
+                # A title is said without its subtitle too. Its first word is only a filing aid.
+                said.update((_wording(other.value.partition(" : ")[0]), whole.partition(" ")[0]))
     for value in values:
         if (value if isinstance(value, str) else _wording(value.value)) in said:
             repeats.add((name, value))
