@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from unimarc_edm.cli import options
+from unimarc_edm.cli.printing import after_writing, say
 from unimarc_edm.common.messages import tr
 
 _INTERRUPTED = 130
@@ -65,10 +66,10 @@ def check_links(paths: tuple[str, ...], results: str, **flags: Any) -> int:
                 "a week, and the check will go on where it stopped.",
                 file=results,
             )
-            options.say(message, err=True)
+            say(message, err=True)
             return _INTERRUPTED
-    with options.after_writing():
+    with after_writing():
         click.echo(summary)
         click.echo()
-        options.say(tr("Written: {files}", files=", ".join([results, *flags["report"]])))
+        say(tr("Written: {files}", files=", ".join([results, *flags["report"]])))
     return int(not summary.passes)

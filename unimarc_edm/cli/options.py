@@ -11,8 +11,7 @@ from typing import IO, TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from unimarc_edm.cli.printing import after_writing as after_writing
-from unimarc_edm.cli.printing import say as say
+from unimarc_edm.cli.printing import say
 from unimarc_edm.common.errors import InputError, SettingsError
 from unimarc_edm.common.messages import ENGLISH, languages, speaking, tr
 from unimarc_edm.common.userfiles import cannot_open, read_text, user_path

@@ -203,7 +203,8 @@ def _check_targets(
             "include_withheld: withheld records go only into a file of --to unimarc, "
             f"and never into {target}."
         )
-    if settings.update and form.to == "rnod":  # A sheet is refreshed in place.
+    # A sheet is refreshed in place. With neither flag, the error below advises --update.
+    if form.to == "rnod" and (settings.update or not settings.overwrite):
         inputs = [path for path in inputs if path != settings.status or not is_within(path, target)]
     elif _must_compare(form, settings) and not form.is_comparable and has_content(target):
         raise SettingsError(
