@@ -5,7 +5,6 @@ connected to, so it does not matter how a host is spelt or what its name resolve
 """
 
 import re
-from functools import lru_cache
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 from typing import NamedTuple
 from urllib.parse import quote, urlsplit
@@ -17,12 +16,15 @@ from unimarc_edm.links.result import LinkError
 
 _PORTS = {"http": 80, "https": 443}
 _LONGEST = 8000  # The least that RFC 9110 §4.1 asks a server to accept.
+# A name or an IP address, in small letters: "example.org", "192.0.2.1" or "2001:db8::1".
 _HOST = re.compile(r"[a-z0-9_-]{1,63}(?:\.[a-z0-9_-]{1,63})*\.?|[0-9a-f.]*:[0-9a-f:.]+")
+# What may not stand in a path as it is: the "ã " of "São Paulo", or a "%" that starts no escape.
 _TO_ENCODE = re.compile(r"[^A-Za-z0-9._~!$&'()*+,;=:@/?%-]+|%(?![0-9A-Fa-f]{2})")
-# Most links need no closer look, which is slow.
-_PLAIN = re.compile(
-    r"(https?)://((?:[a-z0-9-]{1,63}\.){0,9}[a-z0-9-]{1,63})(?::([1-9][0-9]{0,3}|[1-5][0-9]{4}))?"
-    r"(/[A-Za-z0-9._~&+,;=:/-]{0,999}(?:\?[A-Za-z0-9._~&+,;=:/-]{1,999})?)"
+# A link that needs no closer look, which is slow. Most are like "http://example.org:81/a?b=1".
+_PLAIN_LINK = re.compile(
+    r"(?P<scheme>https?)://(?P<host>(?:[a-z0-9-]{1,63}\.){0,9}[a-z0-9-]{1,63})"
+    r"(?::(?P<port>[1-9][0-9]{0,3}|[1-5][0-9]{4}))?"
+    r"(?P<path>/[A-Za-z0-9._~&+,;=:/-]{0,999}(?:\?[A-Za-z0-9._~&+,;=:/-]{1,999})?)"
 )
 _NAT64 = ip_network("64:ff9b::/96")
 _GLOBAL_UNICAST = ip_network("2000::/3")
@@ -57,9 +59,9 @@ def parse(url: str, may_have_key: bool = False) -> Address:
     'http://example.org/S%C3%A3o%20Paulo.pdf'
     """
     has_key = not may_have_key and without_credentials(url) != url
-    if not has_key and (plain := _PLAIN.fullmatch(url)):
-        scheme, name, number, rest = plain.groups()
-        return Address(scheme, name, int(number or _PORTS[scheme]), rest)
+    if not has_key and (plain := _PLAIN_LINK.fullmatch(url)):
+        scheme = plain["scheme"]
+        return Address(scheme, plain["host"], int(plain["port"] or _PORTS[scheme]), plain["path"])
     try:
         parts = urlsplit(url.strip())
         if parts.scheme and parts.scheme not in _PORTS:
@@ -85,7 +87,6 @@ def server_of(url: str) -> str:
         return ""
 
 
-@lru_cache(maxsize=1024)
 def is_public(ip: str) -> bool:
     """Whether an IP address is one of the public internet's.
 

@@ -1,13 +1,15 @@
-"""All that the link check has to say of one record."""
+"""Gathers what the reports of a link check say of one record: its tier, links and findings."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
 from unimarc_edm.common.findings import SEVERITIES, Finding, finding
 from unimarc_edm.links.discovery import Found, discover, is_restricted
-from unimarc_edm.links.forecast import about, forecast, link_findings, refusal_finding
+from unimarc_edm.links.forecast import forecast
 from unimarc_edm.links.known import KnownLinks
-from unimarc_edm.links.record_links import PAGE, THUMBNAIL, Link, RecordLinks
+from unimarc_edm.links.link_findings import link_findings, refusal_finding, shortened
+from unimarc_edm.links.record_links import PAGE, THUMBNAIL, EdmLink, RecordLinks
 from unimarc_edm.links.result import LinkResult
 from unimarc_edm.validation.content_tier import HTML, media_class
 from unimarc_edm.values.vocabulary import scheme
@@ -16,7 +18,7 @@ from unimarc_edm.values.vocabulary import scheme
 class CheckedLink(NamedTuple):
     """A link, what it gave, and the findings about it."""
 
-    link: Link
+    link: EdmLink
     result: LinkResult
     findings: list[Finding]
 
@@ -40,42 +42,55 @@ class CheckedRecord(NamedTuple):
         return sorted([*of_links, *self.own_findings], key=lambda f: SEVERITIES.index(f.severity))
 
 
-def checked(record: RecordLinks, known: KnownLinks) -> CheckedRecord:
+def check_record(record: RecordLinks, known: KnownLinks) -> CheckedRecord:
     """Judge a record by its links. The findings speak of UNIMARC only if we made the record."""
     expected = forecast(record, known)
     links = [
         CheckedLink(link, result, link_findings(link, result, record.edm_type, known))
-        for link, result in expected.pairs()
+        for link, result in expected.results.items()
     ]
-    found = _offered(record, links, known)
-    own = [*expected.highest.findings(), *expected.doubts()]
-    own += [finding("link-found-file", about(found.file.url))] if found.file else []
-    own += [finding("link-found-thumbnail", about(found.thumbnail.url))] if found.thumbnail else []
-    own += [refusal_finding(found.refusal)] if found.refusal else []
+    found = _what_the_record_lacks(record, links, known)
+    own_findings = [*expected.highest.findings(), *expected.range_findings(), *_findings_of(found)]
     if not record.is_from_unimarc:
-        own = _in_edm_terms(own)
+        own_findings = _in_edm_terms(own_findings)
         links = [each._replace(findings=_in_edm_terms(each.findings)) for each in links]
-    return CheckedRecord(
-        record.id, (expected.lowest.tier, expected.highest.tier), links, found, own
-    )
+    tiers = expected.lowest.tier, expected.highest.tier
+    return CheckedRecord(record.id, tiers, links, found, own_findings)
 
 
 def _in_edm_terms(findings: list[Finding]) -> list[Finding]:
     return [found.in_edm_terms() for found in findings]
 
 
-def _offered(record: RecordLinks, links: list[CheckedLink], known: KnownLinks) -> Found:
-    """What the landing page declares and the record lacks."""
+def _findings_of(found: Found) -> Iterator[Finding]:
+    if found.file:
+        yield finding("link-found-file", shortened(found.file.url))
+    if found.thumbnail:
+        yield finding("link-found-thumbnail", shortened(found.thumbnail.url))
+    if found.refusal:
+        yield refusal_finding(found.refusal)
+
+
+def _what_the_record_lacks(
+    record: RecordLinks, links: list[CheckedLink], known: KnownLinks
+) -> Found:
+    """The file and the thumbnail that the landing page offers, unless the record has its own."""
     page = record.first(PAGE)
     if page is None or record.rights in _rights_of_restricted_access():
         return Found()
     found = discover(known, page.target.url, record.edm_type)
-    for link, result, _ in links:
-        # The landing page is often repeated as the file, which it is only if it gives one.
-        is_file = result.mime != HTML and (link != page or media_class(result.mime))
-        if link.is_file and is_file:
-            found = Found(thumbnail=found.thumbnail)
-    return found._replace(thumbnail=None) if record.first(THUMBNAIL) else found
+    thumbnail = None if record.first(THUMBNAIL) else found.thumbnail
+    if any(_is_a_file(each) for each in links):
+        return Found(thumbnail=thumbnail)
+    return found._replace(thumbnail=thumbnail)
+
+
+def _is_a_file(checked: CheckedLink) -> bool:
+    link, mime = checked.link, checked.result.mime
+    if not link.is_file or mime == HTML:
+        return False
+    # The landing page is often repeated as the file, which it is only if it proves to give one.
+    return PAGE not in link.roles or media_class(mime) is not None
 
 
 @cache

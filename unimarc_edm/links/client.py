@@ -1,4 +1,8 @@
-"""Requests a link as Europeana would, through its redirects, and within what one link may cost."""
+"""Requests a link as Europeana would, through its redirects, and within what one link may cost.
+
+Each thread has a `Client`, which keeps connections open. Each link gets a `Visit`, which follows
+its redirects and counts its cost. Each request gives an `Answer`.
+"""
 
 import re
 import socket
@@ -23,9 +27,10 @@ from unimarc_edm.links.hosts import Host, Hosts
 from unimarc_edm.links.proxy import Proxy
 from unimarc_edm.links.result import LinkError, OverLimitError
 
-MOST_BYTES = 8 * MEGABYTE  # For one link, and likewise:
+# What one link may cost. All its requests together may take three times the time-out.
+MOST_BYTES = 8 * MEGABYTE
 _MOST_REQUESTS = 40
-_MOST_TIMEOUTS = 3  # All its requests together may take this many times the time-out.
+_MOST_TIMEOUTS = 3
 _EUROPEANA_REDIRECTS = 3
 _MOST_REDIRECTS = 10  # We go further, to tell the cataloguer where the link ends.
 _KEPT_CONNECTIONS = 2
@@ -33,8 +38,10 @@ _WORTH_FINISHING = 16 * 1024  # To read this many bytes costs less than a new co
 _REDIRECTS = (301, 302, 303, 307, 308)
 _GONE = (400, 404, 405, 410, 414)
 _BOT_WALL_HEADERS = table("media")["bot_walls"]["headers"]
+# What Europeana's client refuses in a redirect, such as the space in "/a b".
 _NOT_IN_LOCATION = re.compile(r"""[\x00-\x20"<>\\^`{|}]|%(?![0-9A-Fa-f]{2})|#.*#""")
-# CookieJar prints a traceback for one of these without a value.
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")  # The "ã" of "São".
+# An attribute without its value, as in "a=1; Max-Age". CookieJar prints a traceback for it.
 _BARE_ATTRIBUTE = re.compile(r";\s*(?:max-age|version)\s*(?=;|$)", re.I)
 
 
@@ -48,8 +55,8 @@ def user_agent() -> str:
 
 
 @contextmanager
-def _explained(host: Host) -> Iterator[None]:
-    """Turn what the network raises into a `LinkError`, and hold it against the host."""
+def _as_link_error(host: Host) -> Iterator[None]:
+    """Turn what the network raises into a `LinkError`, and count it as the host's failure."""
     try:
         yield
     except (OSError, HTTPException, zlib.error, ValueError) as error:
@@ -95,7 +102,7 @@ class Client:
 
 
 class Answer:
-    """A server's answer, whose body is still to be read. It holds its host's turn until closed."""
+    """A server's answer, whose body is still to be read. Until closed, it counts as a request."""
 
     def __init__(
         self, address: Address, response: HTTPResponse, connection: Connection, host: Host
@@ -103,7 +110,8 @@ class Answer:
         self.address, self.response = address, response
         self.status, self.headers = response.status, response.headers
         self._connection, self._host = connection, host
-        self._is_open = self._is_sound = True
+        self._is_open = True
+        self._is_intact = True  # No read has failed half-way.
         coding = self.headers.get("Content-Encoding", "").strip().lower()
         # We ask for no compression, but some servers compress all the same.
         self.is_compressed = coding in ("gzip", "x-gzip", "deflate")
@@ -112,10 +120,10 @@ class Answer:
 
     def read(self, size: int) -> bytes:
         """The next bytes of the body, at most `size`; none at its end."""
-        with _explained(self._host):
-            self._is_sound = False
+        with _as_link_error(self._host):
+            self._is_intact = False
             data = self._inflated(size) if self.is_compressed else self._as_sent(size)
-            self._is_sound = True
+            self._is_intact = True
         return data
 
     def _as_sent(self, size: int) -> bytes:
@@ -133,16 +141,17 @@ class Answer:
         return b""
 
     def close(self) -> None:
-        """Give up the turn, and keep the connection if it is ready for another request."""
+        """Let the host's next request go, and keep the connection if it can be used again."""
         if not self._is_open:
             return
-        self._is_open, left = False, self.response.length
-        if self._is_sound and left is not None and left <= _WORTH_FINISHING:
+        self._is_open = False
+        left = self.response.length
+        if self._is_intact and left is not None and left <= _WORTH_FINISHING:
             with suppress(OSError, HTTPException, OverLimitError):
-                self._is_sound = False
+                self._is_intact = False
                 self.response.read()
-                self._is_sound = True
-        if not (self._is_sound and self.response.isclosed()):
+                self._is_intact = True
+        if not (self._is_intact and self.response.isclosed()):
             self._connection.close()
         self.response.close()
         self._host.leave()
@@ -194,14 +203,14 @@ class Visit:
         self._started = time.monotonic()
         self.meter.deadline = self._started + min(self._client.timeout, self._seconds_left)
         try:
-            with _explained(host):
+            with _as_link_error(host):
                 response = connection.get(address.path, headers, self.meter)
         except BaseException:
             connection.close()
             host.leave()
             raise
         answer = self._answer = Answer(address, response, connection, host)
-        _note_trouble(host, answer)
+        _note_if_overloaded(host, answer)
         if any(name in answer.headers for name in _BOT_WALL_HEADERS):
             raise LinkError("link-bot-wall")
         if "Set-Cookie" in answer.headers:
@@ -226,17 +235,17 @@ class Visit:
                 headers["Cookie"], self.has_sent_cookie = cookie, True
         return headers
 
-    def went_well(self) -> None:
-        """Clear the failures of its servers. A good head is not enough, as the body may drip."""
+    def clear_failures(self) -> None:
+        """Note that its servers work. Call it last, since a body can fail after good headers."""
         for host in self._hosts:
-            host.answered()
+            host.clear_failures()
 
     def forget_cookies(self) -> None:
         """Go on as a new visitor."""
         self._cookies = None
 
     def close(self) -> None:
-        """Close the answer in hand."""
+        """Close the current answer."""
         if self._answer is not None:
             self._answer.close()
             self._answer = None
@@ -263,7 +272,8 @@ def _is_server_error(status: int) -> bool:
     return status == 408 or 500 <= status < 600
 
 
-def _note_trouble(host: Host, answer: Answer) -> None:
+def _note_if_overloaded(host: Host, answer: Answer) -> None:
+    """Count a server's error as its failure, and pause for as long as it asks."""
     if answer.status != 429 and not _is_server_error(answer.status):
         return
     from unimarc_edm.common.http import retry_after  # It brings httpx, which is slow to import.
@@ -275,11 +285,12 @@ def _note_trouble(host: Host, answer: Answer) -> None:
 
 
 def _destination(answer: Answer) -> Address:
+    """Where a redirect leads, or a `LinkError` if it is not to be followed."""
     location = answer.headers.get("Location", "").strip()
     try:
         if location and not _NOT_IN_LOCATION.search(location):
             # Headers are read as Latin-1, so this gives back the server's own bytes.
-            encoded = re.sub(r"[^\x00-\x7f]+", lambda m: quote(m[0], encoding="latin-1"), location)
+            encoded = _NOT_ASCII.sub(lambda found: quote(found[0], encoding="latin-1"), location)
             return parse(urljoin(str(answer.address), encoded), may_have_key=True)
     except LinkError as error:
         if error.cause != "link-malformed":

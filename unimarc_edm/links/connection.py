@@ -33,7 +33,7 @@ class Meter:
     """What one link may still cost, and what was noticed on the way."""
 
     bytes_left: int
-    deadline: float = 0.0  # Of the request in hand, by `time.monotonic`.
+    deadline: float = 0.0  # Of the current request, by `time.monotonic`.
     is_slow: bool = False
     is_private: bool = False
 
@@ -154,7 +154,7 @@ class _Response(HTTPResponse):
 
 
 class _MeteredStream(io.RawIOBase):
-    """A socket's bytes. A time-out for each read alone would never end an answer that drips."""
+    """A socket's bytes, within a deadline. A time-out per read would not end a slow trickle."""
 
     def __init__(self, stream: io.RawIOBase, sock: socket.socket, meter: Meter) -> None:
         self._stream, self._socket, self._meter = stream, sock, meter

@@ -51,11 +51,11 @@ class Found(NamedTuple):
 def discover(known: KnownLinks, url: str, edm_type: str) -> Found:
     """What the landing page at this address offers a record of this edm:type."""
     stored = known.stored(Target(url))
-    if stored is None or stored.verified is None or len(stored.records) != 1:
+    if stored is None or stored.last_working is None or len(stored.records) != 1:
         return Found()
-    if ends_elsewhere(known, url, stored.verified):
+    if ends_elsewhere(known, url, stored.last_working):
         return Found()
-    page = _LandingPage(known, url, stored.verified)
+    page = _LandingPage(known, url, stored.last_working)
     file = page.file(edm_type)
     if isinstance(file, Refusal):
         return Found(thumbnail=page.thumbnail(), refusal=file)
@@ -108,7 +108,7 @@ class _LandingPage:
 
     def _are_several(self, declared: list[Declared]) -> bool:
         """Whether these may be different files. A page may give one under several addresses."""
-        results = [self._known.verified(each.target) for each in declared]
+        results = [self._known.last_working(each.target) for each in declared]
         digests = {result.digest if result else "" for result in results}
         return len(declared) > 1 and (len(digests) > 1 or "" in digests)
 
@@ -116,7 +116,7 @@ class _LandingPage:
         """The one file among these, if it works and belongs to this record alone."""
         if self._are_several(declared):
             return Refusal("link-several-files", _urls(declared))
-        if not declared or (result := self._known.verified(declared[0].target)) is None:
+        if not declared or (result := self._known.last_working(declared[0].target)) is None:
             return Refusal("link-declared-unusable", _urls(declared))
         return self._judged(declared[0], result)
 

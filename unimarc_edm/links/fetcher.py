@@ -30,8 +30,8 @@ class Fetcher:
         self._new_client = partial(Client, self._hosts, timeout, allow_private, proxy)
         self._lock = threading.Lock()
         self._queues: dict[str, deque[Target]] = {}
-        self._turns: deque[str] = deque()  # A server for each thread that is still owed to it.
-        self._served: Counter[str] = Counter()  # The threads that each server has or is owed.
+        self._waiting: deque[str] = deque()  # A server is here once for each thread it waits for.
+        self._assigned: Counter[str] = Counter()  # The threads that each server has or waits for.
         self._threads = 0
         self._results: SimpleQueue[tuple[Target, LinkResult]] = SimpleQueue()
         self.pending = 0
@@ -41,9 +41,9 @@ class Fetcher:
         self.pending += 1
         with self._lock:
             self._queues.setdefault(server, deque()).append(target)
-            if self._served[server] < self._hosts.at_a_time:
-                self._served[server] += 1
-                self._turns.append(server)
+            if self._assigned[server] < self._hosts.at_a_time:
+                self._assigned[server] += 1
+                self._waiting.append(server)
                 if self._threads < _MOST_THREADS:
                     self._threads += 1
                     threading.Thread(target=self._work, daemon=True).start()
@@ -52,7 +52,8 @@ class Fetcher:
         """The results that are ready, after waiting up to `wait` seconds for the first."""
         with suppress(Empty):
             while True:
-                result, wait = self._results.get(timeout=wait), 0
+                result = self._results.get(timeout=wait)
+                wait = 0
                 self.pending -= 1
                 yield result
 
@@ -72,8 +73,8 @@ class Fetcher:
 
     def _next_server(self) -> str | None:
         with self._lock:
-            if self._turns:
-                return self._turns.popleft()
+            if self._waiting:
+                return self._waiting.popleft()
             self._threads -= 1
             return None
 
@@ -81,5 +82,5 @@ class Fetcher:
         with self._lock:
             if self._queues[server] and not self._hosts.stopped.is_set():
                 return self._queues[server].popleft()
-            self._served[server] -= 1
+            self._assigned[server] -= 1
             return None

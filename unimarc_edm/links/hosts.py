@@ -1,4 +1,4 @@
-"""Makes the check a good guest of each server."""
+"""Limits the load on each server: the requests at a time, the pauses, and when to give up."""
 
 import threading
 import time
@@ -34,8 +34,8 @@ class Host:
         """End a turn."""
         self._places.release()
 
-    def answered(self) -> None:
-        """Note that it is well."""
+    def clear_failures(self) -> None:
+        """Note that it has answered properly, which ends a row of failures."""
         self._failures = 0
 
     def failed(self) -> None:
@@ -63,6 +63,6 @@ class Hosts:
 
     def __getitem__(self, server: str) -> Host:
         name = server.rstrip(".")
-        return self._hosts.get(name) or self._hosts.setdefault(
-            name, Host(self.at_a_time, self.stopped)
-        )
+        if name not in self._hosts:  # If two threads come here at once, the first Host stays.
+            self._hosts.setdefault(name, Host(self.at_a_time, self.stopped))
+        return self._hosts[name]

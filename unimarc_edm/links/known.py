@@ -62,10 +62,10 @@ class KnownLinks:
             return LinkResult(error.cause)
         return LinkResult("link-not-checked")
 
-    def verified(self, target: Target) -> LinkResult | None:
+    def last_working(self, target: Target) -> LinkResult | None:
         """What a link gave when it last worked; None if it has been found broken or closed."""
         stored = self._results.get(target)
-        return stored.verified if stored else None
+        return stored.last_working if stored else None
 
 
 def compare(results: _Results) -> Comparison:
@@ -76,7 +76,7 @@ def compare(results: _Results) -> Comparison:
     pictures_by_server: dict[str, set[str]] = defaultdict(set)
     records_by_server: dict[str, set[str]] = defaultdict(set)
     for target, stored in results.items():
-        if not stored.records or (result := stored.verified) is None:
+        if not stored.records or (result := stored.last_working) is None:
             continue
         link = target.url.partition("#")[0]  # The server never sees a fragment.
         address = result.final_url or link
@@ -107,12 +107,12 @@ def _declared_files(results: _Results, page: LinkResult) -> Iterator[tuple[str, 
     """The kind, address and result of each working file that a page or its manifest declares."""
     for declared in page.declared:
         stored = results.get(declared.target)
-        if stored is None or stored.verified is None:
+        if stored is None or stored.last_working is None:
             continue
         if declared.kind == "manifest":
-            yield from _declared_files(results, stored.verified)
+            yield from _declared_files(results, stored.last_working)
         else:
-            yield declared.kind, declared.url, stored.verified
+            yield declared.kind, declared.url, stored.last_working
 
 
 def _keys_with(least: int, members: Mapping[str, set[str]]) -> frozenset[str]:

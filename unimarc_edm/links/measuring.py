@@ -23,13 +23,15 @@ _MEASURABLE = ("image/jpeg", "image/png", "image/gif", "image/tiff", "image/jp2"
 _UNCOMPRESSED = ("image/tiff", "image/bmp", "audio/x-wav")
 _LONG_SAMPLE = 512 * 1024
 _PDF_TAIL = 8 * 1024
+# The length that a PDF made for the web states at its start: "/Linearized 1 /L 54321".
 _LINEARIZED_LENGTH = re.compile(rb"/Linearized\s[^>]{0,200}?/L\s+(\d{1,15})")
-_PDF_OBJECT = re.compile(rb"\d\s+\d+\s+obj\b")
-_WEB_PAGE = re.compile(rb"</(?:html|body|div|p|script)>", re.I)  # Scripts send one after the file.
+_PDF_OBJECT = re.compile(rb"\d\s+\d+\s+obj\b")  # "7 0 obj"
+# An end tag such as "</html>". Some download scripts send a page after the file.
+_WEB_PAGE = re.compile(rb"</(?:html|body|div|p|script)>", re.I)
 _TIFF_WIDTH, _TIFF_HEIGHT = 256, 257
 _MOST_TIFF_ENTRIES = 100
 _TIFF_NUMBER_BYTES = {3: 2, 4: 4, 16: 8}  # By field type: SHORT, LONG and LONG8.
-_DASH_HEIGHT = re.compile(rb"""\s(?:height|maxHeight)=["'](\d{1,6})["']""")
+_DASH_HEIGHT = re.compile(rb"""\s(?:height|maxHeight)=["'](\d{1,6})["']""")  # height="720"
 _DASH_BYTES = 512 * 1024
 _T = TypeVar("_T")
 
@@ -108,6 +110,7 @@ def _bigtiff_size(file: RemoteFile) -> tuple[int, int]:
 
 
 def _pdf(file: RemoteFile) -> LinkResult:
+    """A PDF is taken to open if it has its first line and its last, which is %%EOF."""
     if b"%PDF-" not in file.head[:1024]:
         return LinkResult("link-damaged", PDF, mime=PDF)
     stated = _LINEARIZED_LENGTH.search(file.head, 0, 2048)
@@ -117,11 +120,13 @@ def _pdf(file: RemoteFile) -> LinkResult:
     except OverLimitError:
         if file.size is None:  # It may have no end at all.
             raise
-        is_cut = stated is not None and file.size < int(stated[1])
-        tail = b"" if is_cut else b"%%EOF"
+        if stated and file.size < int(stated[1]):
+            return LinkResult("link-pdf-cut", mime=PDF)
+        tail = b"%%EOF"  # The end is out of reach, so it is taken to be there.
     _, end, after = tail.rstrip(b"\0 \t\r\n").rpartition(b"%%EOF")
     if tail and not end and (not after or _WEB_PAGE.search(after)):  # The end may lie before it.
         return LinkResult(mime=PDF, warnings=("link-not-measured",))
+    # A PDF that was revised has several such lines, so objects after one show that it goes on.
     if not end or (len(after) > 1024 and _PDF_OBJECT.search(after)):
         return LinkResult("link-pdf-cut", mime=PDF)
     # A linearized file has its trailer at the start.
@@ -130,18 +135,14 @@ def _pdf(file: RemoteFile) -> LinkResult:
 
 
 def _dash(file: RemoteFile, mime: str) -> LinkResult:
+    """A film that is streamed by MPEG-DASH counts at the largest of its sizes."""
     heights = map(int, _DASH_HEIGHT.findall(file.start(_DASH_BYTES)))
     return LinkResult(mime=mime, height=max(heights, default=0))
 
 
-def has_media_extra() -> bool:
-    """Whether sound and films can be looked into."""
-    return find_spec("pymediainfo") is not None
-
-
 def _sound_or_film(file: RemoteFile, mime: str) -> LinkResult:
     container = mime.partition("/")[2]
-    if not has_media_extra():
+    if find_spec("pymediainfo") is None:
         is_film = media_class(mime) == "VIDEO"
         return LinkResult(mime=mime, warnings=("link-needs-extra",) if is_film else ())
     from pymediainfo import MediaInfo
@@ -157,16 +158,17 @@ def _sound_or_film(file: RemoteFile, mime: str) -> LinkResult:
     return LinkResult("link-damaged", mime, mime=mime)
 
 
-def _parsed(file: RemoteFile, parse: Callable[["_Shielded"], _T]) -> _T:
+def _parsed(file: RemoteFile, parse: Callable[["_FileThatKeepsErrors"], _T]) -> _T:
+    """What a library's parser makes of the file. An error of the network is raised afterwards."""
     file.seek(0)
-    shielded = _Shielded(file)
-    result = parse(shielded)
-    if shielded.error is not None:
-        raise shielded.error
+    wrapped = _FileThatKeepsErrors(file)
+    result = parse(wrapped)
+    if wrapped.error is not None:
+        raise wrapped.error
     return result
 
 
-class _Shielded:
+class _FileThatKeepsErrors:
     """A file that ends where reading it fails, and keeps the error.
 
     imagesize would take a time-out for a damaged picture, and MediaInfo would not free its memory.

@@ -1,4 +1,8 @@
-"""Checks one link."""
+"""Checks one link: fetches as little of it as will do, and says what Europeana would find there.
+
+How a link is read depends on its `Target`: as a file or page, through an IIIF image service, as an
+oEmbed answer, or as a IIIF manifest.
+"""
 
 import re
 from contextlib import closing, suppress
@@ -12,7 +16,7 @@ from unimarc_edm.links.remote_file import BLOCK, RemoteFile
 from unimarc_edm.links.result import (
     MANIFEST_SERVICE,
     OEMBED_SERVICE,
-    PASSING,
+    TRANSIENT,
     Declared,
     LinkError,
     LinkResult,
@@ -26,8 +30,8 @@ _PAGE_BYTES = 256 * 1024
 _DOCUMENT_BYTES = 256 * 1024  # Of an info.json or an oEmbed answer.
 _MANIFEST_BYTES = 32 * MEGABYTE
 # The email package, which could read these, raises on some damaged ones.
-_FILENAME = re.compile(r'filename\*?="?([^";]+)', re.I)
-_CHARSET = re.compile(r'charset="?([\w-]+)', re.A | re.I)
+_FILENAME = re.compile(r'filename\*?="?([^";]+)', re.I)  # attachment; filename="a.obj"
+_CHARSET = re.compile(r'charset="?([\w-]+)', re.A | re.I)  # text/html; charset=utf-8
 _JSON_OBJECT = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"')  # The start of `{"id": …`.
 
 
@@ -49,7 +53,7 @@ def probe(client: Client, target: Target) -> LinkResult:
         except OverLimitError:  # Before the first byte of the file.
             result = LinkResult("link-no-answer")
     if result.verdict != "unknown" or result.cause == "link-refused":
-        visit.went_well()
+        visit.clear_failures()
     slow = ("link-slow",) if visit.meter.is_slow and not result.cause else ()
     return result._replace(
         final_url=visit.final_url,
@@ -59,6 +63,7 @@ def probe(client: Client, target: Target) -> LinkResult:
 
 
 def _file(visit: Visit, url: str) -> LinkResult:
+    """What an ordinary link gives. Its first bytes tell whether it is a page or a file."""
     file = RemoteFile(visit, url)
     if not file.head:
         raise LinkError("link-empty")
@@ -111,7 +116,7 @@ def _iiif(visit: Visit, target: Target) -> LinkResult:
     try:
         info = _document(visit, f"{target.service}/info.json", _DOCUMENT_BYTES)
     except LinkError as error:
-        if error.cause in (*PASSING, "link-bot-wall"):  # Europeana may well find the service.
+        if error.cause in (*TRANSIENT, "link-bot-wall"):  # Europeana may well find the service.
             raise
         info = b""
     if (service := services.image_service(info)) is None:
@@ -122,7 +127,7 @@ def _iiif(visit: Visit, target: Target) -> LinkResult:
     if not by_service.cause:
         by_service = by_service._replace(width=service.width, height=service.height, warnings=())
     if service.may_be_ignored:
-        return _either(by_service, _picture(visit, target.url))
+        return _better_with_a_range(by_service, _picture(visit, target.url))
     return by_service
 
 
@@ -136,8 +141,8 @@ def _picture(visit: Visit, url: str) -> LinkResult:
     return result if is_picture else LinkResult("link-damaged", result.mime or "")
 
 
-def _either(by_service: LinkResult, by_link: LinkResult) -> LinkResult:
-    """The result where Europeana may use the service or the link: the better, with a doubt."""
+def _better_with_a_range(by_service: LinkResult, by_link: LinkResult) -> LinkResult:
+    """The result where Europeana may use the service or the link: we cannot know which."""
     if by_service.cause and by_link.cause:
         return by_service if by_service.verdict == "unknown" else by_link
     worse, better = sorted(

@@ -1,4 +1,4 @@
-"""Takes out of a record's graph all that the link check needs of it."""
+"""Takes out of a record's graph its links, and the facts that its content tier depends on."""
 
 from typing import NamedTuple
 
@@ -12,14 +12,14 @@ from unimarc_edm.validation.parsed import BASE
 PAGE, FILE, VIEW, THUMBNAIL = "edm:isShownAt", "edm:isShownBy", "edm:hasView", "edm:object"
 
 
-class Link(NamedTuple):
+class EdmLink(NamedTuple):
     """One address of a record, with all the properties that have it."""
 
     target: Target
     roles: tuple[str, ...]
     promised: str  # The MIME type that the record leads one to expect, if any.
     rights: str  # Its own, if it has any.
-    is_described: bool
+    is_described: bool  # The record has an edm:WebResource for it.
 
     @property
     def is_file(self) -> bool:
@@ -33,14 +33,14 @@ class RecordLinks(NamedTuple):
     id: str
     edm_type: str
     rights: str
-    links: list[Link]
+    links: list[EdmLink]
     is_from_unimarc: bool  # We made it, so its links are mended in a catalogue.
 
-    def first(self, role: str) -> Link | None:
+    def first(self, role: str) -> EdmLink | None:
         """The first link that has this property."""
         return next((link for link in self.links if role in link.roles), None)
 
-    def has_file_besides(self, page: Link) -> bool:
+    def has_file_besides(self, page: EdmLink) -> bool:
         """Whether edm:isShownBy has a link of its own, and not just the landing page again."""
         return self.first(FILE) not in (None, page)
 
@@ -54,12 +54,12 @@ def links_of(nodes: Nodes, cho: str, aggregation_id: Term) -> RecordLinks:
             if not is_blank(link):
                 roles[link] = (*roles.get(link, ()), role)
     links = [
-        Link(
-            Target(_address(link), _service(nodes, link, its_roles)),
-            its_roles,
-            promised_type(nodes, link),
-            _rights(nodes.get(link, {})),
-            link in nodes,
+        EdmLink(
+            target=Target(_address(link), _service(nodes, link, its_roles)),
+            roles=its_roles,
+            promised=promised_type(nodes, link),
+            rights=_rights(nodes.get(link, {})),
+            is_described=link in nodes,
         )
         for link, its_roles in roles.items()
     ]
@@ -80,6 +80,7 @@ def _address(link: Term) -> str:
 
 
 def _service(nodes: Nodes, link: Term, roles: tuple[str, ...]) -> str:
+    """The `Target.service` of a link. Europeana uses a service only in some roles."""
     if (FILE in roles or VIEW in roles) and service_of(nodes, link, "oembed"):
         return OEMBED_SERVICE
     service = "" if roles == (PAGE,) else _address(service_of(nodes, link, "iiif"))

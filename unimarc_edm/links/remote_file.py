@@ -1,16 +1,21 @@
-"""A file on a server, read as if it were on disk, so that only the parts that matter are sent."""
+"""A file on a server, read as if it were on disk, so that only the parts that matter are sent.
 
+The file is divided into blocks. A block is fetched when it is first read, and the latest are kept.
+"""
+
+import math
 import os
 import re
 
 from unimarc_edm.links.client import MOST_BYTES, Answer, Visit, check_status
-from unimarc_edm.links.result import PASSING, LinkError, OverLimitError
+from unimarc_edm.links.result import TRANSIENT, LinkError, OverLimitError
 
 BLOCK = 16 * 1024
 _KEPT_BLOCKS = 48
 _MOST_READS = 50_000  # A damaged file can send a parser round in circles, or on byte by byte.
+# The part that an answer holds, and the size of the whole: "bytes 0-16383/300000".
 _CONTENT_RANGE = re.compile(r"bytes[ =](\d{1,18})-(\d{1,18})/(\d{1,18})", re.A | re.I)
-_MAY_DISLIKE_RANGE = (400, 405, 406, 416, 501)
+_MAY_REFUSE_RANGE = (400, 405, 406, 416, 501)  # Statuses after which we ask for the whole file.
 
 
 class RemoteFile:
@@ -23,8 +28,8 @@ class RemoteFile:
         self._visit = visit
         self._blocks: dict[int, bytes] = {}
         self._position = 0
-        self._offset = 0  # Of the next byte of the answer in hand.
-        self._end: int | None = None  # Of the answer in hand, if it is a range.
+        self._offset = 0  # Of the next byte of the current answer.
+        self._end: int | None = None  # Of the current answer, if it is a range.
         self._bytes_left, self._reads_left = MOST_BYTES, _MOST_READS
         self._uses_range = True
         self.size: int | None = None
@@ -33,7 +38,7 @@ class RemoteFile:
         self.head = self._block(0, BLOCK)
 
     def read(self, size: int = -1) -> bytes:
-        """As a file's."""
+        """The next `size` bytes, or fewer at the end. To read it all is over the limit."""
         self._reads_left -= 1
         if self._reads_left < 0 or not 0 <= size <= MOST_BYTES:
             raise OverLimitError
@@ -56,19 +61,22 @@ class RemoteFile:
             return self.head
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        """As a file's."""
+        """Move to a position and give it. To count from an unknown end reads on until that end."""
         if whence == os.SEEK_END:
             while self.size is None:
                 self._block(self._offset // BLOCK, 0)
             offset += self.size
-        self._position = max(offset + (self._position if whence == os.SEEK_CUR else 0), 0)
+        elif whence == os.SEEK_CUR:
+            offset += self._position
+        self._position = max(offset, 0)
         return self._position
 
     def tell(self) -> int:
-        """As a file's."""
+        """The position of the next byte to be read."""
         return self._position
 
     def _block(self, number: int, wanted_until: int) -> bytes:
+        """The block of this number. A new request also asks for all up to `wanted_until`."""
         start = number * BLOCK
         if number in self._blocks or (self.size is not None and start >= self.size):
             return self._blocks.get(number, b"")
@@ -81,6 +89,7 @@ class RemoteFile:
         return self._blocks.get(number, b"")
 
     def _read_block(self, wanted_until: int) -> None:
+        """Read the next block from the current answer, and from further ones if that is short."""
         number, data = self._offset // BLOCK, b""
         while len(data) < BLOCK and self._offset != self.size:
             if self._offset == self._end:
@@ -99,15 +108,16 @@ class RemoteFile:
             data += part
         self._blocks[number] = data
         if len(self._blocks) > _KEPT_BLOCKS:
-            del self._blocks[next(each for each in self._blocks if each)]
+            oldest = next(each for each in self._blocks if each != 0)  # The head always stays.
+            del self._blocks[oldest]
 
     def _request(self, start: int, wanted_until: int) -> None:
-        stop = -(-max(wanted_until, start + 1) // BLOCK) * BLOCK
+        stop = math.ceil(max(wanted_until, start + 1) / BLOCK) * BLOCK
         span = range(start, stop) if self._uses_range else None
         try:
             self._take(self._visit.get(self._answer.address, span), start)
         except LinkError as error:
-            if error.cause in PASSING:
+            if error.cause in TRANSIENT:
                 raise
             # An address may serve only once. Europeana downloads a file in one request.
             raise OverLimitError from error
@@ -120,7 +130,7 @@ class RemoteFile:
             self._answer, self._offset, self._end, self.size = answer, first, last + 1, size
             return
         is_part = answer.status == 200 and found and last - first + 1 < size  # Some scripts do so.
-        if self._uses_range and (is_part or answer.status in (206, *_MAY_DISLIKE_RANGE)):
+        if self._uses_range and (is_part or answer.status in (206, *_MAY_REFUSE_RANGE)):
             answer = self._visit.get(answer.address, None)
         check_status(answer)
         self._answer, self._offset, self._end, self._uses_range = answer, 0, None, False

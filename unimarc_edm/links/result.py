@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 from unimarc_edm.validation.content_tier import Media
 
-Verdict = Literal["works", "broken", "unknown", "skipped"]
+LinkVerdict = Literal["works", "broken", "unknown", "skipped"]
 # Each cause is the code of a finding. One that is not listed leaves the verdict unknown.
-_VERDICTS: dict[str, Verdict] = {
+_VERDICTS: dict[str, LinkVerdict] = {
     "": "works",
     "link-gone": "broken",
     "link-malformed": "broken",
@@ -20,8 +20,8 @@ _VERDICTS: dict[str, Verdict] = {
     "link-not-http": "skipped",
     "link-credentials": "skipped",
 }
-# The causes for which it is worth asking again.
-PASSING = (
+# The causes that may go away by themselves, so that it is worth asking again.
+TRANSIENT = (
     "link-busy",
     "link-server-error",
     "link-timeout",
@@ -78,7 +78,7 @@ class LinkResult(NamedTuple):
     is_from_format_1: bool = False  # Less was noted of pages and files then.
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> LinkVerdict:
         """Whether the link works, is broken, could not be judged, or was not fetched."""
         return _VERDICTS.get(self.cause, "unknown")
 
@@ -97,4 +97,4 @@ class LinkError(Exception):
 
 
 class OverLimitError(Exception):
-    """To learn more of a file would take more than one link may cost, or its server gives."""
+    """No more of a file can be read: it would cost too much, or its server will not send it."""

@@ -9,15 +9,18 @@ from unimarc_edm.validation.content_tier import HTML, PDF, media_class, usual_na
 
 UNKNOWN = "application/octet-stream"
 _RULES = table("media")["sniffing"]
-_SIGNATURES: dict[str, re.Pattern[bytes]]
-_SIGNATURES, _MARKUP = (
-    {mime: re.compile(pattern.encode(), flags) for mime, pattern in _RULES[name].items()}
-    for name, flags in (("signatures", re.S), ("markup", re.I))
-)
-_BINARY = re.compile(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_SIGNATURES: dict[str, re.Pattern[bytes]] = {
+    mime: re.compile(start.encode(), re.S) for mime, start in _RULES["signatures"].items()
+}
+_MARKUP: dict[str, re.Pattern[bytes]] = {
+    mime: re.compile(root.encode(), re.I) for mime, root in _RULES["markup"].items()
+}
+_MIME_TYPE = re.compile(r"[\w.+-]{1,40}/[\w.+-]{1,100}", re.A)  # "image/svg+xml"
+_BINARY = re.compile(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]")  # A byte that no text has, such as 0.
+# What may come before the first element: <?xml version="1.0"?> <!-- a comment -->
 _PROLOG = re.compile(rb"(?:\s|<\?[^>]*+>|<!--.*?-->)*+", re.S)
-_XML = re.compile(rb"\s*<\?xml")
-_HTML_INSIDE = re.compile(rb"<(?:html|head|body)[\s>]", re.I)
+_XML = re.compile(rb"\s*<\?xml")  # <?xml version="1.0"?>
+_HTML_INSIDE = re.compile(rb"<(?:html|head|body)[\s>]", re.I)  # <body>
 _CONTAINERS = ("application/zip", "application/gzip")  # Some 3D formats are one of these inside.
 
 
@@ -28,10 +31,11 @@ def sniff(head: bytes, content_type: str = "", name: str = "") -> str:
     'text/html'
     """
     hint = usual_name(content_type.partition(";")[0].strip().lower())
-    hint = hint if re.fullmatch(r"[\w.+-]{1,40}/[\w.+-]{1,100}", hint, re.A) else ""
+    hint = hint if _MIME_TYPE.fullmatch(hint) else ""
     model: str | None = _RULES["models"].get(name.rpartition(".")[2].lower())
-    if mime := next((mime for mime, start in _SIGNATURES.items() if start.match(head)), None):
-        return mime
+    for known, start in _SIGNATURES.items():
+        if start.match(head):
+            return known
     text = _as_text(head)
     if text is not None and (mime := _markup(text)):
         return mime

@@ -56,8 +56,8 @@ class Stored(NamedTuple):
     records: tuple[str, ...] = ()
 
     @property
-    def verified(self) -> LinkResult | None:
-        """The last result that worked, if it still counts."""
+    def last_working(self) -> LinkResult | None:
+        """The last result that worked; None if the link has since been found broken or closed."""
         return self.earlier if self.result.cause else self.result
 
 
@@ -70,7 +70,7 @@ class Store:
             raise InputError(
                 f"There are no link results {path}. Make them with `unimarc-edm check-links`."
             )
-        with self._explained():
+        with self._as_input_error():
             path.parent.mkdir(parents=True, exist_ok=True)
             self._connection = sqlite3.connect(path, timeout=60, check_same_thread=False)
             try:
@@ -113,14 +113,14 @@ class Store:
                 result = stored.result._replace(is_from_format_1=True)
                 earlier = stored.earlier and stored.earlier._replace(is_from_format_1=True)
                 self._insert(target, Stored(stored.checked, result, earlier))
-                if stored.verified and stored.verified.mime == HTML:
+                if stored.last_working and stored.last_working.mime == HTML:
                     self._insert_record_link(target.url, record_id=target.url)
                     if target.url in shared:
                         self._insert_record_link(target.url, record_id="another record")
             execute(f"PRAGMA user_version = {_FORMAT}")
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _as_input_error(self) -> Iterator[None]:
         try:
             yield
         except (sqlite3.Error, OSError, json.JSONDecodeError) as error:
@@ -136,20 +136,20 @@ class Store:
 
     def get(self, target: Target) -> Stored | None:
         """What is known of a link."""
-        with self._explained():
+        with self._as_input_error():
             query = f"{_SELECT_LINKS} WHERE url = ? AND service = ?"
             row = self._connection.execute(query, target).fetchone()
             return None if row is None else _stored(*row[2:])
 
     def items(self) -> Iterator[tuple[Target, Stored]]:
         """Every link."""
-        with self._explained():
+        with self._as_input_error():
             for url, service, *rest in self._connection.execute(_SELECT_LINKS):
                 yield Target(url, service), _stored(*rest)
 
     def save(self, results: Mapping[Target, Stored]) -> None:
         """Write results to the disk."""
-        with self._explained(), self._connection:
+        with self._as_input_error(), self._connection:
             for target, stored in results.items():
                 self._insert(target, stored)
 
@@ -165,7 +165,7 @@ class Store:
         """
         records = {_record_key(record_id) for record_id in links_by_id}
         urls = set(visited)
-        with self._explained(), self._connection:
+        with self._as_input_error(), self._connection:
             noted = self._connection.execute("SELECT url, record FROM record_links")
             replaced = [(url, record) for url, record in noted if url in urls or record in records]
             query = "DELETE FROM record_links WHERE url = ? AND record = ?"
@@ -180,7 +180,7 @@ class Store:
 
     def begin_run(self) -> float:
         """Note that a run has begun, and give its start, or that of the one it carries on."""
-        with self._explained(), self._connection:
+        with self._as_input_error(), self._connection:
             row = self._connection.execute("SELECT started FROM unfinished_run").fetchone()
             if row is None:
                 row = (time.time(),)
@@ -189,7 +189,7 @@ class Store:
 
     def end_run(self) -> None:
         """Note that the run has checked all its links."""
-        with self._explained(), self._connection:
+        with self._as_input_error(), self._connection:
             self._connection.execute("DELETE FROM unfinished_run")
 
 

@@ -14,11 +14,11 @@ from unimarc_edm.common.messages import speaking, tr
 from unimarc_edm.common.userfiles import user_path
 from unimarc_edm.config.keywords import AnyPath
 from unimarc_edm.config.settings import settings_from
-from unimarc_edm.links.checked import checked
+from unimarc_edm.links.checked import check_record
 from unimarc_edm.links.known import KnownLinks
 from unimarc_edm.links.proxy import is_proxy_in_environment, parse_proxy
 from unimarc_edm.links.record_links import RecordLinks, links_of
-from unimarc_edm.links.run import Options, Progress, Run
+from unimarc_edm.links.run import LinkProgress, Options, Run
 from unimarc_edm.links.store import Store
 from unimarc_edm.reports.formats import suffix_of
 from unimarc_edm.reports.links import LinkReport, is_link_report
@@ -37,7 +37,7 @@ def check_links(
     timeout: float = Options.timeout,
     proxy: str | None = None,
     overwrite: bool = False,
-    progress: Progress | None = None,
+    progress: LinkProgress | None = None,
     messages: str | None = None,
 ) -> LinkSummary:
     """Fetch the links of anyone's EDM, and forecast the content tier of each record.
@@ -78,7 +78,7 @@ def _check(
     results: Path,
     reports: list[Path],
     options: Options,
-    progress: Progress | None,
+    progress: LinkProgress | None,
 ) -> LinkSummary:
     summary = LinkSummary()
     # The records wait on disk, since none can be judged until every link has answered.
@@ -92,13 +92,16 @@ def _check(
                     count += 1
                 run.finish()
         if not count:
-            reasons = (f" {name}: {found.message}" for name, found in summary.unreadable[:1])
-            raise InputError(tr("There is no EDM record to check.") + "".join(reasons))
+            message = tr("There is no EDM record to check.")
+            if summary.unreadable:
+                name, found = summary.unreadable[0]
+                message += f" {name}: {found.message}"
+            raise InputError(message)
         summary.fetched = run.fetched
         if run.reached_nothing and options.proxy is None and is_proxy_in_environment():
             summary.warnings.append(finding("link-proxy-needed"))
         waiting.seek(0)
-        _report((pickle.load(waiting) for _ in range(count)), results, reports, summary)
+        _write_reports((pickle.load(waiting) for _ in range(count)), results, reports, summary)
     return summary
 
 
@@ -126,7 +129,7 @@ def _records(paths: list[Path], summary: LinkSummary) -> Iterator[RecordLinks]:
             yield links_of(each.nodes, each.cho, each.aggregation or "")
 
 
-def _report(
+def _write_reports(
     records: Iterable[RecordLinks], results: Path, targets: list[Path], summary: LinkSummary
 ) -> None:
     with Outputs() as outputs, closing(Store(results)) as store:
@@ -134,9 +137,9 @@ def _report(
         known = KnownLinks(store)
         reports = [LinkReport(each, outputs) for each in targets]
         for record in records:
-            outcome = checked(record, known)
-            summary.add(outcome)
+            checked = check_record(record, known)
+            summary.add(checked)
             for report in reports:
-                report.add(outcome)
+                report.add(checked)
         for report in reports:
             report.finish(summary)

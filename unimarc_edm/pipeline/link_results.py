@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.links.discovery import FoundFile, discover, is_restricted
-from unimarc_edm.links.forecast import about, forecast, link_findings, refusal_finding
+from unimarc_edm.links.forecast import forecast
 from unimarc_edm.links.known import KnownLinks
+from unimarc_edm.links.link_findings import link_findings, refusal_finding, shortened
 from unimarc_edm.links.record_links import PAGE, RecordLinks, links_of
 from unimarc_edm.links.result import DAY, DEFAULT_MAX_AGE
 from unimarc_edm.mapping.context import Context
@@ -32,7 +33,10 @@ def add_declared_files(known: KnownLinks, context: Context) -> None:
 
 
 def _is_open(context: Context) -> bool:
-    """A page may declare a file that only the library's own network can open, as the check did."""
+    """Whether nothing restricts access.
+
+    That the check could open a file proves nothing, since it may have run inside the library.
+    """
     notes = (note for field in context.fields.get("371", ()) for note in field.get_subfields("a"))
     return not (
         is_restricted(context.status.access)
@@ -54,7 +58,7 @@ def _take(file: FoundFile, page: str, context: Context) -> str:
             links.iiif.manifests.append(file.manifest)
         if file.service:
             links.iiif.services[file.url] = file.service
-    context.findings.append(finding("link-added", about(file.url), str(source.path)))
+    context.findings.append(finding("link-added", shortened(file.url), str(source.path)))
     return file.url
 
 
@@ -62,12 +66,12 @@ def forecast_for(known: KnownLinks, mapped: MappedRecord) -> tuple[ContentTier, 
     """The highest tier that a record can still get, and the findings about its links by field."""
     record = links_of(mapped.nodes, mapped.cho, mapped.aggregation)
     expected, chosen = forecast(record, known), mapped.context.links.chosen
-    findings = [
-        replace(found, field=str(source.path)) if (source := chosen.get(link.target.url)) else found
-        for link, result in expected.pairs()
-        for found in link_findings(link, result, record.edm_type, known)
-    ]
-    return expected.highest, [*findings, *expected.doubts(), *_outdated(known, record)]
+    findings = []
+    for link, result in expected.results.items():
+        source = chosen.get(link.target.url)
+        for found in link_findings(link, result, record.edm_type, known):
+            findings.append(replace(found, field=str(source.path)) if source else found)
+    return expected.highest, [*findings, *expected.range_findings(), *_outdated(known, record)]
 
 
 def _outdated(known: KnownLinks, record: RecordLinks) -> list[Finding]:

@@ -60,7 +60,8 @@ class LinkSummary:
             if link.target not in self._counted:
                 self._counted.add(link.target)
                 self.hosts.setdefault(server_of(link.target.url), Counter())[result.verdict] += 1
-        for found in {found.code: found for found in reversed(record.findings)}.values():
+        first_of_each_code = {found.code: found for found in reversed(record.findings)}
+        for found in first_of_each_code.values():
             cause = self.causes.setdefault(found.code, Cause())
             cause.records += 1
             if len(cause.examples) < _MOST_EXAMPLES:
@@ -119,14 +120,13 @@ class LinkSummary:
             (tr("Records by cause:"), causes),
             (tr("Links by host:"), abridged(hosts, _MOST_SHOWN)),
         ):
-            lines += ["", heading, *section] if section else []
+            if section:
+                lines += ["", heading, *section]
         for found in self.warnings:
             lines += ["", found.message]
         return lines
 
 
 def _counts(verdicts: dict[str, int]) -> str:
-    return (
-        counts_in_words({tr(name): verdicts[name] for name in VERDICTS if verdicts.get(name)})
-        or "0"
-    )
+    counts = {tr(name): verdicts[name] for name in VERDICTS if verdicts.get(name)}
+    return counts_in_words(counts) or "0"
