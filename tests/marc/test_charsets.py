@@ -95,6 +95,11 @@ def test_utf8_encoded_twice_in_one_field_only(misread_as):
         "A letra «Ã»",
         "Â la",
         "VÄŠ",
+        "Um volume de 45 Å³",
+        "De 2 Å—3 Å",
+        "SÃº Miguel",
+        "«Paraná»\xa0de novo",
+        "“Der Gruß” und Fuß…",
         "Ελληνικά",
     ],
 )
@@ -148,3 +153,49 @@ def test_cp1252_that_is_valid_utf8_by_chance(title):
 @pytest.mark.parametrize("title", ["JOSÉ", "CAFÉ DE PARIS", "Só", "Voilà"])
 def test_short_text_encoded_twice(title):
     assert titles(titled(title.encode().decode("latin-1"), "utf-8")) == [title]
+
+
+@pytest.mark.parametrize("title", ["Beneš", "šunka", "Número", "RÔLE", "tiếng", "d’or", "Мир"])
+def test_a_letter_encoded_twice_is_repaired_and_sound_text_beside_it_is_not(title):
+    twice = title.encode().decode("cp1252")
+    (record,), _ = read(iso2709(book(f"200 1# $a{twice}$e3 Å²$fJoão")))
+    assert record["200"].value() == f"{title} 3 Å² João"
+
+
+FRENCH = (
+    "Les fêtes à Orléans: légendes, récits et poèmes réunis après la dernière récolte, précédés "
+    "d'une étude sur les métiers, le théâtre, les châteaux, la forêt et la société française"
+)
+
+
+def in_language(title, language, encoding):
+    general = "100 ## $a20200101d1888    m  y0frey01      ba"
+    return iso2709(book(general, f"101 0# $a{language}", f"200 1# $a{title}"), encoding)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp850"])
+@pytest.mark.parametrize("title", ["Naucnaâ biblioteka, novaâ seriâ", "Ènergiâ i èkologiâ"])
+def test_spelling_does_not_overrule_the_set_of_a_file(title, encoding):
+    data = in_language(FRENCH, "fre", encoding) * 20 + in_language(title, "rus", encoding)
+    assert titles(data)[-1] == title
+
+
+@pytest.mark.parametrize(
+    ("title", "language", "encoding"),
+    [("Čitanka za pučke škole i đake", "hrv", "cp1250"), ("Лесная дорога", "fre", "cp1251")],
+)
+def test_a_record_that_belies_the_set_of_its_file_is_rejected(title, language, encoding):
+    data = in_language(FRENCH, "fre", "cp1252") * 20 + in_language(title, language, encoding)
+    records, (error,) = read(data)
+    assert len(records) == 20 and "--encoding" in error
+
+
+def test_oe_at_the_start_of_a_word_is_no_non_sort_mark():
+    assert titles(in_language("Études œnologiques", "fre", "cp1252")) == ["Études œnologiques"]
+
+
+def test_a_lost_letter_rejects_the_record_if_its_set_is_a_guess():
+    title = "Cam\xc4oes, cora\xd0c\xc4ao, li\xd0c\xc4oes, \xc2epico, caf\xc2"
+    assert titles(titled(title)) == ["Camões, coração, lições, épico, caf\ufffd"]
+    records, (error,) = read(titled(title, declared="01  "))
+    assert records == [] and "caf\ufffd" in error

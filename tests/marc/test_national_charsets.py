@@ -209,3 +209,9 @@ def test_utf8_that_was_read_in_another_code_page(language, page):
 @pytest.mark.parametrize("title", ["PÓŁNOC", "RÓŻA I PÓŁ", "Ні", "Ці", "VÄŠ", "Ні, Ці, Ті"])
 def test_text_that_is_utf8_in_a_code_page_by_chance_is_left_alone(title):
     assert titles(iso2709(described(title, ""))) == [title]
+
+
+@pytest.mark.parametrize("title", ["การเกษตร", "อาหารไทย", "พระพุทธศาสนา", "ดนตรีไทย"])
+def test_thai_is_not_taken_for_chinese(title):
+    data = iso2709(described(title, "tha"), "cp874")
+    assert (read(data)[0], titles(data, encoding="cp874")) == ([], [title])

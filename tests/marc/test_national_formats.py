@@ -242,3 +242,10 @@ def test_the_national_files(shared, tmp_path):
         texts = [each.decode() for each in files_in(output).values()] if summary.converted else []
         found = [title for text in texts for title in re.findall("<dc:title[^>]*>([^<]*)", text)]
         assert " | ".join(found) == row["converted titles"], row["file"]
+
+
+@pytest.mark.parametrize("name", ["Pérez", "Müller", "Côté", "André"])
+def test_the_carets_of_cds_isis_are_no_part_of_a_word(name):
+    made = book(f"700 #1 $a{name}$gJ.$p1965$x12")
+    (found,), _ = read(as_isis(made))
+    assert found["700"]["a"] == name

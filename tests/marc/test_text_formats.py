@@ -82,3 +82,9 @@ def test_json_lines_that_start_with_another_key():
     one, two, three = (json.dumps({"tags": ["a"]} | each.as_dict()) for each in books(3))
     records, errors = read(f"{one}\n{two[:-30]}\n{three}\n".encode())
     assert ([each["001"].data for each in records], len(errors)) == (["1", "3"], 1)
+
+
+def test_millions_of_empty_lines_are_counted_but_not_read_one_by_one():
+    sound = str(book()).encode()
+    records, (error,) = read(sound + b" \r\n" * 5_000_000 + sound + b"=20\n")
+    assert len(records) == 1 and f"line {len(sound.splitlines()) + 5_000_001}:" in error

@@ -1,78 +1,48 @@
 """Tells a record's character set from its bytes, or says that they do not tell.
 
-Valid UTF-8 is taken as UTF-8. Other bytes are read in the set whose reading is clearly the
-likeliest (see `readings`). The records round it tip the balance for one that has few accents.
+Valid UTF-8 is taken as UTF-8. Where a file has settled its set (see `survey`), other bytes are read
+in that set or rejected. Elsewhere they are read in the set whose reading is clearly the likeliest
+(see `readings`). All costs and margins are in bits.
 """
 
 import re
-from collections import Counter
-from dataclasses import dataclass, replace
-from itertools import filterfalse, repeat
-from typing import Self
+from itertools import filterfalse
+from typing import NamedTuple
 
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import quoted
 from unimarc_edm.marc import readings
 from unimarc_edm.marc.charsets import ESCAPED, UNREADABLE, decode
-from unimarc_edm.marc.readings import (
-    UNKNOWN,
-    Hints,
-    Ranked,
-    least_cost,
-    reading,
-    shortfall,
-    words_in,
-)
+from unimarc_edm.marc.readings import CLEAR_MARGIN, UNKNOWN, least_cost, reading, words_in
+from unimarc_edm.marc.survey import FULL_HEAD_START, Survey, is_valid_utf8, survey
 
-_VALUES = re.compile(rb'[^\x1e\x1f<>"\n]+')
-_NON_SORT = re.compile("[\x98\x9c]")
-# ISO 2022's escape to a set that is not read, such as Japanese. The text after it looks like ASCII.
+_VALUE = re.compile(rb'[^\x1e\x1f<>"\n]+')  # A subfield's text, in any container.
+# ISO 2022's escape to a set that is not read, as in ESC $ B. The text after it looks like ASCII.
 _FOREIGN_ESCAPE = re.compile(rb"\x1b(\$[()]?[@-Z]|\([@AC-DF-IK-Z])")
-_NOT_ASCII = bytes(range(128, 256))
-# All of these are in bits.
-_CLEAR_MARGIN = 7  # By which a reading must beat every different one.
-_MOST_LEAD = 18  # That a file gives to its own set, so that a record can still overrule it.
-_LEAD_OF_A_WORD = 3
-_SLIGHT, _GRAVE = 5, 10  # Shortfalls.
-_REACH = 45
-_MISREAD_MARGIN = 30
-
-_FAMILIAR_TO_ONE_STRANGE = 3  # So many words outweigh a foreign name, whatever it costs.
-_WORDS_OF_A_BLOCK = 80
-_WORDS_OF_A_RECORD = 200
-_GLANCE = 4096  # Bytes at the end of a block that show whether the file goes on as it began.
+_SLIGHT_MARGIN = 5
+_UTF8_MARGIN = 10  # By which some words must read better as UTF-8, for a record to count as mixed.
+_OTHER_REGION = 40  # Against a set that is made for no language of a record or its settled file.
 
 
-@dataclass(frozen=True, slots=True)
-class Detector:
+class Guess(NamedTuple):
+    """The likeliest set, and a word that shows why it is in doubt, if it is."""
+
+    charset: str
+    doubt: str = ""
+
+
+class Detector(NamedTuple):
     """What is known of the character set at one place in a file."""
 
-    forced: str | None = None
-    stated: str | None = None  # by an XML declaration
-    leads: tuple[tuple[str, int], ...] = ()  # The sets that the file speaks for, best first.
-    languages: tuple[str, ...] = ()  # The file's main ones.
-    is_mostly_utf8: bool = False
+    forced: str | None = None  # By the user.
+    stated: str | None = None  # By an XML declaration.
+    file: Survey = Survey()
 
-    def after(self, block: bytes) -> Self:
+    def after(self, block: bytes) -> "Detector":
         """The detector for the records in the next block of the file."""
-        if self.forced or block.isascii():
+        if self.forced:
             return self
-        if _is_valid_utf8(block.strip(_NOT_ASCII)):  # Its ends may be in the middle of a letter.
-            return self if self.is_mostly_utf8 else replace(self, is_mostly_utf8=True)
-        if not self.is_mostly_utf8 and self._is_settled(words_in(block[-_GLANCE:])[1:-1]):
-            return self
-        every_word = words_in(block)
-        words = list(filterfalse(_is_valid_utf8, every_word))
-        is_mostly_utf8 = 2 * len(words) < len(every_word)
-        words = words[:: len(words) // _WORDS_OF_A_BLOCK + 1]
-        hints = readings.hints_in(block[: 8 * _GLANCE])
-        leads, languages = _leaning(words, hints, self._stated_lead())
-        return replace(
-            self,
-            leads=tuple(leads.most_common()),
-            languages=languages,
-            is_mostly_utf8=is_mostly_utf8,
-        )
+        return self._replace(file=survey(block, self.file, self._stated_handicap()))
 
     def decode(self, data: bytes, findings: list[Finding]) -> tuple[str, str | None]:
         """A record's text, and the set that was detected, if any had to be.
@@ -80,120 +50,118 @@ class Detector:
         Where the set cannot be told, a finding rejects the record, and no letter is guessed.
         """
         if self.forced:
-            return _checked(decode(data, self.forced), self.forced, findings), None
+            return _decoded(data, self.forced, findings), None
         if data.isascii():
-            if b"\x1b" in data and ESCAPED.search(data):
-                return _checked(decode(data, "marc8"), "marc8", findings), "marc8"
-            if b"\x1b" in data and (escape := _FOREIGN_ESCAPE.search(data)):
-                findings.append(finding("charset-doubt", f"ESC {escape[1].decode()}"))
-            return data.decode("ascii"), None
+            return _decode_seven_bit(data, findings)
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            return self._decode_legacy(data, words_in(data), findings)
-        if self.leads and not self.is_mostly_utf8:  # It may be valid by chance, as ATÉ… is.
-            charset, words = self.leads[0][0], words_in(data)
-            if charset != UNKNOWN and _utf8_gain(words, charset) < 0:
-                return _checked(decode(data, charset), charset, findings), charset
+            return self._decode_legacy(data, findings)
+        charset = UNKNOWN if self.file.is_mostly_utf8 else self.file.charset
+        if charset != UNKNOWN and _utf8_gain(words_in(data), charset) < 0:
+            return _decoded(data, charset, findings), charset  # Valid by chance, as ATÉ… is.
         return text, "utf-8"
 
-    def _decode_legacy(
-        self, data: bytes, words: list[bytes], findings: list[Finding]
-    ) -> tuple[str, str | None]:
-        is_untried = self.stated not in readings.candidates()
-        if self.stated and is_untried and not self._is_stale(self.stated, data, words):
-            return _checked(decode(data, self.stated), self.stated, findings), None
+    def _decode_legacy(self, data: bytes, findings: list[Finding]) -> tuple[str, str | None]:
+        """As `decode`, for bytes that are not valid UTF-8. Some of their words may be."""
+        words = words_in(data)
+        if self.stated and self._must_be_believed(self.stated, data, words):
+            return _decoded(data, self.stated, findings), None
         legacy = list(filterfalse(readings.is_utf8, words))
-        charset, doubt = self._choose(data, legacy) if legacy else ("utf-8", "")
+        if not legacy:
+            return _decoded(data, "utf-8", findings), None
+        charset, doubt = self._guess(data, legacy)
         has_utf8 = (
             len(legacy) < len(words)
-            and _utf8_gain(list(filter(readings.is_utf8, words)), charset) > _GRAVE
+            and _utf8_gain(list(filter(readings.is_utf8, words)), charset) > _UTF8_MARGIN
         )
         if doubt:
-            is_stray = (
-                self.is_mostly_utf8 and data.decode("utf-8", "replace").count(UNREADABLE) == 1
-            )
-            if not is_stray and not (has_utf8 and 2 * len(legacy) <= len(words)):
-                findings.append(finding("charset-doubt", doubt))
-                return data.decode("ascii", "replace"), None
-            charset = "utf-8"  # The stray bytes are marked as lost.
-        elif has_utf8:
+            if self._has_one_stray_byte(data) or (has_utf8 and 2 * len(legacy) <= len(words)):
+                return _decoded(data, "utf-8", findings), None
+            findings.append(finding("charset-doubt", doubt))
+            return data.decode("ascii", "replace"), None
+        if has_utf8:
             findings.append(finding("charset-mixed", f"utf-8, {charset}"))
-            mixed = _VALUES.sub(lambda value: _either(value[0], charset).encode(), data).decode()
-            return _checked(mixed, charset, findings), None
-        text = decode(data, charset)
-        is_news = charset not in (self.stated, "utf-8")
-        return _checked(text, charset, findings), charset if is_news else None
+            mixed = _VALUE.sub(lambda value: _decode_mixed(value[0], charset).encode(), data)
+            return _decoded(mixed, "utf-8", findings), None
+        return _decoded(data, charset, findings), None if charset == self.stated else charset
 
-    def _is_stale(self, stated: str, data: bytes, words: list[bytes]) -> bool:
-        """Whether another set spells most words in the record's languages, and this one few."""
-        if not (languages := readings.hints_in(data).languages):
+    def _has_one_stray_byte(self, data: bytes) -> bool:
+        return self.file.is_mostly_utf8 and decode(data, "utf-8").count(UNREADABLE) == 1
+
+    def _must_be_believed(self, stated: str, data: bytes, words: list[bytes]) -> bool:
+        """Whether the XML declaration names a set that is not tried, and nothing belies it.
+
+        It is belied if it spells few words in the record's languages, and another set most.
+        """
+        if stated in readings.candidates():
             return False
+        if not (languages := readings.hints_in(data).languages):
+            return True
 
-        def familiar(charset: str) -> int:
+        def familiar_words(charset: str) -> int:
             return sum(readings.is_familiar(word, charset, languages) for word in words)
 
-        if 2 * (as_stated := familiar(stated)) > len(words):
-            return False
-        best = self._choose(data, words)[0]
-        return best != UNKNOWN and familiar(best) > max(2 * as_stated + 1, len(words) // 2)
-
-    def _is_settled(self, words: list[bytes]) -> bool:
-        """Whether the file has one set, and these words have next to nothing against it."""
-        if not self.leads or self.leads[0][1] < _MOST_LEAD or self.leads[0][0] == UNKNOWN:
-            return False
-        charset, languages = self.leads[0][0], self.languages
-        for rival, lead in self.leads[1:]:
-            is_close = lead > _MOST_LEAD - _SLIGHT - _CLEAR_MARGIN
-            if is_close and any(map(readings.is_disputed, words, repeat(charset), repeat(rival))):
-                return False
-        strange = [word for word in words if not readings.is_familiar(word, charset, languages)]
-        if not strange:
+        as_stated = familiar_words(stated)
+        if 2 * as_stated > len(words):
             return True
-        # A foreign name is no cause for doubt, unless the file has languages of another set.
-        if len(strange) < len(words) and set(languages).issubset(readings.served_by(charset)):
-            is_outweighed = len(words) - len(strange) >= _FAMILIAR_TO_ONE_STRANGE * len(strange)
-            if is_outweighed or all(readings.is_familiar(word, charset, ()) for word in strange):
-                return True
-        return sum(shortfall(word, charset, languages) for word in strange) <= _SLIGHT
+        best = self._guess(data, words).charset
+        return best == UNKNOWN or familiar_words(best) <= max(2 * as_stated + 1, len(words) // 2)
 
-    def _choose(self, data: bytes, words: list[bytes]) -> tuple[str, str]:
-        """The likeliest set, and a word that shows the doubt about it, if there is any."""
-        if self._is_settled(words):
-            return self.leads[0][0], ""
-        hints = readings.hints_in(data)
-        handicaps = {name: -lead for name, lead in self.leads} or self._stated_lead()
-        if self.leads and UNKNOWN not in handicaps:
-            handicaps[UNKNOWN] = self.leads[0][1] // 2  # A known set is there, however rare.
-        # Short words first: they come again, and what is known of them is kept.
-        words = sorted(words[:_WORDS_OF_A_RECORD], key=len)
-        best, *others = readings.ranking(words, hints, handicaps, _REACH)
-        if best.charset == UNKNOWN:
-            return UNKNOWN, quoted(reading(words[-1], "ascii"))
-        for other in others:
-            is_close = other.cost - best.cost < _CLEAR_MARGIN
-            if is_close and (difference := _difference(words, best.charset, other.charset)):
-                return best.charset, difference
-        return best.charset, ""
+    def _guess(self, data: bytes, words: list[bytes]) -> Guess:
+        """The set of a record with these words. It is in doubt if it would lose a letter."""
+        if self.file.is_settled and self._is_spelt_as_the_file(words):
+            return Guess(self.file.charset)
+        hints, weighed = readings.hints_in(data), readings.first_to_weigh(words)
+        # Bytes that mean nothing in the file's set are a stronger sign than spelling.
+        if self.file.is_settled and not _word_with_lost_letter(words, self.file.charset):
+            guess = self._confirm_file_set(weighed, hints)
+        else:
+            guess = self._likeliest_set(weighed, hints)
+        if guess.doubt or guess.charset in (hints.declared, self.stated):
+            return guess
+        return Guess(guess.charset, _word_with_lost_letter(words, guess.charset))
 
-    def _stated_lead(self) -> dict[str, int]:
-        return {self.stated: _MOST_LEAD} if self.stated else {}
+    def _is_spelt_as_the_file(self, words: list[bytes]) -> bool:
+        """A quick test that spares most records a ranking of all the sets."""
+        charset, languages = self.file.charset, self.file.languages
+        for rival in self._file_sets()[1:]:
+            if any(readings.is_disputed(word, charset, rival) for word in words):
+                return False
+        return sum(readings.shortfall(word, charset, languages) for word in words) <= _SLIGHT_MARGIN
 
+    def _file_sets(self) -> list[str]:
+        """The file's set, then those that read its words about as well, as cp437 may for cp850."""
+        least = FULL_HEAD_START - _SLIGHT_MARGIN - CLEAR_MARGIN
+        return [name for name, bits in self.file.head_starts if bits > least and name != UNKNOWN]
 
-def misread_as_latin1(text: str) -> str | None:
-    """The set that this text was really in, if it was plainly not Latin-1."""
-    try:
-        data = _NON_SORT.sub("", text).encode("latin-1")
-    except UnicodeEncodeError:
-        return None
-    words, hints = words_in(data)[:_WORDS_OF_A_RECORD], readings.hints_in(data)
-    best, *others = readings.ranking(words, hints, {"cp1252": -_MISREAD_MARGIN}, _REACH)
-    if best.charset == UNKNOWN or not all(
-        _difference(words, best.charset, western) for western in ("latin-1", "cp1252")
-    ):
-        return None
-    rivals = (other.charset for other in others if other.cost - best.cost < _CLEAR_MARGIN)
-    return None if any(_difference(words, best.charset, name) for name in rivals) else best.charset
+    def _confirm_file_set(self, words: list[bytes], hints: readings.Hints) -> Guess:
+        """The file's set, in doubt if another one reads the record far better."""
+        handicaps = {}
+        if hints.languages:  # Russian in Latin letters may look like Latvian, but is not called so.
+            unlikely = readings.latin_sets_for_none_of({*hints.languages, *self.file.languages})
+            handicaps = dict.fromkeys([*unlikely, UNKNOWN], _OTHER_REGION)
+        own = self._file_sets()
+        handicaps |= {
+            name: CLEAR_MARGIN - bits for name, bits in self.file.head_starts if name in own
+        }
+        ranked = [each.charset for each in readings.ranking(words, hints, handicaps)]
+        if ranked[0] in own:
+            return Guess(ranked[0])
+        return Guess(own[0], readings.difference(words, own[0], ranked[0]))
+
+    def _likeliest_set(self, words: list[bytes], hints: readings.Hints) -> Guess:
+        """The set that reads the record best, in doubt if a different reading is nearly as good."""
+        handicaps = {name: -bits for name, bits in self.file.head_starts}
+        if handicaps:  # A set that is tried is in the file, so one that is not is less likely.
+            handicaps.setdefault(UNKNOWN, self.file.head_starts[0][1] // 2)
+        ranked = readings.ranking(words, hints, handicaps or self._stated_handicap())
+        if ranked[0].charset == UNKNOWN:
+            return Guess(UNKNOWN, quoted(reading(words[-1], "ascii")))
+        return Guess(ranked[0].charset, readings.doubt_about_best(words, ranked))
+
+    def _stated_handicap(self) -> dict[str, int]:
+        return {self.stated: FULL_HEAD_START} if self.stated else {}
 
 
 def around_lost_letter(text: str) -> str:
@@ -202,79 +170,46 @@ def around_lost_letter(text: str) -> str:
     return quoted(text[max(at - 12, 0) : at + 12])
 
 
-def _leaning(
-    words: list[bytes], hints: Hints, handicaps: dict[str, int]
-) -> tuple[Counter[str], tuple[str, ...]]:
-    """The sets that a sample of a file's words speaks for, and its main languages."""
-    ranked = readings.ranking(words, hints, handicaps, 2 * _REACH)
-    best, languages = ranked[0], tuple(dict.fromkeys([ranked[0].language, *hints.languages]))
-    # A record will count its own words again, so a file of few words must say little.
-    most = min(_MOST_LEAD, _LEAD_OF_A_WORD * (len(words) - 1))
-    leads = _leads(ranked, hints, most)
-    if best.charset == UNKNOWN:  # Or files in two sets were joined, and neither rules.
-        middle = len(words) // 2
-        halves = [
-            readings.ranking(half, hints, {}, _REACH) for half in (words[:middle], words[middle:])
-        ]
-        if all(half[0].charset != UNKNOWN for half in halves):
-            leads = _leads(halves[0], hints, most // 2) | _leads(halves[1], hints, most // 2)
-    else:
-        misfits = [word for word in words if shortfall(word, best.charset, languages) > _GRAVE]
-        if len(misfits) > max(1, len(words) // 20):  # Files in two sets were joined.
-            leads |= _leads(readings.ranking(misfits, hints, {}, _REACH), hints, most)
-    return leads, languages
-
-
-def _leads(ranked: list[Ranked], hints: Hints, most: int) -> Counter[str]:
-    """What the words of a file add in favour of each set that they leave in the running."""
-    # A record will count the sets' own costs again.
-    first = {each.charset: each.cost for each in readings.ranking([], hints, {}, 10 * _REACH)}
-    costs = {each.charset: each.cost - first[each.charset] for each in ranked}
-    best = costs[ranked[0].charset]
-    leads = {
-        name: min(most, most - (cost - best) * most // (2 * _MOST_LEAD))
-        for name, cost in costs.items()
-    }
-    return +Counter(leads)
-
-
-def _is_valid_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _utf8_gain(words: list[bytes], charset: str) -> int:
-    return sum(least_cost(word, charset) - least_cost(word, "utf-8") for word in words)
-
-
-def _either(value: bytes, charset: str) -> str:
-    """One value of a record that mixes UTF-8 with another set. Its words may do so too."""
-    if not any(map(readings.is_utf8, words := words_in(value))):
-        is_utf8 = _is_valid_utf8(value) and _utf8_gain(words, charset) > 0
-        return decode(value, "utf-8" if is_utf8 else charset)
-    if _is_valid_utf8(value):
-        return value.decode()
-    return " ".join(
-        decode(part, "utf-8" if _utf8_gain(words_in(part), charset) > -_SLIGHT else charset)
-        for part in value.split(b" ")
-    )
-
-
-def _checked(text: str, charset: str, findings: list[Finding]) -> str:
+def _decoded(data: bytes, charset: str, findings: list[Finding]) -> str:
+    """The text in this set, with a finding if letters are lost."""
+    text = decode(data, charset)
     if UNREADABLE in text:
         findings.append(finding("bad-bytes", f"{around_lost_letter(text)} ({charset})"))
     return text
 
 
-def _difference(words: list[bytes], chosen: str, other: str) -> str:
-    """The first word that two sets read differently, in both readings."""
+def _decode_seven_bit(data: bytes, findings: list[Finding]) -> tuple[str, str | None]:
+    """Bytes that look like ASCII. After an escape they stand for another script."""
+    if b"\x1b" in data:
+        if ESCAPED.search(data):
+            return _decoded(data, "marc8", findings), "marc8"
+        if escape := _FOREIGN_ESCAPE.search(data):
+            findings.append(finding("charset-doubt", f"ESC {escape[1].decode()}"))
+    return data.decode("ascii"), None
+
+
+def _decode_mixed(value: bytes, charset: str) -> str:
+    """One value of a record that mixes UTF-8 with another set. Its words may do so too."""
+    words = words_in(value)
+    if not any(map(readings.is_utf8, words)):
+        is_utf8 = is_valid_utf8(value) and _utf8_gain(words, charset) > 0
+        return decode(value, "utf-8" if is_utf8 else charset)
+    if is_valid_utf8(value):
+        return value.decode()
+    return " ".join(
+        decode(part, "utf-8" if _utf8_gain(words_in(part), charset) > -_SLIGHT_MARGIN else charset)
+        for part in value.split(b" ")
+    )
+
+
+def _utf8_gain(words: list[bytes], charset: str) -> int:
+    """How much likelier these words are as UTF-8 than in this set."""
+    return sum(least_cost(word, charset) - least_cost(word, "utf-8") for word in words)
+
+
+def _word_with_lost_letter(words: list[bytes], charset: str) -> str:
+    """The first word that has a byte which means nothing in this set, for a message."""
     for word in words:
-        ours = reading(word, chosen)
-        if other == UNKNOWN:
-            return f"{quoted(ours)} ({chosen})"
-        if ours != (theirs := reading(word, other)):
-            return f"{quoted(ours)} ({chosen}), {quoted(theirs)} ({other})"
+        if UNREADABLE in decode(word, charset):
+            return f"{quoted(reading(word, charset))} ({charset})"
     return ""

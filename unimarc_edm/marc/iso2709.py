@@ -42,7 +42,7 @@ def split(stream: Stream) -> Iterator[Entry]:
 
 
 def _frames(stream: Stream) -> Iterator[_Piece]:
-    for offset, piece in _rejoined(stream.pieces(_END_OF_RECORD)):
+    for offset, piece in _rejoined(stream.pieces(re.compile(b"(%b)" % _END_OF_RECORD))):
         if (
             piece is None
             or _stated_length(piece) == len(piece) > piece.find(_END_OF_FIELD) == _base(piece) - 1

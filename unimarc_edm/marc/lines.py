@@ -1,5 +1,6 @@
 """The formats with a field on each line: MarcEdit's .mrk, yaz's and its like, Aleph sequential."""
 
+import codecs
 import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -35,6 +36,7 @@ _YAZ_SUBFIELD = re.compile(r"(?:^| )\$(\S)(?: |$)")
 _LEADER_IN_MID_LINE = re.compile(rb"(?:=LDR  )?\d{5}[a-z]{2}...22\d{5}.{3}45.{0,2}$")
 _LABEL = re.compile(rb"=000  |LDR |000 |\d{9} LDR|" + _LABELLED_LEADER.encode() + rb"$")
 _FIXED_SPACE = "\xa0".encode()
+_BLANK = b" \t\r\n\x1a\x00"
 _CUT = b"=\0"
 _LIKE_A_FIELD = re.compile(r"=|.{0,18}\$|.?\d{5}")
 _ALEPH_LINE = re.compile(r"\d{9} ([0-9A-Za-z]{3})(..) \w(?: (.*))?", re.S)
@@ -168,21 +170,34 @@ def _opens_record(line: bytes, previous: bytes) -> bool:
     return not tag.isdigit() or (before.isdigit() and tag < before and tag < b"300")
 
 
-def _lines(stream: Stream) -> Iterator[tuple[int, bytes, bool]]:
+def _filled_lines(stream: Stream) -> Iterator[tuple[int, bytes, bool]]:
     """Each line that has content, with its number and whether an empty line came before it."""
-    separator = b"\r" if b"\r" in stream.head and b"\n" not in stream.head else b"\n"
+    end = b"\r" if b"\r" in stream.head and b"\n" not in stream.head else b"\n"
+    # Empty lines go with the line before them, so that millions of them cost next to nothing.
+    ending = re.compile(b"(%b(?:[%b]*%b)?)" % (end, _BLANK, end))
+    number, follows_gap = 1, False
+    for _, piece in stream.pieces(ending):
+        if piece is None:
+            piece = b"?" * (limits.RECORD_BYTES + 1) + end
+        line, _, empty_lines = piece.removeprefix(codecs.BOM_UTF8).partition(end)
+        is_filled = bool(line.strip(_BLANK))
+        if is_filled:
+            yield number, line.rstrip(b"\r\n"), follows_gap
+        number += piece.count(end)
+        follows_gap = bool(empty_lines) or not is_filled
+
+
+def _lines(stream: Stream) -> Iterator[tuple[int, bytes, bool]]:
+    """As `_filled_lines`, without remarks, and with a leader in mid-line on a line of its own."""
     follows_gap = False
-    for number, (_, piece) in enumerate(stream.pieces(separator), 1):
-        line = b"?" * (limits.RECORD_BYTES + 1) if piece is None else piece.rstrip(b"\r\n")
-        line = line.removeprefix(b"\xef\xbb\xbf")
+    for number, line, follows_empty_line in _filled_lines(stream):
+        follows_gap = follows_gap or follows_empty_line
         if _FIXED_SPACE in line and not line.startswith(b"="):  # It was copied from a web page.
             start, dollar, rest = line.partition(b"$")
             plain = start.replace(_FIXED_SPACE, b" ")
             if re.match(rb"\d{3} ", plain) or _LABEL.match(plain):  # In GBK the bytes are a letter.
                 line = plain + dollar + rest
-        if not line.strip(b" \t\x1a\x00"):
-            follows_gap = True
-        elif not line.startswith(b"<!--"):  # yaz-marcdump writes its remarks so.
+        if not line.startswith(b"<!--"):  # yaz-marcdump writes its remarks so.
             leader = b"45" in line[-4:] and _LEADER_IN_MID_LINE.search(line, max(len(line) - 30, 0))
             if leader and leader.start() > 0 and not _LABEL.match(line):
                 yield number, _CUT, follows_gap

@@ -14,14 +14,20 @@ from operator import add
 from typing import NamedTuple
 
 from unimarc_edm.common.data import table
+from unimarc_edm.common.strings import quoted
 from unimarc_edm.marc import spelling
-from unimarc_edm.marc.charsets import decode
+from unimarc_edm.marc.charsets import UNREADABLE, decode
 from unimarc_edm.marc.spelling import Costs
 
 UNKNOWN = "unknown"
+CLEAR_MARGIN = 7  # By which a reading must beat every different one.
+REACH = 45  # A set that falls so far behind the best is not weighed further.
+_WORDS_OF_A_RECORD = 200
 _SEPARATORS = bytes(range(0x1F)) + b" !\"%&'()*+,-/:;<=>?"
 _AS_SPACES = bytes.maketrans(_SEPARATORS, b" " * len(_SEPARATORS))
-_SUBFIELD_CODE = re.compile(rb"(?:[\x1f$]|(?<![\x80-\xff])\^|\^(?=[A-Za-z]))[\w]?")
+# The text formats open a subfield with $, and CDS/ISIS with ^, which may also end a GBK letter.
+_SUBFIELD_MARK = re.compile(rb"\$+|(?<![\x80-\xff])\^|\^(?=[A-Za-z])")
+_SUBFIELD_CODE = re.compile(rb"[\x1f$]\w?")
 _HIGH_RUN = re.compile(rb"[\x80-\xff]+")
 _PLAIN_WORD = re.compile(rb"""(?:(?<= )[a-z]|[A-Z])[a-z]+(?=[ ,\x1e\x1f<"\r\n])""")
 _LONGEST_WORD = 60
@@ -39,9 +45,10 @@ class Hints(NamedTuple):
     languages: tuple[str, ...] = ()
     declared: str | None = None
     plain_words: tuple[str, ...] = ()  # They stand in for the languages, where none is stated.
+    has_untried_script: bool = False  # No set that is tried holds one of its languages.
 
 
-class Ranked(NamedTuple):
+class RankedSet(NamedTuple):
     """A set, with the cost of its reading and the language in which that is least."""
 
     cost: int
@@ -51,9 +58,21 @@ class Ranked(NamedTuple):
 
 def words_in(data: bytes) -> list[bytes]:
     """The different words that have a byte outside ASCII, in order."""
+    return list(dict.fromkeys(running_words(data)))
+
+
+def running_words(data: bytes) -> list[bytes]:
+    """Every word that has a byte outside ASCII. The first of a subfield keeps its code."""
+    if b"\x1f" not in data:
+        data = _SUBFIELD_MARK.sub(b"\x1f", data)
     values = filterfalse(bytes.isascii, data.replace(b"\x1f", b"\x1e\x1f").split(b"\x1e"))
     spaced = b" ".join(values).translate(_AS_SPACES)
-    return list(dict.fromkeys(filterfalse(bytes.isascii, spaced.split())))
+    return list(filterfalse(bytes.isascii, spaced.split()))
+
+
+def first_to_weigh(words: list[bytes]) -> list[bytes]:
+    """Enough of a record's words. Short ones are first: they recur, so their costs are cached."""
+    return sorted(words[:_WORDS_OF_A_RECORD], key=len)
 
 
 def hints_in(data: bytes) -> Hints:
@@ -69,7 +88,10 @@ def hints_in(data: bytes) -> Hints:
     declared = next((name for name, _ in sets.most_common() if name), None)
     plain = [] if known else _PLAIN_WORD.findall(data)
     return Hints(
-        tuple(dict.fromkeys(known))[:4], declared, tuple(word.decode() for word in plain[:20])
+        languages=tuple(dict.fromkeys(known))[:4],
+        declared=declared,
+        plain_words=tuple(word.decode() for word in plain[:20]),
+        has_untried_script=any(code.decode() in facts["untried_scripts"] for code in codes),
     )
 
 
@@ -79,12 +101,19 @@ def candidates() -> list[str]:
 
 
 def ranking(
-    words: Iterable[bytes], hints: Hints, handicaps: Mapping[str, int], reach: int
-) -> list[Ranked]:
+    words: Iterable[bytes],
+    hints: Hints,
+    handicaps: Mapping[str, int] | None = None,
+    reach: int = REACH,
+) -> list[RankedSet]:
     """The sets, best first. One that falls more than `reach` behind is given up."""
     totals, plain = {}, _plain_costs(hints.plain_words)
     for charset in (*candidates(), UNKNOWN):
-        start = handicaps.get(charset, 0) - _weights()["declared"] * (charset == hints.declared)
+        start = (handicaps or {}).get(charset, 0) - _weights()["declared"] * (
+            charset == hints.declared
+        )
+        if charset == UNKNOWN and hints.has_untried_script:
+            start -= _weights()["untried_script"]
         first = map(add, plain, _first_costs(charset, hints.languages))
         totals[charset] = [start + cost for cost in first]
     for word in words:
@@ -96,9 +125,30 @@ def ranking(
         }
     languages = spelling.languages()
     return sorted(
-        Ranked(min(total), charset, languages[total.index(min(total))])
+        RankedSet(min(total), charset, languages[total.index(min(total))])
         for charset, total in totals.items()
     )
+
+
+def doubt_about_best(words: list[bytes], ranked: list[RankedSet]) -> str:
+    """A word that a set close behind the best one reads differently; empty if there is none."""
+    best, *others = ranked
+    for other in others:
+        is_close = other.cost - best.cost < CLEAR_MARGIN
+        if is_close and (word := difference(words, best.charset, other.charset)):
+            return word
+    return ""
+
+
+def difference(words: list[bytes], chosen: str, other: str) -> str:
+    """The first word that two sets read differently, in both readings, for a message."""
+    for word in words:
+        ours = reading(word, chosen)
+        if other == UNKNOWN:
+            return f"{quoted(ours)} ({chosen})"
+        if ours != (theirs := reading(word, other)):
+            return f"{quoted(ours)} ({chosen}), {quoted(theirs)} ({other})"
+    return ""
 
 
 def reading(word: bytes, charset: str) -> str:
@@ -169,8 +219,11 @@ def _bare(word: bytes) -> bytes:
 
 def _costs(word: bytes, charset: str) -> Costs:
     if charset != UNKNOWN:
-        costs = _text_costs(text := reading(word, charset))
-        if word[:2] in (b"\x1fa", b"$a") and text[:1].islower():
+        text = reading(word, charset)
+        if charset.startswith("iso8859"):  # It has nothing at 0x9C, which is Windows's œ.
+            text = text.replace("\x9c", UNREADABLE)
+        costs = _text_costs(text)
+        if word.startswith(b"\x1fa") and text[:1].islower():
             return tuple(cost + _weights()["small_first_letter"] for cost in costs)
         return costs
     bare, weights = _bare(word), _weights()
@@ -226,6 +279,16 @@ def served_by(charset: str) -> list[str]:
     """The languages that a set is made for."""
     regions = table("charsets")["candidates"][charset]["for"]
     return [code for region in regions for code in table("charsets")["regions"][region].split()]
+
+
+def latin_sets_for_none_of(languages: set[str]) -> list[str]:
+    """The sets for Latin letters that are not made for any of these languages."""
+    facts = table("charsets")
+    return [
+        charset
+        for charset, about in facts["candidates"].items()
+        if about["for"][0] in facts["latin"] and languages.isdisjoint(served_by(charset))
+    ]
 
 
 def _rarity(language: str) -> int:

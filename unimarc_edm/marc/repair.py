@@ -1,4 +1,4 @@
-"""Undoes what an earlier conversion did to text, and leaves sound text alone."""
+"""Undoes what an earlier conversion did to text, where the damage is certain."""
 
 import codecs
 import re
@@ -8,23 +8,35 @@ from functools import cache, lru_cache
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import phrase
-from unimarc_edm.marc import spelling
-from unimarc_edm.marc.charsets import decode
-from unimarc_edm.marc.detection import misread_as_latin1
+from unimarc_edm.marc import readings, spelling
+from unimarc_edm.marc.charsets import UNREADABLE, decode
 
 # UTF-8 read as Latin-1 or cp1252: each byte shows as one of these characters.
 _WINDOWS = {bytes([b]).decode("cp1252", "ignore") or chr(b): b for b in range(0x80, 0xA0)}
 _AS_LATIN1 = str.maketrans(_WINDOWS)
-_TAIL = f"[\x80-\xbf{''.join(_WINDOWS)}]"
-_TWICE_ENCODED = re.compile(f"(?:[Â-ß]{_TAIL}|[à-ï]{_TAIL}{{2}}|[ð-ô]{_TAIL}{{3}})+")
-_SUSPECT = re.compile(f"[À-ô](?:{_TAIL}|(?<=[a-z][À-Þ])|[À-ÿ]{{3}})")
-# Another set read as Latin-1: a capital or a sign inside a word, or a word of accents alone.
-_MISREAD = re.compile("[^\x1f][a-z][À-Þ]|[À-ô][\x80-\x87\x8a-\x97¡-©¬-³µ¶¸¹¼-¿]|[À-ÿ]{4}")
-# A word's last letter and the punctuation after it can be valid UTF-8 by chance: «IRMÃ», ATÉ…
-_WORD_END = re.compile("(?:[A-ZÀ-Þ«“][Ã-ß]|[^\\d][à-ô][»”’…–—\xa0])[»”’…–—\xa0](?![a-z])")
-_USUAL = re.compile(
-    "[\x88\x89\x98\x9c\xa0-\u017f\u0218-\u021b\u0300-\u0328\u1e00-\u1eff\u2000-\u2122]"
+_TAIL = f"[\x80-\xbf{''.join(_WINDOWS)}]"  # Any byte of a character but its first.
+_CHARACTER = f"(?:[Â-ß]{_TAIL}|[à-ï]{_TAIL}{{2}}|[ð-ô]{_TAIL}{{3}})"  # Ã© for é
+_TWICE_ENCODED = re.compile(f"{_CHARACTER}+")
+# What no cataloguer types. Much that looks like it is sound: 10 Å², «IRMÃ», JOÃº, VÄŠ, groß».
+_CLOSING = "[»”’…–—\xa0ºª]"  # The signs that may follow a word.
+_CERTAINLY_TWICE_ENCODED = re.compile(
+    f"""
+      {_CHARACTER}{{2}}                                 # two in a row: Ã§Ã£
+    | (?<![«“])Â{_TAIL} | â[€\x80]{_TAIL}               # a sign: Â°, â€™
+    | (?<![A-ZÀ-Þ«“])Ã{_TAIL}                           # Ã that ends no word in capitals: cafÃ©
+    | [ÃÐ](?!{_CLOSING}){_TAIL} | Ã[ºª”][A-Za-z]        # SÃ³, NÃºmero
+    | (?<=[a-z])[Ä-Ì](?!²){_TAIL}                       # a capital inside a word: BeneÅ¡
+    | [ÄÅ](?!{_CLOSING}|[ŠšŽž²³]){_TAIL}[A-Za-z]        # a sign inside a word: Å¡koda
+    | [Ä-Ñ][\x80-\x87\x8a-\x97\x99-\x9b\x9d-\x9f]       # a control character
+    | á[º»](?!\xa0){_TAIL}[a-z]                         # Vietnamese: tiáº¿ng
+    """,
+    re.VERBOSE,
 )
+# Another set read as Latin-1: a capital or a sign inside a word, or a word of accents alone,
+# as in CamÄoes, pó³noc and Âîéíà.
+_MISREAD = re.compile("[^\x1f][a-z][À-Þ]|[À-ô][\x80-\x87\x8a-\x97¡-©¬-³µ¶¸¹¼-¿][a-z]|[À-ÿ]{4}")
+_SUSPECT = re.compile(f"[À-ô](?:{_TAIL}|(?<=[a-z][À-Þ])|[À-ÿ]{{3}})")  # A quick test for both.
+_NON_SORT = re.compile("[\x98\x9c]")
 # The bytes of ASCII and of à to ÿ in UTF-8. Text with no others is sound, and quick to tell.
 _PLAIN_BYTES = bytes([*range(0x80), 0xC3, *range(0xA0, 0xC0)])
 _NOT_ASCII = re.compile("[^\x00-\x7f]+")
@@ -46,10 +58,10 @@ def repair_for(whole: str, findings: list[Finding]) -> Callable[[str], str] | No
         return lambda text: _undone(text, page) or text
     if not _SUSPECT.search(whole):
         return None
-    if any(map(_is_sure, _TWICE_ENCODED.finditer(whole))):
+    if _CERTAINLY_TWICE_ENCODED.search(whole) and (mend := _second_decoder(whole)):
         findings.append(finding("charset-repaired", phrase("UTF-8 that was encoded twice")))
-        return lambda text: "\x1f".join(map(_decode_again, text.split("\x1f")))
-    if _MISREAD.search(whole) and (charset := misread_as_latin1(whole)):
+        return mend
+    if _MISREAD.search(whole) and (charset := _set_taken_for_latin1(whole)):
         findings.append(
             finding(
                 "charset-repaired", phrase("{charset} that was taken for Latin-1", charset=charset)
@@ -94,37 +106,40 @@ def _cost(text: str) -> int:
     return sum(min(spelling.costs(word)) for word in words)
 
 
-def _decode_again(value: str) -> str:
-    """One subfield. Where it also has sound accents, only the sure runs are touched."""
-    is_all_mangled = _TWICE_ENCODED.sub("", value).isascii() and not value.endswith("Ã…")
-    mended = _TWICE_ENCODED.sub(
-        lambda run: (_meant(run) if is_all_mangled or _is_sure(run) else None) or run[0], value
-    )
-    is_mangled_still = mended != value and any(map(_is_sure, _TWICE_ENCODED.finditer(mended)))
-    return _decode_again(mended) if is_mangled_still else mended
+def _second_decoder(whole: str) -> Callable[[str], str] | None:
+    """What decodes the UTF-8 in a field again; None if that would change nothing."""
+    is_all_garbled = _TWICE_ENCODED.sub("", whole).isascii()
+
+    def mend(text: str) -> str:
+        return "\x1f".join(_decode_again(value, is_all_garbled) for value in text.split("\x1f"))
+
+    return mend if mend(whole) != whole else None
 
 
-def _meant(run: re.Match[str]) -> str | None:
+def _decode_again(value: str, is_garbled: bool = False) -> str:
+    """One subfield. Beside sound accents, only what is certainly garbled is touched."""
+    if _CERTAINLY_TWICE_ENCODED.search(value) and _TWICE_ENCODED.sub("", value).isascii():
+        is_garbled = True
+
+    def mended_run(run: re.Match[str]) -> str:
+        if is_garbled or _CERTAINLY_TWICE_ENCODED.match(value, run.start()):
+            return _undone(run[0].translate(_AS_LATIN1), "latin-1") or run[0]
+        return run[0]
+
+    mended = _TWICE_ENCODED.sub(mended_run, value)
+    return value if mended == value else _decode_again(mended)  # It may be encoded thrice.
+
+
+def _set_taken_for_latin1(text: str) -> str | None:
+    """The set that this text was really in, if it was plainly not Latin-1."""
     try:
-        return run[0].translate(_AS_LATIN1).encode("latin-1").decode("utf-8")
-    except UnicodeError:
+        data = _NON_SORT.sub("", text).encode("latin-1")
+    except UnicodeEncodeError:
         return None
-
-
-def _is_sure(run: re.Match[str]) -> bool:
-    """Whether no cataloguer would have typed this run."""
-    meant = _meant(run)
-    if meant is None:
-        return False
-    if len(meant) > 1:
-        return True
-    if run[0][0] in "ÄÅÈÌÍá" and run[0][-1] in "ŠšŽž":  # Slovak and Estonian: VÄŠ
-        return False
-    in_context = run.string[run.start() - 1 : run.end() + 1]
-    return bool(_USUAL.match(meant)) and not _could_be_typed(in_context)
-
-
-def _could_be_typed(text: str) -> bool:
-    """Whether a UTF-8 character, shown in cp1252 between its neighbours, may be what was meant."""
-    found = _WORD_END.match(text)
-    return found is not None and found.end() >= len(text) - 1
+    words = readings.first_to_weigh(readings.words_in(data))
+    ranked = readings.ranking(words, readings.hints_in(data), {"cp1252": -_CLEAR_GAIN})
+    best = ranked[0].charset
+    if best == readings.UNKNOWN or readings.doubt_about_best(words, ranked):
+        return None
+    is_different = all(readings.difference(words, best, name) for name in ("latin-1", "cp1252"))
+    return best if is_different and UNREADABLE not in decode(data, best) else None

@@ -42,15 +42,18 @@ class Stream:
             self.detector = self.detector.after(block)
             yield block
 
-    def pieces(self, separator: bytes) -> Iterator[tuple[int, bytes | None]]:
-        """Each piece, with its separator, and its offset. None stands for one that is too large."""
+    def pieces(self, ending: re.Pattern[bytes]) -> Iterator[tuple[int, bytes | None]]:
+        """The offset and bytes of each piece, or None for the bytes of one that is too large.
+
+        `ending` is one group, which matches what ends a piece. The piece includes that.
+        """
         offset, skipped, rest = self.start, 0, b""
         for block in self.blocks:
-            *whole, rest = (rest + block).split(separator)
-            for piece in whole:
+            *parts, rest = ending.split(rest + block)
+            for piece, end in zip(parts[::2], parts[1::2], strict=True):
                 is_too_large = skipped or len(piece) > limits.RECORD_BYTES
-                yield offset, None if is_too_large else piece + separator
-                offset, skipped = offset + skipped + len(piece) + len(separator), 0
+                yield offset, None if is_too_large else piece + end
+                offset, skipped = offset + skipped + len(piece) + len(end), 0
             if skipped or len(rest) > limits.RECORD_BYTES:
                 skipped, rest = skipped + len(rest), b""
         if skipped or rest:
