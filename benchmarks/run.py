@@ -98,6 +98,20 @@ class Bench:
         seconds, peak = measure(*self.converting(path, "--update", jobs=2))
         row("the same, --update", f"{seconds:.1f}", f"{seconds / count * 1e6:.0f}", f"{peak:.0f}")
 
+    def month(self):
+        """Refresh the workbook, and then update the zip with a report, under `enriched`."""
+        row("records", "workbook s", "MB", "zip s", "MB", "both s")
+        for count, path in map(self.made, (30_000, 170_000)):
+            workbook, report = self.folder / f"{count}.xlsx", self.folder / "report.html"
+            flags = [*SETTINGS, "--profile", "enriched", "--update"]
+            refreshing = [*OURS, "convert", path, "-o", workbook, "--to", "rnod", *flags]
+            updating = [*OURS, "convert", path, "-o", self.folder / f"{count}.zip", *flags]
+            updating += ["--status", workbook, "--report", report]
+            measure(*refreshing), measure(*updating)  # The month before.
+            both = measure(*refreshing), measure(*updating)
+            cells = (f"{figure:.0f}" for each in both for figure in each)
+            row(f"{count:,}", *cells, f"{both[0].seconds + both[1].seconds:.0f}")
+
     def validate(self):
         count, path = self.made(3000)
         measure(*self.converting(path))
@@ -139,7 +153,7 @@ class Bench:
 
 
 def main():
-    parts = ("convert", "options", "growth", "validate", "reading", "authorities")
+    parts = ("convert", "options", "growth", "month", "validate", "reading", "authorities")
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; by default all")
     parser.add_argument("--corpus", type=Path, help="real records to repeat")

@@ -124,3 +124,9 @@ def test_an_update_does_not_replace_what_it_cannot_read(sheet):
     with pytest.raises(ue.Error, match="no header"):
         write_sheet(sheet, books(3), update=True)
     assert sheet.read_text() == "something else"
+
+
+def test_a_sheet_that_is_named_as_the_status_can_be_made_anew(sheet):
+    sheet.unlink()
+    write_sheet(sheet, books(2), status=sheet, update=True)
+    assert column(sheet, "id") == ["1", "2"]

@@ -151,6 +151,7 @@ def test_each_column_with_a_bad_cell_is_named_with_the_nearest_choices(sheet, tm
     assert "status sheet: access" in access and "Did you mean 'Livre'" in access
     assert "status sheet: export" in export and "Sim" in export
     assert "status sheet: rights" in rights and "nearest: CC BY 4.0" in rights
+    assert "line 3, column export, “Talvez”" in str(summary)
 
 
 @pytest.mark.parametrize(

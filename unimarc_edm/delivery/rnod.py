@@ -82,8 +82,12 @@ def _fitted(text: str) -> str:
 
 def with_earlier_sheet(settings: Settings, target: Path) -> Settings:
     """The settings of a run. A refreshed sheet is its own status sheet, if none is named."""
-    is_refreshed = settings.to == "rnod" and settings.update and has_content(target)
-    return replace(settings, status=target) if is_refreshed and not settings.status else settings
+    if settings.to != "rnod":
+        return settings
+    if has_content(target):
+        return replace(settings, status=settings.status or target) if settings.update else settings
+    is_yet_to_make = settings.status and is_within(settings.status, target)
+    return replace(settings, status=None) if is_yet_to_make else settings
 
 
 class SheetSink:

@@ -13,6 +13,7 @@ from unimarc_edm.status.in_force import status_by_row
 from unimarc_edm.status.sheet import SCIENTIFIC, Row
 
 _MOST_LISTED = 20
+_IN_SHEET = "status sheet: "  # A finding's field is this and the column.
 
 
 class SheetUse:
@@ -23,6 +24,7 @@ class SheetUse:
         self._rows, self._name, self._is_refreshing = rows, name, is_refreshing
         self._unmatched = dict(rows)
         self._with_zeros: dict[str, str] = {}  # By a row's id, a record's that differs in them.
+        self._bad_cells: list[Finding] = []
         self._typed: Counter[tuple[str, str]] = Counter()  # By the code and field of a finding.
 
     def see(self, record_id: str | None, findings: list[Finding], is_sent: bool) -> None:
@@ -36,8 +38,18 @@ class SheetUse:
                 for found in findings
                 if found.code == "sheet-link" or (found.code == "sheet-remark" and is_sent)
             )
+            self._bad_cells += [
+                self._bad_cell(self._rows[record_id], found)
+                for found in findings
+                if found.code == "unknown-status" and str(found.field).startswith(_IN_SHEET)
+            ]
         elif (stripped := record_id.lstrip("0")) in self._rows:
             self._with_zeros[stripped] = record_id
+
+    def _bad_cell(self, row: Row, found: Finding) -> Finding:
+        column = tr(str(found.field).removeprefix(_IN_SHEET))
+        where = tr("line {line}, column {column}", line=row.line, column=column)
+        return finding("sheet-bad-cell", f"{where}, {found.particulars}", found.field)
 
     def warnings(self) -> list[Finding]:
         """What to say at the end. An unused row that would withhold its record is an error."""
@@ -64,12 +76,13 @@ class SheetUse:
                 *abridged(dangers, _MOST_LISTED),
             )
         found = [finding("sheet-row-unmatched", text) for text in described.values()]
+        found += self._bad_cells
         for stripped, whole in self._with_zeros.items():
             if self._holds_back(stripped) and self._rows[stripped].id_is != "intact":
                 detail = tr("{one} or {other}", one=quoted(stripped), other=quoted(whole))
                 found.append(finding("sheet-id-ambiguous", detail))
         for (code, field), count in self._typed.most_common():
-            column = quoted(field.removeprefix("status sheet: "))
+            column = quoted(field.removeprefix(_IN_SHEET))
             detail = tr("{count:,} in the column {column}", count=count, column=column)
             found.append(finding(code, detail, field))
         return found
