@@ -3,7 +3,7 @@ import time
 import pytest
 
 import unimarc_edm as ue
-from tests.helpers import SETTINGS, books, files_in, marcxml, run, titles, written
+from tests.helpers import SETTINGS, books, files_in, marcxml, read, run, titles, written
 
 ONE, TWO, THREE = (
     f"<record><header><identifier>oai:x:{each['001'].data}</identifier></header>"
@@ -116,3 +116,13 @@ def test_of_a_record_sent_twice_the_later_copy_counts(serve, tmp_path, damage):
 def test_a_delivery_of_part_of_the_catalogue_has_a_warning(serve, tmp_path, query):
     summary, _ = run(tmp_path, serve(in_turn(page(ONE))) + query)
     assert [found.code for found in summary.warnings] == ["partial-harvest"] * bool(query)
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+@pytest.mark.parametrize(
+    "damage", [("</subfield>", "</subfeld>"), ("</record></metadata>", "</metadata>")]
+)
+def test_a_damaged_record_is_named_by_its_identifier(serve, is_saved, damage):
+    answer = page(ONE + TWO.replace(*damage, 1) + THREE)
+    records, (error,) = read(answer[0].encode() if is_saved else serve(in_turn(answer)))
+    assert len(records) == 2 and "oai:x:2" in error

@@ -238,3 +238,9 @@ def test_wholes_places_and_durations():
 def test_a_body_is_the_main_author_only_where_no_person_is(person, tags):
     found = turned(Auteur_collectif="Institut;Société", Auteur=person)
     assert [field.tag for field in found.fields if field.tag[0] == "7"] == tags
+
+
+@pytest.mark.parametrize("lost", [b"\x81", "\ufffd".encode()])
+def test_the_summary_counts_a_lost_letter(tmp_path, lost):
+    data = export(entry(Titre="Été à Nîmes X 1866")).replace(b"X", lost)
+    assert "1 × A record has lost letters" in str(run(tmp_path, data)[0])

@@ -45,6 +45,7 @@ class Entry(NamedTuple):
 
     where: str
     content: Raw | pymarc.Record | str | Phrase
+    oai_identifier: str = ""  # From the header of a harvested record.
 
     def record(self) -> pymarc.Record:
         """The record, or `RecordError`."""
@@ -70,7 +71,7 @@ def _decode(raw: Raw) -> Record:
         rows = [(tag, mend(text)) for tag, text in rows]
         whole = "\x1e".join(map(itemgetter(1), rows))
     if UNREADABLE in whole:
-        _note_lost_letters(rows, findings)
+        note_lost_letters(rows, findings)
     if has_capital_code(whole):
         rows = with_small_codes(rows, findings)
     record = build(leader, rows, findings)
@@ -80,13 +81,14 @@ def _decode(raw: Raw) -> Record:
     return record
 
 
-def _note_lost_letters(rows: list[Row], findings: list[Finding]) -> None:
-    """Reject a record that has U+FFFD, whether the letter was lost here or before the export."""
+def note_lost_letters(rows: list[Row], findings: list[Finding]) -> None:
+    """Add the findings for U+FFFD in a record, whether a letter was lost here or before."""
     codes = {found.code for found in findings}
-    if "charset-doubt" in codes:
+    lost = [(tag, text) for tag, text in rows if UNREADABLE in text]
+    if "charset-doubt" in codes or not (lost or "bad-bytes" in codes):
         return
     if "bad-bytes" not in codes:
-        tag, text = next(row for row in rows if UNREADABLE in row[1])
+        tag, text = lost[0]
         findings.append(finding("bad-bytes", around_lost_letter(text), tag))
     findings.append(finding("letters-lost"))
 

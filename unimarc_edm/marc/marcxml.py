@@ -40,6 +40,9 @@ _ENVELOPE = tag_pattern("header|metadata|recordData|recordSchema")
 _KNOWN_ROOT = tag_pattern("collection|OAI-PMH|searchRetrieveResponse|unimarc")
 _DELETED = tag_pattern("header", r"""\s[^<>]*status\s*=\s*["']deleted""")
 _IDENTIFIER = tag_pattern("identifier|recordIdentifier", r">([^<]*)")
+_OAI_IDENTIFIER = tag_pattern(  # <header><identifier>oai:example.org:1
+    "header", r"[^<>]*>\s*<(?:[\w.-]+:)?identifier[^<>]*>\s*(?:<!\[CDATA\[([^\]]*)|([^<]*))"
+)
 _OAI_ERROR = tag_pattern("error", r"""\s[^<>]*code\s*=\s*["'](\w+)[^<>]*>([^<]*)""")
 _DIAGNOSTIC = tag_pattern("diagnostic")
 _DIAGNOSTIC_TEXT = tag_pattern("message|details|uri", r">([^<]*)")
@@ -65,7 +68,10 @@ def split(stream: Stream) -> Iterator[Entry]:
             content is not None and bool(_MARC_CONTENT.search(segment.data or b""))
         )
         if content is not None and (is_marc or segment.data is None):
-            yield Entry(tr("{file}, line {line}", file=stream.name, line=segment.line), content)
+            where = tr("{file}, line {line}", file=stream.name, line=segment.line)
+            if identifier := _oai_identifier(segment, previous):
+                where += f" ({quoted(identifier, 200)})"
+            yield Entry(where, content, identifier)
         previous = segment
     if not is_marc:
         name = other_format(stream.head) or "XML"
@@ -74,6 +80,15 @@ def split(stream: Stream) -> Iterator[Entry]:
         yield Entry(
             tr("{file}, after line {line}", file=stream.name, line=previous.line), CUT_SHORT
         )
+
+
+def _oai_identifier(segment: Segment, previous: Segment) -> str:
+    """The identifier in a segment's own OAI-PMH header, or in that of the record round it."""
+    around = None if previous.is_closed else previous.data
+    for data in (segment.data, around):
+        if data and b"header" in data and (found := _OAI_IDENTIFIER.search(data)):
+            return found[1].decode(errors="replace").strip() if found[1] else _text(found[2] or b"")
+    return ""
 
 
 def _envelope_depth(head: bytes) -> int:

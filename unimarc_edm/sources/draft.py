@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pymarc import Field, Indicators, Subfield
 
 from unimarc_edm.common.findings import Finding
+from unimarc_edm.marc.entry import note_lost_letters
 from unimarc_edm.marc.record import Record
 
 
@@ -57,9 +58,10 @@ class Draft:
 
     def record(self, leader: str) -> Record:
         """The record, with its fields in the order of their tags."""
-        return Record(
-            leader, sorted(self._fields, key=lambda field: field.tag), dict.fromkeys(self.findings)
-        )
+        fields = sorted(self._fields, key=lambda field: field.tag)
+        findings = list(dict.fromkeys(self.findings))
+        note_lost_letters([(field.tag, field.value()) for field in fields], findings)
+        return Record(leader, fields, findings)
 
 
 def general_data(

@@ -9,17 +9,14 @@ from contextlib import closing
 from itertools import count
 from urllib.parse import parse_qsl
 
-from pymarc import Record
-
 from unimarc_edm.common.errors import InputError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.http import Server
 from unimarc_edm.common.messages import number, tr
-from unimarc_edm.common.strings import escape_xml, without_credentials
+from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.marc import marcxml
-from unimarc_edm.marc.deletions import harvested_as
-from unimarc_edm.marc.entry import Entry, Raw
+from unimarc_edm.marc.entry import Entry
 from unimarc_edm.marc.stream import Stream
 from unimarc_edm.marc.xmlsegments import tag_pattern, without_comments
 
@@ -30,9 +27,6 @@ _NOTHING = tag_pattern("error", r"[^<>]*noRecordsMatch")
 _TOKEN = tag_pattern("resumptionToken", r"(\s[^<>]*?)?(?:/>|>\s*(?:<!\[CDATA\[(.*?)\]\]>|([^<]*)))")
 _NUMBER = re.compile(rb"""(\w+)\s*=\s*["'](\d{1,15})["']""")
 _IDENTIFIER = tag_pattern("identifier", ">([^<]*)")
-_HEADER = tag_pattern(
-    "header", r"[^<>]*>\s*<(?:[\w.-]+:)?identifier[^<>]*>(?:<!\[CDATA\[)?([^<\]]*)"
-)
 _Arguments = list[tuple[str, str]]
 
 
@@ -47,12 +41,12 @@ def harvest(
     arguments, kept = _first_request(query, settings)
     if for_edm and settings.to != "rnod" and {"from", "until"} & dict(arguments).keys():
         note(finding("partial-harvest"))
-    last_places: dict[bytes | int, int] = {}  # By identifier; without one, by the place itself.
+    last_places: dict[str | int, int] = {}  # By identifier; without one, by the place itself.
     received = pages = promised = 0
     with tempfile.TemporaryFile() as waiting:
-        for identifiers, found, size in _pages(base, arguments, kept, settings):
-            for place, identifier in enumerate(identifiers, received):
-                last_places[identifier or place] = place
+        for found, size in _pages(base, arguments, kept, settings):
+            for place, entry in enumerate(found, received):
+                last_places[entry.oai_identifier or place] = place
             pickle.dump(found, waiting)
             received, pages, promised = received + len(found), pages + 1, size
         if len(last_places) < received:
@@ -67,8 +61,8 @@ def harvest(
 
 def _pages(
     base: str, arguments: _Arguments, kept: _Arguments, settings: Settings
-) -> Iterator[tuple[list[bytes], list[Entry], int]]:
-    """Each page's identifiers and entries, and how many records the server says it will send."""
+) -> Iterator[tuple[list[Entry], int]]:
+    """Each page's entries, and how many records the server says it will send."""
     may_fall_short = settings.oai["accept_shortfall"]
     tokens: set[str] = set()
     received = skipped = promised = 0
@@ -90,7 +84,7 @@ def _pages(
                 received = skipped = cursor
             received += len(found)
             promised, earlier = size or promised, _IDENTIFIER.findall(content)
-            yield _identifiers(stream.head, found), found, promised - skipped
+            yield found, promised - skipped
             if not token:
                 break
             if token in tokens:
@@ -105,23 +99,6 @@ def _pages(
             f"{name}: the harvest ended after {received:,} of the {promised:,} records that the "
             "server announced. If that is an estimate, set accept_shortfall = true under [oai]."
         )
-
-
-def _identifiers(page: bytes, found: list[Entry]) -> list[bytes]:
-    """The identifier in each entry's header; empty where damage hides it."""
-    headers = [(header.start(), header[1].strip()) for header in _HEADER.finditer(page)]
-    if len(headers) == len(found):
-        return [identifier for _, identifier in headers]
-    identifiers, end = [], 0
-    for _, content in found:
-        if isinstance(content, Raw) and (start := page.find(content.data, end)) >= 0:
-            before = [identifier for place, identifier in headers if end <= place < start]
-            identifiers.append(before[-1] if before else b"")
-            end = start + len(content.data)
-        else:
-            mark = harvested_as(content) if isinstance(content, Record) else ""
-            identifiers.append(escape_xml(mark).encode())
-    return identifiers
 
 
 def _fault(content: bytes, status: int, may_be_empty: bool, earlier: list[bytes]) -> str | None:
