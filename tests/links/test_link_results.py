@@ -7,7 +7,7 @@ from concurrent.futures import Executor, Future
 import pytest
 
 import unimarc_edm as ue
-from tests.helpers import book, codes, files_in, lift, run, values, written
+from tests.helpers import SETTINGS, book, codes, files_in, lift, run, values, written
 from tests.links import media, repositories
 from tests.links.site import check, edm, make_older, status
 from tests.links.test_discovery import MANIFEST, manifest
@@ -179,6 +179,14 @@ def test_the_summary_says_when_results_are_old(days, count, site, tmp_path):
     make_older(results, days)
     summary, _ = run(tmp_path, records, link_results=results)
     assert [found.code for found in summary.warnings].count("link-results-old") == count
+
+
+def test_the_summary_says_so_without_a_report_too(site, tmp_path):
+    record = book(f"856 40 $u{page(site)}")
+    results = checked(tmp_path, [record])
+    make_older(results, 31)
+    summary = ue.convert(record, tmp_path / "new.zip", link_results=results, **SETTINGS)
+    assert "The link results are more than 30 days old" in str(summary)
 
 
 def test_the_link_report_speaks_of_856_only_where_we_made_the_edm(site, tmp_path):

@@ -78,6 +78,9 @@ def _what_the_record_lacks(
     page = record.first(PAGE)
     if page is None or record.rights in _rights_of_restricted_access():
         return Found()
+    result = next(each.result for each in links if each.link == page)
+    if result.mime == HTML and not result.declared:  # Most are so, and need no further look-up.
+        return Found()
     found = discover(known, page.target.url, record.edm_type)
     thumbnail = None if record.first(THUMBNAIL) else found.thumbnail
     if any(_is_a_file(each) for each in links):
