@@ -234,3 +234,9 @@ def test_the_exact_heading_comes_first_however_common_its_word(tmp_path, monkeyp
     assert [hit.heading for hit in authorities.search(tmp_path / "a.db", "silva", limit=1)] == [
         "Silva"
     ]
+
+
+def test_an_authority_with_a_blank_type_is_known_by_its_field_152(tmp_path):
+    name = "200 #1 $aLopes$bFernão"
+    made = [record("001 1", "152 ## $bNP", name, leader="   "), record("001 2", name, leader="   ")]
+    assert ue.authorities.index(made, tmp_path / "a.db") == (1, 0, 1)

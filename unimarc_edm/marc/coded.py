@@ -94,5 +94,7 @@ def is_authority(record: Record) -> bool:
     if _AUTHORITY_100.match(text):
         return True
     tags = {field.tag for field in record.fields}
+    if code == " ":  # Koha may leave it blank. Only the authority format has a field 152.
+        return "152" in tags
     is_described = "200" in tags and not tags.isdisjoint({"210", "214", "215"})
-    return code != " " and not is_described and not _BIBLIOGRAPHIC_100.match(text)
+    return not is_described and not _BIBLIOGRAPHIC_100.match(text)
