@@ -25,7 +25,7 @@ from unimarc_edm.sources.records import records, warner
 from unimarc_edm.values import names
 
 _CACHE_KILOBYTES = 64_000
-_DATE_ENTERED = re.compile(r"[\d #|-]{8}")
+_DATE_ENTERED = re.compile(r"[\d #|-]{8}")  # 19890601, at the start of 100 $a.
 _SHORT_008 = 20  # Sudoc has a field 008 too, of a few characters.
 
 
@@ -81,29 +81,28 @@ def _update(
             name = f"Record {position} (001 {quoted(record_id)})"
             report(RecordError(f"{name}: {finding('marc21-authority').message}"))
         elif is_deleted(record) and (is_authority(record) or not record_id):
-            counts[
-                "deleted" if _drop(connection, record_id or _harvested_id(record)) else "skipped"
-            ] += 1
+            was_there = _drop(connection, record_id or _harvested_id(record))
+            counts["deleted" if was_there else "skipped"] += 1
         elif not is_authority(record):
             counts["skipped"] += 1
         elif not record_id:
             report(RecordError(f"Authority record {position} has no 001, so it cannot be indexed."))
         else:
             _drop(connection, record_id)
-            heading = next(
-                filter(
-                    None, (names.heading(field) for field in record.fields if field.tag[0] == "2")
-                ),
-                "",
-            )
-            words = " ".join(store.words(heading))
-            row = connection.execute(
-                "INSERT INTO records VALUES (NULL, ?, ?, ?, ?)",
-                (record_id, heading, words, store.packed(record)),
-            )
-            terms.insert(connection, row.lastrowid, words, record)
+            _insert(connection, record_id, record)
             counts["indexed"] += 1
     return Indexed(counts["indexed"], counts["deleted"], counts["skipped"])
+
+
+def _insert(connection: sqlite3.Connection, record_id: str, record: Record) -> None:
+    headings = (names.heading(field) for field in record.fields if field.tag[0] == "2")
+    heading = next(filter(None, headings), "")
+    words = " ".join(store.words(heading))
+    row = connection.execute(
+        "INSERT INTO records VALUES (NULL, ?, ?, ?, ?)",
+        (record_id, heading, words, store.packed(record)),
+    )
+    terms.insert(connection, row.lastrowid, words, record)
 
 
 def _is_marc21_authority(record: Record) -> bool:

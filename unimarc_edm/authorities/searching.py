@@ -18,6 +18,7 @@ from unimarc_edm.common.userfiles import user_path
 from unimarc_edm.marc.coded import control
 from unimarc_edm.values.urls import address_of
 
+# "a phrase", «a phrase» or a word, with any * after it.
 _TERM = re.compile(r'(?:["“«]([^"“”«»]*)["”»]|([^\s"“”«»*]+))(\*?)')
 _MOST_TERMS = 64
 _MOST_RANKED = 2000  # Ranking all of a very common word's records would take too long.
@@ -65,11 +66,9 @@ def search(
             (_RANKED, anywhere),
         ]
         for sql, match in steps:
-            for key, heading, marc in (
-                connection.execute(sql, given | {"match": match})
-                if terms and len(found) < limit
-                else ()
-            ):
+            if not terms or len(found) >= limit:
+                break
+            for key, heading, marc in connection.execute(sql, given | {"match": match}):
                 record = store.unpacked(marc)
                 found.setdefault(key, Hit(key, heading, address_of(control(record, "003")), record))
     return list(found.values())[:limit]
@@ -90,12 +89,12 @@ def _current_index(path: Path) -> Iterator[sqlite3.Connection]:
 
 def _expression(query: str) -> str:
     """The query for FTS5. Only letters and digits get through, and always in quotes."""
-    terms = (
-        (" ".join(store.words(phrase or word)), star or "*" * phrase.endswith("*"))
-        for phrase, word, star in _TERM.findall(query)
-    )
-    distinct = list(dict.fromkeys(f'"{words}"{star}' for words, star in terms if words))
-    return " AND ".join(distinct[:_MOST_TERMS])
+    terms = []
+    for phrase, word, star in _TERM.findall(query):
+        if words := " ".join(store.words(phrase or word)):
+            is_prefix = star or phrase.endswith("*")
+            terms.append(f'"{words}"*' if is_prefix else f'"{words}"')
+    return " AND ".join(list(dict.fromkeys(terms))[:_MOST_TERMS])
 
 
 def _slug(name: str) -> str:

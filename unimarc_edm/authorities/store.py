@@ -16,25 +16,12 @@ from unimarc_edm.marc.record import build, field_text
 
 _APPLICATION_ID = 0x5545444D  # "UEDM"
 _FORMAT = 1
-_REVISION = "revision_2"  # Of the paths. The tables are the same, so earlier releases read it too.
-_WORD = re.compile(r"[^\W_]+")
+# The name of an empty view, which marks an index whose words were taken by the present paths.
+# The tables are the same without it, so earlier releases read the index too.
+_REVISION = "revision_2"
+_WORD = re.compile(r"[^\W_]+")  # Letters and figures: camoes, 1524.
 # Letters that Unicode does not take for a letter and an accent.
-_PLAIN = str.maketrans(
-    {
-        "ø": "o",
-        "ł": "l",
-        "đ": "d",
-        "ð": "d",
-        "ı": "i",
-        "œ": "oe",
-        "æ": "ae",
-        "þ": "th",
-        "ʹ": "",
-        "ʺ": "",
-        "ʻ": "",
-        "ʼ": " ",
-    }
-)
+_PLAIN = str.maketrans("øłđðıʼ", "olddi ", "ʹʺʻ") | str.maketrans({"œ": "oe", "æ": "ae", "þ": "th"})
 
 
 def columns(index: str | None = None) -> list[str]:
@@ -70,13 +57,13 @@ def create(connection: sqlite3.Connection) -> None:
 
 
 def is_current(connection: sqlite3.Connection) -> bool:
-    """Whether the words were drawn from the records by the present paths."""
+    """Whether the words were taken from the records by the present paths."""
     sql = "SELECT 1 FROM sqlite_master WHERE name = ?"
     return connection.execute(sql, [_REVISION]).fetchone() is not None
 
 
 def mark_current(connection: sqlite3.Connection) -> None:
-    """Note that they are."""
+    """Note in an index that its words were taken by the present paths."""
     connection.execute(f"CREATE VIEW IF NOT EXISTS {_REVISION} AS SELECT 1")
 
 

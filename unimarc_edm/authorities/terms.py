@@ -1,4 +1,4 @@
-"""Draws the words of each of Alma's indexes from an authority record."""
+"""Takes from an authority record the words for each index in `vocab/authority-indexes.toml`."""
 
 import sqlite3
 from functools import cache, lru_cache
@@ -25,7 +25,7 @@ def insert(
 
 
 def bring_up_to_date(connection: sqlite3.Connection) -> None:
-    """Draw the words again where an earlier release drew them by other paths."""
+    """Index again the records whose words an earlier release took by other paths."""
     if not store.is_current(connection):
         for number, heading, marc in connection.execute(_OUTDATED):
             connection.execute("DELETE FROM terms WHERE rowid = ?", [number])

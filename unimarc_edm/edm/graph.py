@@ -28,9 +28,9 @@ NAMESPACES = {
     "wgs84_pos": "http://www.w3.org/2003/01/geo/wgs84_pos#",
 }
 XSD = "http://www.w3.org/2001/XMLSchema#"
-_MANY = 32
+_MANY = 32  # From this many values on, a property gets an index.
 _PREFIXES = {namespace: prefix for prefix, namespace in NAMESPACES.items()}
-_LOCAL_NAME = re.compile(r"(.*[/#])([A-Za-z_]\w*)", re.A)
+_LOCAL_NAME = re.compile(r"(.*[/#])([A-Za-z_]\w*)", re.A)  # http://purl.org/dc/terms/ and issued
 
 
 class Text(NamedTuple):

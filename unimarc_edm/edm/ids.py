@@ -3,10 +3,11 @@
 import hashlib
 import re
 
-_HOST = re.compile(r"^http://[^/]+/")
-_NOT_KEPT = re.compile(r"[^A-Za-z0-9_]")
-_NOT_IN_NAME = re.compile(r"[^A-Za-z0-9_-]+")
-# No small letters, so that no two such names are the same to Windows or macOS.
+_HOST = re.compile(r"^http://[^/]+/")  # http://example.org/; Europeana keeps an https host.
+_NOT_KEPT = re.compile(r"[^A-Za-z0-9_]")  # The - of a-1, which Europeana turns into _.
+_NOT_IN_NAME = re.compile(r"[^A-Za-z0-9_-]+")  # The ../ of ../a.
+# FRBNF-123, but no name that Windows reserves. With no small letters, no two such names are the
+# same to Windows or macOS.
 _PLAIN_NAME = re.compile(r"(?!(?:CON|PRN|AUX|NUL|COM\d|LPT\d)\Z)[A-Z0-9][A-Z0-9_-]{0,79}")
 
 

@@ -10,7 +10,7 @@ from unimarc_edm.common.strings import escape_xml
 from unimarc_edm.edm.graph import NAMESPACES, TYPE, Nodes, Properties, Term, shorten
 from unimarc_edm.edm.schema import properties_by_class
 
-# By this an overwrite knows our files from a user's own. It must never change.
+# An overwrite tells our files from a user's own by this line, so it must never change.
 SIGNATURE = "<!-- Written by unimarc_edm -->"
 PROLOGUE = f'<?xml version="1.0" encoding="UTF-8"?>\n{SIGNATURE}\n'
 FOOTER = "</rdf:RDF>\n"
@@ -56,9 +56,13 @@ def elements(nodes: Nodes, prefixes: set[str]) -> str:
 
 @lru_cache(maxsize=1024)
 def _literal(name: str, lang: str | None, datatype: str | None) -> str:
-    datatype = datatype and escape_xml(datatype).replace("%", "%%")
-    kind = f' xml:lang="{lang}"' if lang else f' rdf:datatype="{datatype}"' if datatype else ""
-    return f"    <{name}{kind}>%s</{name}>\n"
+    """The element of a literal, with `%s` in place of its text."""
+    attribute = ""
+    if lang:
+        attribute = f' xml:lang="{lang}"'
+    elif datatype:
+        attribute = f' rdf:datatype="{escape_xml(datatype)}"'.replace("%", "%%")
+    return f"    <{name}{attribute}>%s</{name}>\n"
 
 
 def in_order(nodes: Nodes) -> Iterable[tuple[Term, Properties]]:

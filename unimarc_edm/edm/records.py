@@ -13,7 +13,7 @@ def aggregations_by_object(nodes: Nodes) -> dict[Term, Term]:
 
 
 def reached(nodes: Nodes, *starts: Term) -> Nodes:
-    """These resources and all that they lead to, short of another record."""
+    """These resources and all that they link to, directly or not, except other records."""
     own = {start: nodes[start] for start in starts}
     waiting = list(own)
     while waiting:

@@ -28,9 +28,9 @@ def _term(term: Term) -> str:
         return f"<{term}>"
     # JSON's escapes are all valid in Turtle and N-Triples.
     text = json.dumps(term.value, ensure_ascii=False)
-    return text + (
-        f"@{term.lang}" if term.lang else f"^^<{term.datatype}>" if term.datatype else ""
-    )
+    if term.lang:
+        return f"{text}@{term.lang}"
+    return f"{text}^^<{term.datatype}>" if term.datatype else text
 
 
 def _turtle(nodes: Nodes) -> str:

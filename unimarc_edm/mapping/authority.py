@@ -24,11 +24,12 @@ _KINDS = {
     "50": CONCEPT,
     "80": CONCEPT,
 }
-_CODED_LIFE = re.compile(r" ?([0-9]{4})")
+_CODED_YEAR = re.compile(r" ?([0-9]{4})")  # A date in 103: a blank for the era, then 18450616.
+_IDENTIFIER_TAGS = ("010", "017", "033")
 
 
 class Authority(NamedTuple):
-    """`broader` has the $3 and the label of each wider term."""
+    """An entity with its EDM class (`kind`). `broader` has the $3 and label of each wider term."""
 
     kind: str
     uri: str | None
@@ -38,50 +39,67 @@ class Authority(NamedTuple):
 
 def describe(record: Record, agency: str | None) -> Authority | None:
     """The entity of an authority record; None for a work, which EDM has no class for."""
-    headings = [
-        field for field in record.fields if field.tag.startswith("2") and names.heading(field)
-    ]
-    if not headings or (kind := _KINDS.get(headings[0].tag[1:])) is None:
+    heading = _main_heading(record)
+    if heading is None or (kind := _KINDS.get(heading.tag[1:])) is None:
         return None
-    language = None if kind == AGENT else languages.tag(general_text(record)[9:12])
-
-    def label(field: Field) -> Text:
-        own = languages.tag((field.get("8") or "")[3:6])
-        return Text(names.heading(field), language and (own or language))
-
-    properties: Properties = {"skos:prefLabel": [label(headings[0])]}
-    broader = []
-    for field in record.fields:
-        relation = field.get("5") or ""  # It starts with g for a wider term; 0 next hides it.
-        if field.tag[0] not in "2457" or relation[1:2] == "0" or not (name := label(field)).value:
-            continue
-        if field.tag[0] != "5" and name not in properties["skos:prefLabel"]:
-            add(properties, "skos:altLabel", name)
-        elif (
-            field.tag[0] == "5"
-            and relation[:1] == "g"
-            and _KINDS.get(field.tag[1:]) == kind != AGENT
-        ):
-            broader.append(((field.get("3") or "").strip(), name))
+    cataloguing = languages.tag(general_text(record)[9:12])
+    language = None if kind == AGENT else cataloguing  # A name is in no language.
+    preferred = _label(heading, language)
+    properties: Properties = {"skos:prefLabel": [preferred]}
+    for _, label in _shown_headings(record, "247", language):
+        if label != preferred:
+            add(properties, "skos:altLabel", label)
     for note in filter(None, map(clean, _subfields(record, "300", "a"))):
-        add(properties, "skos:note", Text(note, languages.tag(general_text(record)[9:12])))
-    same = (
-        *_subfields(record, "010", "a"),
-        *_subfields(record, "017", "a"),
-        *_subfields(record, "033", "a"),
-    )
-    for uri in filter(None, map(standard_uri, same)):
-        add(properties, same_as(kind), uri)
-    for uri in (
-        filter(None, map(address_of, _subfields(record, "822", "u"))) if kind == CONCEPT else ()
-    ):
-        add(properties, "skos:closeMatch", uri)
-    if headings[0].tag == "200":
-        properties |= life_of(names.heading(headings[0])) or _coded_life(record)
+        add(properties, "skos:note", Text(note, cataloguing))
+    properties |= _matches(record, kind)
+    if heading.tag == "200":
+        properties |= life_of(preferred.value) or _coded_life(record)
     if kind == PLACE:
         properties |= _point(record)
-    own = address_of(control(record, "003")) or agency_uri(control(record, "001"), agency)
-    return Authority(kind, own, properties, broader)
+    uri = address_of(control(record, "003")) or agency_uri(control(record, "001"), agency)
+    return Authority(kind, uri, properties, _broader_terms(record, kind, language))
+
+
+def _main_heading(record: Record) -> Field | None:
+    """The first 2XX of an authority record that holds a heading."""
+    headings = (field for field in record.fields if field.tag[0] == "2" and names.heading(field))
+    return next(headings, None)
+
+
+def _label(field: Field, language: str | None) -> Text:
+    """A heading. If the record's headings have a language, the one in its own $8 goes first."""
+    own = languages.tag((field.get("8") or "")[3:6])
+    return Text(names.heading(field), language and (own or language))
+
+
+def _shown_headings(record: Record, blocks: str, language: str | None) -> list[tuple[Field, Text]]:
+    """The headings whose tag starts with one of these digits, unless a 0 in $5/1 hides them."""
+    fields = (field for field in record.fields if field.tag[0] in blocks)
+    shown = (field for field in fields if (field.get("5") or "")[1:2] != "0")
+    return [(field, label) for field in shown if (label := _label(field, language)).value]
+
+
+def _broader_terms(record: Record, kind: str, language: str | None) -> list[tuple[str, Text]]:
+    """The number and label of each 5XX of the same class that a g in $5/0 marks as broader."""
+    if kind == AGENT:
+        return []
+    return [
+        ((field.get("3") or "").strip(), label)
+        for field, label in _shown_headings(record, "5", language)
+        if (field.get("5") or "").startswith("g") and _KINDS.get(field.tag[1:]) == kind
+    ]
+
+
+def _matches(record: Record, kind: str) -> Properties:
+    """The links to the same entity, or to a similar concept, in other vocabularies."""
+    links: Properties = {}
+    for tag in _IDENTIFIER_TAGS:
+        for uri in filter(None, map(standard_uri, _subfields(record, tag, "a"))):
+            add(links, same_as(kind), uri)
+    if kind == CONCEPT:
+        for uri in filter(None, map(address_of, _subfields(record, "822", "u"))):
+            add(links, "skos:closeMatch", uri)
+    return links
 
 
 def same_as(kind: str) -> str:
@@ -97,7 +115,7 @@ def life_of(name: str) -> Properties:
 def _coded_life(record: Record) -> Properties:
     """Field 103 has ten characters for each date; the second stands in $b or follows in $a."""
     first, second = ("".join(_subfields(record, "103", code)[:1]) for code in "ab")
-    years = (_CODED_LIFE.match(text) for text in (first, second or first[10:]))
+    years = (_CODED_YEAR.match(text) for text in (first, second or first[10:]))
     return _life(*(dates.year(year[1]) if year else "" for year in years))
 
 

@@ -36,23 +36,24 @@ class Context:
     leader: str
     coded: GeneralData
     has_typed_codes: bool = False
-    tags: dict[str, str | None] = field(init=False)  # The xml:lang for each kind of evidence.
-    has_mark_by_access: bool = False
+    tags: dict[str, str | None] = field(init=False)  # The xml:lang for each value of `lang`.
+    has_mark_by_access: bool = False  # Only its access gave it the Public Domain Mark.
     _dates: Dates | None = None
 
     def __post_init__(self) -> None:
-        stated: dict[str, dict[str, None]] = {"a": {}, "d": {}, "g": {}}
+        # The languages in 101 of the text ($a), of the summary ($d) and of the title ($g).
+        codes: dict[str, set[str]] = {"a": set(), "d": set(), "g": set()}
         for each in self.fields.get("101", ()):
             for code, value in each.subfields:
-                if code in stated and value.strip():
-                    stated[code][value] = None
-        title = _only(stated["g"] or stated["a"])
+                if code in codes and value.strip():
+                    codes[code].add(value)
+        title = _tag_of_only(codes["g"] or codes["a"])
         cataloguing = languages.tag(self.coded.cataloguing_language) or languages.tag(
             self.settings.cataloguing_language or ""
         )
-        summary = _only(stated["d"])
+        summary = _tag_of_only(codes["d"])
         if summary and sum("z" not in each for each in self.fields.get("330", ())) > 1:
-            summary = None  # One language cannot be that of them all.
+            summary = None  # One language cannot be that of several summaries.
         self.tags = {
             "title": title,
             "publication": None if self.leader[6:7] in _MUSIC else title,
@@ -74,8 +75,8 @@ class Context:
         return self._dates
 
 
-def _only(values: dict[str, None]) -> str | None:
-    return languages.tag(*values) if len(values) == 1 else None
+def _tag_of_only(codes: set[str]) -> str | None:
+    return languages.tag(*codes) if len(codes) == 1 else None
 
 
 def form_of(
@@ -97,7 +98,7 @@ def form_of(
             kind = types.by_leader.get(code, kind)
     if not is_refined:
         return plain_form(kind)
-    return refined_form(kind, code, by_tag, is_settled=status.resource_type is not None)
+    return refined_form(kind, code, by_tag, is_type_given=status.resource_type is not None)
 
 
 def _with_current_codes(field: Field) -> Field:
@@ -114,7 +115,7 @@ def _with_current_codes(field: Field) -> Field:
 def fields_by_tag(
     record: Record, findings: list[Finding]
 ) -> tuple[dict[str, list[Field]], GeneralData]:
-    """The fields as the rules see them, with the usual slips in 100, 101 and 856 put right."""
+    """A record's fields by tag, with the usual slips in 100, 101 and 856 put right, and its 100."""
     by_tag: dict[str, list[Field]] = {}
     for each in record.fields:
         if each.tag in by_tag:
@@ -130,7 +131,9 @@ def fields_by_tag(
     if text and len(text) != _GENERAL_DATA_LENGTH:
         if not coded.date_type or not coded.cataloguing_language:
             findings.append(finding("general-data"))
-        aligned = "        {:1}{:4}{:9}{:3}".format(*coded)
+        # Rules read 100 $a by position, so each part is put back where the manual has it.
+        date = f"{coded.date_type:1}{coded.first_date:4}{coded.second_date:4}"
+        aligned = f"{'':8}{date:14}{coded.cataloguing_language:3}"
         if (aligned[8:13], aligned[22:25]) != (text[8:13], text[22:25]):
             by_tag["100"] = [Field("100", subfields=[Subfield("a", aligned)])]
     return by_tag, coded

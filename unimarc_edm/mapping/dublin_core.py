@@ -1,7 +1,8 @@
 """Puts in the graph the Dublin Core statements that a record from Omeka S carries.
 
-A statement takes the place of what the profile made of its twin, the UNIMARC field with the same
-value. If a fix has changed or removed that field, the statement is void and the profile decides.
+Most statements have a counterpart: the UNIMARC field with the same value. The statement replaces
+what the profile made of that field. If a fix has changed or removed the field, the statement is
+ignored and the profile decides.
 """
 
 import re
@@ -27,6 +28,7 @@ from unimarc_edm.edm.graph import (
 from unimarc_edm.edm.schema import properties_by_class
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.profile.rules import Rule
+from unimarc_edm.mapping.profile.rules import Statement as TracedStatement
 from unimarc_edm.sources.statements import (
     NOT_AN_OBJECT,
     TAG,
@@ -43,19 +45,18 @@ from unimarc_edm.values.vocabulary import scheme
 
 __all__ = ["TAG", "restate"]
 
-_Traced = tuple[Rule, Field | None, str, Term]
 _RULE = Rule("dublin-core")
 _EDM = table("dublin-core")
 _ENTITY_OF = {name: expand(kind) for kind, names in _EDM["entities"].items() for name in names}
 
 
-def restate(nodes: Nodes, cho: str, context: Context, trace: list[_Traced]) -> None:
+def restate(nodes: Nodes, cho: str, context: Context, trace: list[TracedStatement]) -> None:
     """Change the graph, and the trace of its statements, to say what the record's source said."""
-    standing = _standing(context)
-    if not standing:
+    statements = _current_statements(context)
+    if not statements:
         return
-    is_replaced = _replaced_by(standing, context)
-    kept: list[_Traced] = []
+    is_replaced = _replaced_by(statements, context)
+    kept: list[TracedStatement] = []
     spans: dict[str, Term] = {}
     for traced in trace:
         rule, field, name, term = traced
@@ -69,30 +70,30 @@ def restate(nodes: Nodes, cho: str, context: Context, trace: list[_Traced]) -> N
         if rule.on == "object":
             add(nodes[cho], name, term)
     _drop_unlinked(nodes, [cho, *(term for *_, term in kept), *spans.values()])
-    trace[:] = kept + _Writer(nodes, cho, context, spans).write(standing)
+    trace[:] = kept + _StatementWriter(nodes, cho, context, spans).write(statements)
     _drop_unlinked(nodes, [cho])
 
 
-def _standing(context: Context) -> list[tuple[Statement, Field]]:
-    """The statements that are not void, each with its twin, or else with its own field."""
-    statements = statements_in(context.fields[TAG])
-    tags = {statement.twin[:3] for statement, _ in statements}
-    twins: dict[str, list[Field]] = {}
-    for field in (field for tag in tags for field in context.fields.get(tag, ())):
-        twins.setdefault(fingerprint(field), []).append(field)
+def _current_statements(context: Context) -> list[tuple[Statement, Field]]:
+    """The statements whose counterpart is unchanged, each with it. One without has its own 988."""
+    found = statements_in(context.fields[TAG])
+    counterparts: dict[str, list[Field]] = {}
+    for tag in {statement.twin[:3] for statement, _ in found}:
+        for field in context.fields.get(tag, ()):
+            counterparts.setdefault(fingerprint(field), []).append(field)
     return [
         (statement, field)
-        for statement, own in dict(statements).items()
-        for field in (twins.get(statement.twin, []) if statement.twin else [own])
+        for statement, own in dict(found).items()
+        for field in (counterparts.get(statement.twin, []) if statement.twin else [own])
     ]
 
 
 def _replaced_by(
-    standing: list[tuple[Statement, Field]], context: Context
+    statements: list[tuple[Statement, Field]], context: Context
 ) -> Callable[[Rule, Field | None, str], bool]:
     """The test of whether these statements say better what a rule made of a field."""
-    twins = {field for statement, field in standing if statement.twin}
-    own = [statement for statement, _ in standing if not statement.file]
+    counterparts = {field for statement, field in statements if statement.twin}
+    own = [statement for statement, _ in statements if not statement.file]
     is_dated = any(each.name in _EDM["dates"] for each in own)
     types = {fold(each.text).removesuffix("s") for each in own if each.name == "dc:type"}
     # The leader calls every text a book. A letter or a report must not link to that concept.
@@ -106,7 +107,7 @@ def _replaced_by(
     def is_replaced(rule: Rule, field: Field | None, name: str) -> bool:
         if is_dated and name in _EDM["dates"] and (field is None or field.tag == "100"):
             return True
-        return field in twins or (is_other_text and rule.entity == "resource-type")
+        return field in counterparts or (is_other_text and rule.entity == "resource-type")
 
     return is_replaced
 
@@ -124,16 +125,16 @@ def _drop_unlinked(nodes: Nodes, roots: list[Term]) -> None:
         del nodes[node]
 
 
-class _Writer:
+class _StatementWriter:
     """Adds statements to one record's graph. `spans` has the profile's TimeSpans by label."""
 
     def __init__(self, nodes: Nodes, cho: str, context: Context, spans: dict[str, Term]) -> None:
         self._nodes, self._cho, self._context, self._spans = nodes, cho, context, spans
 
-    def write(self, standing: list[tuple[Statement, Field]]) -> list[_Traced]:
-        titles = sum(each.name == "dc:title" and not each.file for each, _ in standing)
-        trace: list[_Traced] = []
-        for statement, field in standing:
+    def write(self, statements: list[tuple[Statement, Field]]) -> list[TracedStatement]:
+        titles = sum(each.name == "dc:title" and not each.file for each, _ in statements)
+        trace: list[TracedStatement] = []
+        for statement, field in statements:
             subject, kind = (statement.file, WEB_RESOURCE) if statement.file else (self._cho, CHO)
             if statement.name == NOT_AN_OBJECT:
                 self._context.findings.append(finding("omeka-no-object", quoted(statement.text)))
@@ -147,7 +148,7 @@ class _Writer:
                     trace.append((_RULE, field, statement.name, term))
         return trace
 
-    def _file_rights(self, statement: Statement, field: Field) -> list[_Traced]:
+    def _file_rights(self, statement: Statement, field: Field) -> list[TracedStatement]:
         """A file's own statement counts at Europeana, so it must not undo the status sheet's."""
         if not (uri := rights.accepted(statement.uri)):
             return []

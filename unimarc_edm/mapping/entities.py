@@ -32,7 +32,7 @@ from unimarc_edm.marc.paths import control_subfield
 from unimarc_edm.values import dates
 from unimarc_edm.values.classes import class_number
 from unimarc_edm.values.coordinates import area_of
-from unimarc_edm.values.date_statements import from_edtf
+from unimarc_edm.values.date_statements import OPEN, from_edtf
 from unimarc_edm.values.identifiers import agency_uri, followed_uri
 
 KINDS = (
@@ -46,7 +46,7 @@ KINDS = (
     "time-span",
     "udc",
 )
-Lookup = Callable[[str], Authority | None]
+AuthorityLookup = Callable[[str], Authority | None]
 _WIDER = {CONCEPT: "skos:broader", PLACE: "dcterms:isPartOf"}
 _NO_FIELD = Field("999")
 
@@ -54,25 +54,21 @@ _NO_FIELD = Field("999")
 class Entities:
     """Adds the entities of one record to its graph. `base` starts the URIs that it makes."""
 
-    def __init__(self, nodes: Nodes, base: str, context: Context, lookup: Lookup) -> None:
+    def __init__(self, nodes: Nodes, base: str, context: Context, lookup: AuthorityLookup) -> None:
         self._nodes, self._base, self._context, self._lookup = nodes, base, context, lookup
         self._ids: dict[Field, HeadingIds] = {}
         self._can_use_numbers = bool(context.settings.agency or context.settings.authorities)
         self._by_script_link: dict[tuple[str, str], str] = {}
 
     def terms(self, kind: str, value: Text, field: Field | None) -> list[Term]:
-        """What stands for the value: links, the text, or both."""
+        """The links, the text or both for a value whose rule has this `entity`."""
         field = _NO_FIELD if field is None else field
         if kind == "concept":
             return self._concepts(value, field)
         if kind == "agent":
             return self._agent(value, field)
         if kind == "resource-type":
-            form = self._context.form
-            is_own = value == form.resource_type.labels[0]
-            return (
-                [*form.terms] if is_own else [value, *(t for t in form.terms if isinstance(t, str))]
-            )
+            return self._resource_type(value)
         if kind == "time-span":
             return [value, *self._time_span(value.value)]
         if kind == "place":
@@ -82,6 +78,13 @@ class Entities:
         if kind == "followed":
             return [value, *_followed(self._ids_in(field).uris)]
         return self._class(kind, value.value)
+
+    def _resource_type(self, label: Text) -> list[Term]:
+        """The labels and AAT links of the object's form. A profile's own label keeps the links."""
+        form = self._context.form
+        if label == form.resource_type.labels[0]:
+            return list(form.terms)
+        return [label, *(term for term in form.terms if isinstance(term, str))]
 
     def _ids_in(self, field: Field) -> HeadingIds:
         if (ids := self._ids.get(field)) is None:
@@ -98,16 +101,15 @@ class Entities:
     def _agent(self, name: Text, field: Field) -> list[Term]:
         life = life_of(name.value) if field.tag.startswith("70") else {}
         ids = self._ids_in(field)
-        if ids is not NO_IDS and (
-            known := self._identified(AGENT, name, ids.number, ids.uris, life)
-        ):
+        known = [] if ids is NO_IDS else self._identified(AGENT, name, ids.number, ids.uris, life)
+        if known:
             return known
         if not any(text_of(year)[:4].isdigit() for (year,) in life.values()):
             return [name]  # A name alone, or with a century, does not tell namesakes apart.
-        uri = self._made(AGENT, name.value)
+        uri = self._local_uri(AGENT, name.value)
         if link := control_subfield(field, "6"):  # One person in two scripts.
             uri = self._by_script_link.setdefault((field.tag, link[:3]), uri)
-        return [name, self._node(AGENT, uri, name, life)]
+        return [name, self._add_entity(AGENT, uri, name, life)]
 
     def _place(self, name: Text, field: Field) -> list[Term]:
         if (ids := self._ids_in(field)) is NO_IDS:
@@ -118,7 +120,7 @@ class Entities:
 
     def _area(self, label: Text, field: Field) -> list[Term]:
         area = area_of(field)
-        return [self._node(PLACE, None, label, position(area)) if area else label]
+        return [self._add_entity(PLACE, None, label, position(area)) if area else label]
 
     def _concepts(self, heading: Text, field: Field) -> list[Term]:
         """The Concept that the field identifies; or its text, and those of its parts."""
@@ -140,11 +142,11 @@ class Entities:
             "skos:prefLabel": [*number.labels],
             "skos:notation": [Text(number.notation)],
         }
-        uri = f"{self._base}{scheme}/{_name_for(number.notation)}"
-        return [self._node(CONCEPT, uri, number.labels[0], facts)]
+        uri = f"{self._base}{scheme}/{_slug(number.notation)}"
+        return [self._add_entity(CONCEPT, uri, number.labels[0], facts)]
 
     def _time_span(self, date: str) -> list[str]:
-        """A record has one for its own dates: that of the original, if it is a reproduction."""
+        """The link to a date's TimeSpan. A reproduction has one for its original's date only."""
         own = self._context.dates
         if date not in (own.issued, own.created):
             period = from_edtf(date)
@@ -152,7 +154,7 @@ class Entities:
             period = own.period
         else:
             return []
-        if not period.first or ".." in (period.first, period.last):
+        if not period.first or OPEN in (period.first, period.last):
             return []
         span: Properties = {
             "edm:begin": [Text(dates.earliest(period.first))],
@@ -160,7 +162,7 @@ class Entities:
         }
         label = str(period)
         uri = f"{self._base}timespan/{label.replace('/', '_').replace('?', '%3F')}"
-        return [self._node(TIME_SPAN, uri, Text(label), span)]
+        return [self._add_entity(TIME_SPAN, uri, Text(label), span)]
 
     def _identified(
         self, kind: str, label: Text, number: str | None, others: Sequence[str], facts: Properties
@@ -173,23 +175,25 @@ class Entities:
         authority = self._lookup(number) if number else None
         if authority and authority.kind != kind:  # The number is another agency's, or a slip.
             authority, number = None, ""
-        own = (authority and authority.uri) or (
-            number and agency_uri(number, self._context.settings.agency)
-        )
+        own = authority.uri if authority else None
+        if number and not own:
+            own = agency_uri(number, self._context.settings.agency)
         uris = [own, *others] if own else [*others]
         described = next((uri for uri in uris if not followed_uri(uri)), None)
         if not described and not authority:
             return [label, *_followed(uris)] if uris else []
         facts = facts | (authority.properties if authority else {})
-        node = self._node(kind, described or self._made(kind, f"$3{number}"), label, facts)
+        node = self._add_entity(
+            kind, described or self._local_uri(kind, f"$3{number}"), label, facts
+        )
         properties = self._nodes[node]
         for uri in uris:
             if uri != node:
                 add(properties, same_as(kind), followed_uri(uri) or uri)
-        for wider_number, wider_label in authority.broader if authority else ():
-            wider = self._wider(kind, wider_number, wider_label)
-            if wider != node:
-                add(properties, _WIDER[kind], wider)
+        if authority:
+            for wider_number, wider_label in authority.broader:
+                if (wider := self._wider(kind, wider_number, wider_label)) != node:
+                    add(properties, _WIDER[kind], wider)
         same = [uri for uri in facts.get(same_as(kind), ()) if isinstance(uri, str)]
         return [node, *_followed([*uris, *same])]
 
@@ -197,18 +201,19 @@ class Entities:
         authority = self._lookup(number) if number else None
         if authority and authority.kind == kind:
             preferred = {"skos:prefLabel": authority.properties["skos:prefLabel"]}
-            return self._node(
-                kind, authority.uri or self._made(kind, f"$3{number}"), label, preferred
+            return self._add_entity(
+                kind, authority.uri or self._local_uri(kind, f"$3{number}"), label, preferred
             )
-        return self._node(kind, agency_uri(number, self._context.settings.agency), label, {})
+        return self._add_entity(kind, agency_uri(number, self._context.settings.agency), label, {})
 
-    def _made(self, kind: str, name: str) -> str:
-        return f"{self._base}{shorten(kind).partition(':')[2].lower()}/{_name_for(name)}"
+    def _local_uri(self, kind: str, name: str) -> str:
+        """The URI of an entity that has none of its own. It is the same in every record."""
+        return f"{self._base}{shorten(kind).partition(':')[2].lower()}/{_slug(name)}"
 
-    def _node(self, kind: str, uri: str | None, label: Text, facts: Properties) -> str:
+    def _add_entity(self, kind: str, uri: str | None, label: Text, facts: Properties) -> str:
         """Add an entity. A second mention adds to it, but never a second preferred name or date."""
         if uri is None or self._nodes.get(uri, {}).get(TYPE, [kind]) != [kind]:
-            uri = self._made(kind, label.value)
+            uri = self._local_uri(kind, label.value)
         node = self._nodes.setdefault(uri, {TYPE: [kind]})
         for name, values in facts.items():
             if name not in node:
@@ -220,11 +225,11 @@ class Entities:
 
 
 @lru_cache(maxsize=4096)
-def _name_for(heading: str) -> str:
+def _slug(heading: str) -> str:
     """The end of a URI. Case, accents and a final stop make no other entity."""
     return digest(fold(heading).rstrip("."), 16)
 
 
 def _followed(uris: Sequence[str]) -> list[str]:
-    """The first that Europeana follows. With two, it would show the entity twice."""
+    """The first URI that Europeana follows, if any. With two, it would show the entity twice."""
     return [uri for uri in map(followed_uri, uris) if uri][:1]

@@ -11,15 +11,15 @@ from unimarc_edm.values.text import clean
 
 
 class HeadingIds(NamedTuple):
-    """What identifies a field's heading. With several in one field, an id is nobody's."""
+    """What identifies a field's heading, or each part of a subject that has subdivisions."""
 
     number: str | None = None  # Of the whole heading.
-    parts: dict[str, str] | None = None  # The number of each part that has its own.
+    parts: dict[str, str] | None = None  # The number of each part that has its own, by its text.
     uris: tuple[str, ...] = ()
     is_subdivided: bool = False
 
     def number_of(self, part: str) -> str | None:
-        """The number of one part."""
+        """The number of the part with this text."""
         return self.parts.get(part) if self.parts else None
 
 
@@ -27,20 +27,25 @@ NO_IDS = HeadingIds()
 
 
 def ids_in(field: Field) -> HeadingIds:
-    """A field's ids. In a subject, a $3 right before a part is that part's."""
-    codes = dict(field.subfields)
+    """A field's ids. A field with several headings gives none, as nothing says whose they are."""
     is_name = field.tag[0] == "7"
-    if "3" not in codes and "R" not in codes and not (is_name and "o" in codes):
-        return NO_IDS
-    is_one = field.tag[:2] == "71" or len(field.get_subfields("a")) < 2
     given = field.get_subfields("R", "o") if is_name else field.get_subfields("R")
-    uris = tuple(filter(None, map(standard_uri, given))) if is_one else ()
+    if not given and "3" not in field:
+        return NO_IDS
+    has_one_heading = field.tag[:2] == "71" or len(field.get_subfields("a")) < 2
+    uris = tuple(filter(None, map(standard_uri, given))) if has_one_heading else ()
     if is_name:
-        return HeadingIds(field.get("3") if is_one else None, None, uris)
-    is_subdivided = not codes.keys().isdisjoint(SUBDIVISIONS)
+        return HeadingIds(number=field.get("3") if has_one_heading else None, uris=uris)
+    return _subject_ids(field, has_one_heading, uris)
+
+
+def _subject_ids(field: Field, has_one_heading: bool, uris: tuple[str, ...]) -> HeadingIds:
+    """In a subject with subdivisions, a $3 right before a part is that part's."""
+    is_subdivided = any(code in SUBDIVISIONS for code, _ in field.subfields)
     numbered = [(number, part) for (code, number), part in pairwise(field.subfields) if code == "3"]
     is_for_a_part = is_subdivided and any(part.code in f"a{SUBDIVISIONS}" for _, part in numbered)
-    is_whole = is_one and len(field.get_subfields("3")) == 1 and not is_for_a_part
+    numbers = field.get_subfields("3")
+    is_for_the_whole = has_one_heading and len(numbers) == 1 and not is_for_a_part
     # $y is a place, which cannot be one of a subject's Concepts.
     parts = {clean(part.value): number for number, part in numbered if part.code in "ajxz"}
-    return HeadingIds(codes["3"] if is_whole else None, parts, uris, is_subdivided)
+    return HeadingIds(numbers[0] if is_for_the_whole else None, parts, uris, is_subdivided)

@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 from pymarc import Record
 
-_AUTHORITY_100 = re.compile(r"[\d #-]{8}[acx|][a-z]{3}")
-_BIBLIOGRAPHIC_100 = re.compile(r"[\d #-]{8}[a-lu|][\d ?.#xX-]{4}")
+# How 100 $a starts: the date of entry, then a heading's status and language, or a type and a year.
+_AUTHORITY_100 = re.compile(r"[\d #-]{8}[acx|][a-z]{3}")  # 19890601apor
+_BIBLIOGRAPHIC_100 = re.compile(r"[\d #-]{8}[a-lu|][\d ?.#xX-]{4}")  # 20201127d1572
+# In a 100 $a of the wrong length: all that stands before the first date (201127d), and the
+# language of cataloguing with the code that follows it (pory, before the 50).
 _FIRST_DATE = re.compile(r"(?:[\d #|-]{8}[^\d]|[\d #|-]{0,10}?[a-lu])(?=.{4})")
 _LANGUAGE_THEN_CHARSET = re.compile(r"[a-z]{3}[abcy |#-](?=\d\d)")
 

@@ -13,10 +13,13 @@ from pymarc import Field, Indicators, Subfield
 
 from unimarc_edm.marc.record import is_control
 
-_INDICATOR = r"(\*|!?[0-9a-z#|]+)"
+_INDICATOR = r"(\*|!?[0-9a-z#|]+)"  # *, #0, !1
 _PATH = re.compile(
-    rf"(leader|[0-9A-Za-z]{{3}})(?:\[{_INDICATOR},{_INDICATOR}\])?(?:>([0-9]{{3}}))?"
-    r"(?:\$((?:[a-z]-[a-z]|[0-9A-Za-z])+))?(?:/(\d+)(?:-(\d+))?)?",
+    r"(leader|[0-9A-Za-z]{3})"  # 461
+    rf"(?:\[{_INDICATOR},{_INDICATOR}\])?"  # [*,0]
+    r"(?:>([0-9]{3}))?"  # >210
+    r"(?:\$((?:[a-z]-[a-z]|[0-9A-Za-z])+))?"  # $ac-e
+    r"(?:/(\d+)(?:-(\d+))?)?",  # /9-12
     re.A,
 )
 _ANY = frozenset({"", *map(chr, range(256))})
@@ -28,7 +31,7 @@ _HOSTS = frozenset({*map(str, range(400, 500)), "576", "577", "604"})
 
 
 class Embedded(Field):
-    """A field that was read out of another, its `host`: as a rule, from behind a $1."""
+    """A field that was read out of another one, its `host`, such as the 200 behind a 461 $1."""
 
     __slots__ = ("host",)
     host: Field
@@ -90,15 +93,14 @@ class Path:
         secret = SECRET.get(embedded or tag, frozenset())
         if secret.intersection(codes):
             raise ValueError(f"{text!r} holds a login or a password, which is never written out.")
+        public = _LETTERS - secret - _STAFF.get(embedded or tag, frozenset())
         return cls(
-            found[0],
-            tag,
-            (_indicator(first), _indicator(second)) if first else None,
-            frozenset(codes)
-            if codes
-            else _LETTERS - secret - _STAFF.get(embedded or tag, frozenset()),
-            slice(int(start), int(end or start) + 1) if start else None,
-            embedded,
+            text=found[0],
+            tag=tag,
+            indicators=(_indicator(first), _indicator(second)) if first else None,
+            codes=frozenset(codes) or public,
+            positions=slice(int(start), int(end or start) + 1) if start else None,
+            embedded=embedded,
         )
 
     def __str__(self) -> str:

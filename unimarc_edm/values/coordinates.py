@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from pymarc import Field
 
-_DEGREES = re.compile(r"([nsew])([0-9]{3})([0-5][0-9])([0-5][0-9])")
-_DECIMAL = re.compile(r"[+-]?[0-9]{1,3}(\.[0-9]+)?")
+_DEGREES = re.compile(r"([nsew])([0-9]{3})([0-5][0-9])([0-5][0-9])")  # w0093000
+_DECIMAL = re.compile(r"[+-]?[0-9]{1,3}(\.[0-9]+)?")  # -9.5
 _WIDEST = 90  # In degrees. The middle of a wider area says nothing of it.
 
 
@@ -19,7 +19,8 @@ class Area(NamedTuple):
     south: float
 
     def __str__(self) -> str:
-        """
+        """The limits as a cataloguer writes them.
+
         >>> str(Area(-9.5, -6.25, 42, 37))
         'W 9°30′–W 6°15′ / N 42°–N 37°'
         """
@@ -45,9 +46,10 @@ class Area(NamedTuple):
 
 def area_of(field: Field) -> Area | None:
     """The area on Earth that a 123 gives, if it is well formed and has a middle worth giving."""
-    if not (field.get("p") or "ea").startswith("ea") or (field.get("p") or "")[2:3] == "s":
+    planet = field.get("p") or "ea"
+    if not planet.startswith("ea") or planet[2:3] == "s":  # Not the Earth, or its satellite.
         return None
-    for codes in ("qrst", "defg"):
+    for codes in ("qrst", "defg"):  # In decimal degrees, or else in degrees, minutes and seconds.
         west, east, north, south = (
             _degrees(field.get(code) or "", letters)
             for code, letters in zip(codes, ("we", "we", "sn", "sn"), strict=True)
@@ -56,7 +58,9 @@ def area_of(field: Field) -> Area | None:
             area = Area(
                 west, west if east is None else east, north, north if south is None else south
             )
-            width = area.east - area.west + 360 * (area.east < area.west)
+            width = area.east - area.west
+            if width < 0:  # It crosses the 180th meridian.
+                width += 360
             return area if width <= _WIDEST and 0 <= area.north - area.south <= _WIDEST else None
     return None
 
@@ -75,5 +79,8 @@ def _degrees(text: str, letters: str) -> float | None:
 
 def _shown(degrees: float, letters: str) -> str:
     minutes, seconds = divmod(round(abs(degrees) * 3600), 60)
-    rest = f"{minutes % 60}′{seconds}″" if seconds else f"{minutes % 60}′" if minutes % 60 else ""
-    return f"{letters[degrees >= 0]} {minutes // 60}°{rest}"
+    degrees_shown, minutes = divmod(minutes, 60)
+    text = f"{letters[0] if degrees < 0 else letters[1]} {degrees_shown}°"
+    if seconds:
+        return f"{text}{minutes}′{seconds}″"
+    return f"{text}{minutes}′" if minutes else text

@@ -8,23 +8,26 @@ from typing import NamedTuple
 
 from unimarc_edm.values import dates, words
 
+OPEN = ".."  # EDTF's sign for an open start or end.
+
+# What follows the first year: -1910, or " e 1910", whose joining word is checked apart.
 _TO_A_YEAR = re.compile(
     rf"\??\]?\s*(?:[-–]|([^\d\[\]()]{{1,8}}?) )\s*\[?(?:ca\.? ?)?({dates.YEAR})"
 )
-_TO_TWO_DIGITS = re.compile(r"[-–](\d\d)(?![\w?.-])")
-_OPEN_END = re.compile(r"\??\]?\s*[-–][\s.\]]*$")
-_OTHER_CALENDAR = re.compile(r"^\d{4} ?(?=\[=? ?\d{4}[\]/-])")
-_ISO_DAY = re.compile(r"\[?(\d{4})[-./](\d\d)[-./](\d\d)\]?\.?")
-_DAY_FIRST = re.compile(r"\[?(\d\d?)[-./](\d\d?)[-./](\d{4})\]?\.?")
-_ORDINAL = r"(?:(\d\d?)(?: [^\W\d]{1,3})?|([xvi]+)(?:e|eme|lea)?)"
-_CENTURIES = re.compile(rf"{_ORDINAL}(?: {_ORDINAL})?")
-_ROMAN_YEAR = re.compile(r"m(?:cm|cd|d?c{1,4}|d)(?:xc|xl|l?x{0,4})(?:ix|iv|v?i{0,4})")
-_EDTF = re.compile(r"(\d\d[\dX]{2}(?:-\d\d){0,2})(?:/(\d\d[\dX]{2})|([?~]))?")
+_TO_TWO_DIGITS = re.compile(r"[-–](\d\d)(?![\w?.-])")  # The -95 of 1750-95.
+_OPEN_END = re.compile(r"\??\]?\s*[-–][\s.\]]*$")  # The dash of 1990-.
+_OTHER_CALENDAR = re.compile(r"^\d{4} ?(?=\[=? ?\d{4}[\]/-])")  # The 1420 of 1420 [1999].
+_ISO_DAY = re.compile(r"\[?(\d{4})[-./](\d\d)[-./](\d\d)\]?\.?")  # 1914-07-29
+_DAY_FIRST = re.compile(r"\[?(\d\d?)[-./](\d\d?)[-./](\d{4})\]?\.?")  # 29/7/1914
+_ORDINAL = r"(?:(\d\d?)(?: [^\W\d]{1,3})?|([xvi]+)(?:e|eme|lea)?)"  # 18 th, xviiie
+_CENTURIES = re.compile(rf"{_ORDINAL}(?: {_ORDINAL})?")  # xvii xviii
+_ROMAN_YEAR = re.compile(r"m(?:cm|cd|d?c{1,4}|d)(?:xc|xl|l?x{0,4})(?:ix|iv|v?i{0,4})")  # mdclxxxv
+_EDTF = re.compile(r"(\d\d[\dX]{2}(?:-\d\d){0,2})(?:/(\d\d[\dX]{2})|([?~]))?")  # 1750/179X, 1890~
 _ROMAN = {"i": 1, "v": 5, "x": 10, "l": 50, "c": 100, "d": 500, "m": 1000}
 
 
-class Stated(NamedTuple):
-    """A date or a range, in the parts of EDTF. An open end is `..`; `mark` is `?` or `~`."""
+class EdtfDate(NamedTuple):
+    """A date or a range, in the parts of EDTF. `mark` is `?` (uncertain) or `~` (about)."""
 
     first: str = ""
     last: str = ""
@@ -37,13 +40,18 @@ class Stated(NamedTuple):
         return self.first + ("" if "X" in self.first else self.mark)
 
     @property
+    def is_one_date(self) -> bool:
+        """Whether it is a date, and no range."""
+        return bool(self.first) and not self.last
+
+    @property
     def year(self) -> str:
         """The first year that it names."""
-        return (self.last if self.first == ".." else self.first)[:4]
+        return (self.last if self.first == OPEN else self.first)[:4]
 
 
 @lru_cache(maxsize=4096)
-def stated(text: str) -> Stated:
+def stated(text: str) -> EdtfDate:
     """The first date in a text. What it cannot be sure of, it leaves out.
 
     >>> [str(stated(text)) for text in ("[entre 1900 e 1910]", "ca 1890", "avant 1955", "s.d.")]
@@ -52,21 +60,25 @@ def stated(text: str) -> Stated:
     text = _OTHER_CALENDAR.sub("", dates.corrected_first(text.strip()[:200]))
     if not (found := dates.first_year_in(text)):
         plain = words.plain(text)
-        return Stated(year) if (year := _roman_year(plain)) else _centuries(plain)
+        return EdtfDate(year) if (year := _roman_year(plain)) else _centuries(plain)
     year, after = dates.year(found[0]), text[found.end() :]
     if day := _day(text, year):
-        return Stated(day, mark="?" * ("?" in text))
+        return EdtfDate(day, mark="?" if "?" in text else "")
     if last := _last_year(year, after):
-        return Stated(year, last)
+        return EdtfDate(year, last)
     before = words.plain(text[: found.start()])
-    limit = words.pattern("before", "after").fullmatch(before)
-    if limit and words.pattern("before").fullmatch(before):
-        return Stated("..", year)
-    if limit:
-        return Stated(year, "..")
-    is_about = words.pattern("about").fullmatch(before) or words.plain(after) in ("ca", "circa")
-    mark = "~" if is_about else "?" * after.lstrip(" ]").startswith("?")
-    return Stated(year, mark=mark, is_running=_OPEN_END.match(after) is not None)
+    if words.pattern("before").fullmatch(before):
+        return EdtfDate(OPEN, year)
+    if words.pattern("after").fullmatch(before):
+        return EdtfDate(year, OPEN)
+    return EdtfDate(year, mark=_mark(before, after), is_running=bool(_OPEN_END.match(after)))
+
+
+def _mark(before: str, after: str) -> str:
+    """EDTF's sign for the doubt that the words before or after a year express, if any."""
+    if words.pattern("about").fullmatch(before) or words.plain(after) in ("ca", "circa"):
+        return "~"
+    return "?" if after.lstrip(" ]").startswith("?") else ""
 
 
 def is_day(text: str) -> bool:
@@ -79,12 +91,11 @@ def names_a_period(text: str) -> bool:
     return any(map(str.isdigit, text)) or bool(words.pattern("century").search(words.plain(text)))
 
 
-def from_edtf(text: str) -> Stated:
-    """The inverse of `str(Stated)`; no date for any other text."""
-    found = _EDTF.fullmatch(text)
-    return (
-        Stated(found[1], found[2] or "", found[3] or "") if found and dates.year(text) else Stated()
-    )
+def from_edtf(text: str) -> EdtfDate:
+    """The inverse of `str(EdtfDate)`; no date for any other text."""
+    if (found := _EDTF.fullmatch(text)) and dates.year(text):
+        return EdtfDate(found[1], found[2] or "", found[3] or "")
+    return EdtfDate()
 
 
 def calendar_date(year: str, month: int, day: int | None) -> str:
@@ -96,6 +107,7 @@ def calendar_date(year: str, month: int, day: int | None) -> str:
 
 
 def _day(text: str, year: str) -> str:
+    """The day or month that a text names; empty for one such as 3/4/1914, which may be two."""
     if found := _ISO_DAY.fullmatch(text):
         return calendar_date(year, int(found[2]), int(found[3]))
     if found := _DAY_FIRST.fullmatch(text):
@@ -112,6 +124,7 @@ def _day(text: str, year: str) -> str:
 
 
 def _last_year(first: str, after: str) -> str:
+    """The year that ends a range, in the text `after` its first year; empty if it is no range."""
     if found := _TO_A_YEAR.match(after):
         is_joined = not found[1] or words.pattern("until").fullmatch(words.plain(found[1]))
         last = dates.year(found[2]) if is_joined else ""
@@ -128,15 +141,16 @@ def _roman_year(text: str) -> str:
     return dates.year(str(_roman(letters))) if is_year else ""
 
 
-def _centuries(text: str) -> Stated:
+def _centuries(text: str) -> EdtfDate:
+    """The years of one or two centuries: 17XX for `s xviii`."""
     rest, count = words.pattern("century").subn("", text)
     if not count or not (found := _CENTURIES.fullmatch(" ".join(rest.split()))):
-        return Stated()
+        return EdtfDate()
     first, last = (
         dates.year(f"{int(figures or _roman(letters)) - 1:02}XX") if figures or letters else ""
         for figures, letters in (found.group(1, 2), found.group(3, 4))
     )
-    return Stated(first, last) if first and (not last or last > first) else Stated()
+    return EdtfDate(first, last) if first and (not last or last > first) else EdtfDate()
 
 
 def _roman(letters: str) -> int:

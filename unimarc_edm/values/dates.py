@@ -4,11 +4,11 @@ import re
 from datetime import date
 from functools import lru_cache
 
-YEAR = r"(?:[0-9]{4}|[0-9]{3}[-.?xXu_]|[0-9]{2}[-.?xXu_]{2})"
-_YEAR_IN_TEXT = re.compile(rf"(?<![0-9]){YEAR}(?![0-9])")
-_CODED_YEAR = re.compile(r"[0-9]+[-.?xXu_# |]*")
-_CORRECTION = re.compile(r"i\. ?e\.|sic pour|ali[áa]s")
-_LIFE = re.compile(rf"({YEAR}\??)?\s*[-–]\s*({YEAR}\??)?\.?")
+YEAR = r"(?:[0-9]{4}|[0-9]{3}[-.?xXu_]|[0-9]{2}[-.?xXu_]{2})"  # 1572, 157-, 15..
+_YEAR_IN_TEXT = re.compile(rf"(?<![0-9]){YEAR}(?![0-9])")  # The year in D.L. 1998.
+_CODED_YEAR = re.compile(r"[0-9]+[-.?xXu_# |]*")  # In 100 $a, blanks stand for digits too: 19##.
+_CORRECTION = re.compile(r"i\. ?e\.|sic pour|ali[áa]s")  # 1705 [i.e. 1750]
+_LIFE = re.compile(rf"({YEAR}\??)?\s*[-–]\s*({YEAR}\??)?\.?")  # 1524?-1580
 _PLAUSIBLE = ("0500", str(date.today().year + 10))
 
 

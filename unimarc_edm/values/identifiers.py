@@ -10,7 +10,7 @@ _FOLLOWED = [
     (re.compile(f"https?://{each['pattern']}", re.I), each["uri"])
     for each in table("followed").values()
 ]
-_ISNI = re.compile(r"(?:ISNI)?([0-9]{15}[0-9X])")
+_ISNI = re.compile(r"(?:ISNI)?([0-9]{15}[0-9X])")  # ISNI0000000121032683
 # A persistent identifier, bare or behind its label or resolver, and the form in which it is given.
 _PERSISTENT = {
     # 10.1000/182
@@ -58,6 +58,7 @@ def agency_uri(number: str, agency: str | None) -> str | None:
 
 
 def _ark_check(name: str) -> str:
+    """The check character that ends one of the BnF's ARKs."""
     total = sum(
         max(_ARK_DIGITS.find(character), 0) * place for place, character in enumerate(name, 1)
     )

@@ -7,17 +7,17 @@ from unimarc_edm.values import words
 from unimarc_edm.values.markup import without_entities, without_tags
 from unimarc_edm.values.text import clean, paired
 
-_DOUBT = re.compile(r" ?\?|[,\[]\s*etc\b\.?\]?$")
-_BRACKETED = re.compile(r"\[[^\[\]]*\]")
-_CORRECTED = re.compile(r"\[i\. ?e\.,? ([^\[\];]+)\]\W*$")
-_RUN_OF_YEARS = re.compile(r"(?:^|, ?)(?:1[4-9]|20)[\d?]{2}-(?:\d{4})?$")  # It belongs in $d.
+_DOUBT = re.compile(r" ?\?|[,\[]\s*etc\b\.?\]?$")  # What follows the name in Faro? and Paris [etc.]
+_BRACKETED = re.compile(r"\[[^\[\]]*\]")  # [s.n.]
+_CORRECTED = re.compile(r"\[i\. ?e\.,? ([^\[\];]+)\]\W*$")  # Amsterdam [i.e. Paris]
+_RUN_OF_YEARS = re.compile(r"(?:^|, ?)(?:1[4-9]|20)[\d?]{2}-(?:\d{4})?$")  # Plon, 1999-
 _DOUBLED_CODE = re.compile(r"^a(?=\[?[A-Z][a-z])")  # $aaLondon
-_WRAPPED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)\.?")
-_BETWEEN_PLACES = re.compile(r";(?= |\w{3})(?![^()]*\))")
+_WRAPPED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)\.?")  # [Faro], (Faro)
+_BETWEEN_PLACES = re.compile(r";(?= |\w{3})(?![^()]*\))")  # Faro ; Beja, but not Lyon (Rhône ; F)
 _DEPARTMENT = re.compile(r"^\d\d-(?=[^\W\d])")  # French imprints have 62-Arras.
-_UNDIVIDED = re.compile(r"([^,;]+), [^;]{12}")
-_PLACE_AND_NAMES = re.compile(r"[^:;,]+((?: : [^:;,]+)+)(, \[?\d{4}\]?\.?)?")
-_FUNCTION = re.compile(r"^\[?([a-zà-ÿ]+)\b|[\[(]([a-zà-ÿ]+)\.?[\])]$")
+_UNDIVIDED = re.compile(r"([^,;]+), [^;]{12}")  # Paris, Librairie Plon
+_PLACE_AND_NAMES = re.compile(r"[^:;,]+((?: : [^:;,]+)+)(, \[?\d{4}\]?\.?)?")  # Faro : Lux, 1982
+_FUNCTION = re.compile(r"^\[?([a-zà-ÿ]+)\b|[\[(]([a-zà-ÿ]+)\.?[\])]$")  # diff. Sono, Sono (diff.)
 _A_IS_AN_ARTICLE = ("pt", "gl", "es")  # Spanish books use the Galician names of Galician towns.
 _LONGEST_TEXT = 1000
 _LONGEST_UNKNOWN = 50  # In characters.
@@ -42,6 +42,7 @@ def places(text: str, has_publisher: bool = True, language: str | None = None) -
 
 
 def _place(text: str, language: str | None) -> str:
+    """One place, without its brackets, doubts and preposition, or a printer typed after it."""
     text = _DOUBLED_CODE.sub("", text)
     if corrected := _CORRECTED.search(text):  # The place on the title page is false.
         text = corrected[1]

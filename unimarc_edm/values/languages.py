@@ -9,13 +9,14 @@ from iso639.exceptions import DeprecatedLanguageValue, InvalidLanguageValue
 from unimarc_edm.common.data import table
 from unimarc_edm.common.strings import fold
 
-_WITH_REGION = re.compile(r"([a-z]{2,3})[-_](?:[a-z]{2}|[a-z]{4})")
+_WITH_REGION = re.compile(r"([a-z]{2,3})[-_](?:[a-z]{2}|[a-z]{4})")  # pt-br, sr_latn
 _NOT_LATIN, _EITHER = (
     frozenset(table("languages")["scripts"][name].split()) for name in ("not_latin", "either")
 )
 _LATIN_LETTER = re.compile("[A-Za-z]")
+# Greek, Cyrillic, Hebrew, Arabic and the scripts of Asia and Africa.
 _OTHER_LETTER = re.compile("[\u0370-\u1cff\u1f00-\u1fff\u2c80-\u2dff\u3040-\ud7ff]")
-_RUN_TOGETHER = re.compile(r"(?:[a-z]{3}[ ,;/+]*){2,}")
+_RUN_TOGETHER = re.compile(r"(?:[a-z]{3}[ ,;/+]*){2,}")  # porfre, fre eng
 
 
 @lru_cache(maxsize=2048)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from itertools import groupby, pairwise
+from operator import itemgetter
 
 from pymarc import Field, Subfield
 
@@ -11,13 +12,15 @@ from unimarc_edm.values.markup import without_tags
 from unimarc_edm.values.text import clean, joined, paired, visible
 
 SUBDIVISIONS = "jxyz"
-_OPEN_END = re.compile(r"(?<=-)\s*(?:\.{3,4}|_{4})|^\.{3,4}(?=-)")
+_OPEN_END = re.compile(r"(?<=-)\s*(?:\.{3,4}|_{4})|^\.{3,4}(?=-)")  # The dots of 1958-....
 _TITLE_SEPARATORS = {"a": " ; ", "e": " : ", "h": ". ", "i": ". ", "v": " ; "}
 _TITLE_TAGS = ("200", "225", "500", "530")
 _UNIFORM_TITLE_PARTS = "lnqrsuw"  # Form, version, and a musical work's medium, number and key.
-_ANGLED_END = re.compile(r" *<([^<>]*)>\.?$")
-_DATES_AT_END = re.compile(r" \((\d\d[\d.?]{2,3}-[\d.…?]*)\)$")
-_SHELF_MARK = re.compile(r" ?<(?=[^<>=]*\d)(?=[^<>]*[^\W\d])[^<>=]*>")
+_ANGLED_END = re.compile(r" *<([^<>]*)>\.?$")  # Verdi, Anna <1801-1870>
+_DATES_AT_END = re.compile(r" \((\d\d[\d.?]{2,3}-[\d.…?]*)\)$")  # Palma (1971-....)
+_SHELF_MARK = re.compile(r" ?<(?=[^<>=]*\d)(?=[^<>]*[^\W\d])[^<>=]*>")  # < P 8° 2156 >
+_WRAPPED = re.compile(r"[(<]([^()<>]*)[)>]\.?")  # (Porto)
+_BRACKETS = re.compile("[<>()]")  # Those of <1972- > and (1843-1923).
 
 
 def person(subfields: list[Subfield]) -> str:
@@ -84,7 +87,7 @@ def life_dates(text: str) -> str:
     >>> life_dates("<1972-    >"), life_dates("(1843-1923)"), life_dates("1958-....")
     ('1972-', '1843-1923', '1958-')
     """
-    dates = with_open_end(clean(re.sub("[<>()]", "", visible(text)))).strip()
+    dates = with_open_end(clean(_BRACKETS.sub("", visible(text)))).strip()
     dates = dates.replace(" - ", "-")
     return dates if dates.strip(".-? ") else ""
 
@@ -97,7 +100,7 @@ def with_open_end(dates: str) -> str:
 def body(subfields: list[Subfield]) -> str:
     """`Body. Unit (qualifier)` or `Meeting (number ; date ; place)`. Empty without $a."""
     name, has_a = "", False
-    qualifiers: list[tuple[int, str]] = []
+    qualifiers: list[tuple[int, str]] = []  # Each with its place in the order c, d, f, e.
     for code, value in subfields:
         if code in "abgh" and (part := paired(clean(value), "(", ")")):
             if code in "ab" and name:
@@ -112,14 +115,13 @@ def body(subfields: list[Subfield]) -> str:
 def _qualified(name: str, qualifiers: list[tuple[int, str]]) -> str:
     if not qualifiers:
         return name
-    return (
-        f"{name} ({' ; '.join(part for _, part in sorted(qualifiers, key=lambda each: each[0]))})"
-    )
+    in_order = sorted(qualifiers, key=itemgetter(0))
+    return f"{name} ({' ; '.join(part for _, part in in_order)})"
 
 
 def _unwrapped(text: str) -> str:
     text = clean(text)
-    whole = re.fullmatch(r"[(<]([^()<>]*)[)>]\.?", text)
+    whole = _WRAPPED.fullmatch(text)
     return clean(whole[1] if whole else paired(paired(text, "(", ")"), "<", ">"))
 
 
@@ -190,6 +192,7 @@ def linked_title(field: Field, with_number: bool = True) -> str:
 
 
 def _name_and_title(subfields: list[Subfield]) -> str:
+    """`Name. Title` from embedded fields. With standard subfields, `heading` adds $t."""
     parts = [
         _HEADINGS.get(each.tag[1:], title)(each.subfields)
         if each.tag.startswith("7")
@@ -217,7 +220,9 @@ def heading(field: Field) -> str:
     """A subject field, or any heading of an authority record, with its subdivisions."""
     kind = _SUBJECT_HEADINGS.get(field.tag, "") if field.tag.startswith("6") else field.tag[1:]
     text = _HEADINGS.get(kind, _topic)(field.subfields)
-    for code, value in field.subfields if text else ():
+    if not text:
+        return ""
+    for code, value in field.subfields:
         if (code == "t" or code in SUBDIVISIONS) and (part := clean(value)):
             text = joined(text, ". " if code == "t" else " -- ", part)
     return text

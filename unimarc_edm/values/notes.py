@@ -7,11 +7,11 @@ from unimarc_edm.common.data import table
 from unimarc_edm.values.text import clean
 
 _RULES = table("description")
-_CODED_DATE = re.compile(r"(\d{4})(\d\d)(\d\d)")
+_CODED_DATE = re.compile(r"(\d{4})(\d\d)(\d\d)")  # 19140700, where 00 is an unknown day.
 
 
 def punctuated(tag: str, subfields: Iterable[tuple[str, str]]) -> list[str]:
-    """The values of a field.
+    """The values of a note field. A subfield joins the one before it, or starts a new value.
 
     >>> punctuated("326", [("a", "Semanal"), ("b", "1948-2004"), ("a", "Mensal")])
     ['Semanal (1948-2004)', 'Mensal']
@@ -27,6 +27,7 @@ def punctuated(tag: str, subfields: Iterable[tuple[str, str]]) -> list[str]:
             values.append([part])
             continue
         template = " {}" if part[0] == "(" else templates[code]
-        is_doubled = template[0] == values[-1][-1][-1] == "."
-        values[-1].append(template[is_doubled:].format(part))
+        if template.startswith(".") and values[-1][-1].endswith("."):
+            template = template[1:]
+        values[-1].append(template.format(part))
     return ["".join(parts) for parts in values]

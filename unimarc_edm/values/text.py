@@ -7,33 +7,38 @@ from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.values.markup import without_entities, without_tags
 
 _ISBD = " \xa0,;:/="
+# Any character but plain Latin text: one that may be a mark, an accent to compose or a control.
 _NEEDS_CARE = re.compile(r'[^ -"$\'-)+-;=A-Z^-~\xc0-\xff]')
-_SPACES = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]")
+_LINE_BREAK = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]")  # Or a tab.
+# Controls, the soft hyphen, marks of direction, and what XML cannot hold.
 _INVISIBLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069"
     "\ud800-\udfff\ufeff\ufffe\uffff]"
 )
-_CODE_POINT = re.compile(r"<U\+([0-9A-F]{4})>")
-# <<The >>fig, <O >poder, <L'>homme and <shown=sorted>; but not <b>, <a href="x"> or x < y.
-_SORTING = re.compile(
-    r"""<<(?! )([^<>]{1,30})>>|<([^\W\d_]{1,8}[ '’-]|[^\W\d_]{1,3} [^\W\d_]{1,3} )>"""
-    r"""|<(?! )([^<>="]{1,60})=[^<>="/]{0,60}>|^\?([^?]{1,12}[ '’])\?(?=\S)"""
+_CODE_POINT = re.compile(r"<U\+([0-9A-F]{4})>")  # <U+00E9>
+_LETTER_BY_NUMBER = re.compile(r"#(\d{3})#")  # #232# for è.
+_ESCAPED_APOSTROPHE = re.compile(r"(?<=\w)\\'")  # l\'eau
+_ENDS_IN_URL = re.compile(r"://\S+$")  # See http://example.org/
+# The words to skip in sorting; but not <b>, <a href="x"> or x < y.
+_NON_SORTING = re.compile(
+    r"<<(?! )([^<>]{1,30})>>"  # <<The >>fig
+    r"|<([^\W\d_]{1,8}[ '’-]|[^\W\d_]{1,3} [^\W\d_]{1,3} )>"  # <O >poder, <L'>homme, <De la >vie
+    r"""|<(?! )([^<>="]{1,60})=[^<>="/]{0,60}>"""  # <shown=sorted>
+    r"|^\?([^?]{1,12}[ '’])\?(?=\S)"  # ?A ?casa, where an export lost the control characters.
 )
-_ENDS_IN_URL = re.compile(r"://\S+$")
-# SBN stars the word to sort by: La *strada, The *Beatles. But *this* is emphasis, and The *nix book
-# has a star of its own, so a small letter counts only after an article such as La or Der.
+# <Little Women>: a title or a number in angle brackets, which a web page would take for a tag.
+_ANGLED = re.compile(r'(?<![\w<])<(?!(?:[abipu]|br|em|hr|li|ul|su[bp])>)(\w[^<>="/]*(?<! ))>(?!\w)')
+# SBN stars the word to sort by. But *this* is emphasis, and *nix and *BSD have stars of their own.
 _STARRED = re.compile(
-    r"(?:(?:(?:I|Il|Lo|La|Gli|Le|Les|Un[aoe]?|El|Los|Las|Der|Die|Das) |(?:L|Un|Gl)['’] ?)\*[^\W\d_]"
-    r"|(?:[^\W\d_]{1,5}[ '’])?\*[A-ZÀ-Þ](?![A-Z]))(?!.*\w\*)"
+    r"(?:(?:(?:I|Il|Lo|La|Gli|Le|Les|Un[aoe]?|El|Los|Las|Der|Die|Das) |(?:L|Un|Gl)['’] ?)"
+    r"\*[^\W\d_]"  # La *strada
+    r"|(?:[^\W\d_]{1,5}[ '’])?\*[A-ZÀ-Þ](?![A-Z]))"  # The *Beatles
+    r"(?!.*\w\*)"
 )
+_STAR = re.compile(r"(?<![\w*])\*(?=\w)")  # The star of *strada.
 # Older SBN records have \Roma! or ³Roma´ for [Roma].
 _SBN_BRACKETS = re.compile(r"(?<!\S)(?:\\([^\\!]{1,40})!|³([^³´]{1,40})´)(?!\w)")
 _SORTED_PERIOD = re.compile(r"\+\*[^+]*\+:([^:]*):?")  # The BnF has +* 1900......+:20e siècle:
-_STAR = re.compile(r"(?<![\w*])\*(?=\w)")
-# Some systems put a title or a number in angle brackets, which a web page would take for a tag.
-_ANGLED = re.compile(r'(?<![\w<])<(?!(?:[abipu]|br|em|hr|li|ul|su[bp])>)(\w[^<>="/]*(?<! ))>(?!\w)')
-_ESCAPED_APOSTROPHE = re.compile(r"(?<=\w)\\'")
-_LETTER_BY_NUMBER = re.compile(r"#(\d{3})#")
 
 
 def clean(text: str) -> str:
@@ -49,6 +54,7 @@ def clean(text: str) -> str:
     if "  " in text:
         text = re.sub("  +", " ", text)
     trimmed = text.strip(_ISBD)
+    # A link at the end keeps its own final / or =.
     if "://" in trimmed and (url := _ENDS_IN_URL.search(text.rstrip(" ,;:"))):
         return trimmed + url[0][len(url[0].rstrip("/=")) :]
     return trimmed
@@ -59,13 +65,14 @@ def visible(text: str) -> str:
     if "<U+" in text:
         text = _CODE_POINT.sub(lambda point: chr(int(point[1], 16)), text)
     if not text.isprintable():
-        text = _INVISIBLE.sub("", _SPACES.sub(" ", text))
+        text = _INVISIBLE.sub("", _LINE_BREAK.sub(" ", text))
     return without_credentials(unicodedata.normalize("NFC", text)).strip()
 
 
 def _without_marks(text: str) -> str:
+    """The text without the signs that library systems add. Quick tests spare most patterns."""
     if "<" in text or text.startswith("?"):
-        text = _SORTING.sub(_shown, text)
+        text = _NON_SORTING.sub(_shown, text)
         text = text if "</" in text else _ANGLED.sub(r"\1", text)
     if "\\'" in text:  # An export escaped its apostrophes.
         text = _ESCAPED_APOSTROPHE.sub("'", text)
@@ -84,6 +91,7 @@ def _letter(number: re.Match[str]) -> str:
 
 
 def _shown(marked: re.Match[str]) -> str:
+    """The words inside whichever kind of non-sorting mark was found."""
     return marked[marked.lastindex or 0]
 
 

@@ -6,8 +6,8 @@ from functools import cache
 from unimarc_edm.common.data import table
 from unimarc_edm.common.strings import fold
 
-_WORD = re.compile(r"[^\W\d_]+|\d+")
-_NUMBER = r"\d+|(?=[ivxl])l?x{0,3}(?:ix|iv|v?i{0,3})"
+_WORD = re.compile(r"[^\W\d_]+|\d+")  # A run of letters, or one of figures: vol, 3.
+_NUMBER = r"\d+|(?=[ivxl])l?x{0,3}(?:ix|iv|v?i{0,3})"  # 14, xiv
 
 
 def plain(text: str) -> str:
@@ -31,11 +31,16 @@ def pattern(*meanings: str) -> re.Pattern[str]:
 
 
 def _choices(*meanings: str) -> str:
-    choices = {
-        plain(entry) + (" .+" if entry.endswith(" *") else r"\w*" if entry.endswith("*") else "")
-        for meaning in meanings
-        for entry in entries(meaning)
-    }
+    """The entries of these lists as the alternatives of a regular expression."""
+    choices = set()
+    for meaning in meanings:
+        for entry in entries(meaning):
+            if entry.endswith(" *"):  # Any further words.
+                choices.add(plain(entry) + " .+")
+            elif entry.endswith("*"):  # Any ending.
+                choices.add(plain(entry) + r"\w*")
+            else:
+                choices.add(plain(entry))
     return "|".join(sorted(choices, key=lambda choice: (-len(choice), choice)))
 
 
@@ -67,7 +72,8 @@ def starts_with_numbering(title: str) -> bool:
         return False
     if found.end() == len(text):
         return True
-    last = list(_WORD.finditer(folded := fold(title[:80])))[found[0].count(" ")]
-    rest = folded[last.end() :]
+    folded = fold(title[:80])
+    last_word = list(_WORD.finditer(folded))[found[0].count(" ")]
+    rest = folded[last_word.end() :]
     is_compound = rest[:1] == "-" and rest[1:2].isalpha()  # N4-Macrocyclic
     return rest.lstrip()[:1] in ".,:;()[]/=-–" and not is_compound

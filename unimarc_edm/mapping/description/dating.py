@@ -1,6 +1,6 @@
-"""Dates an object by its 100 $a/8-16 and by what its imprint says.
+"""Dates an object by the codes in 100 $a/8-16 and by its imprint (210 or 214).
 
-The coded dates decide. The imprint adds what they cannot hold (a day, a range, a doubt), and takes
+The coded dates decide. The imprint adds what they cannot hold: a day, a range or a doubt. It takes
 their place where they are missing, vaguer, or of a type that the record cannot have.
 """
 
@@ -14,17 +14,18 @@ from unimarc_edm.common.data import table
 from unimarc_edm.marc.coded import GeneralData
 from unimarc_edm.marc.paths import Path
 from unimarc_edm.values import dates
-from unimarc_edm.values.date_statements import Stated, calendar_date, stated
+from unimarc_edm.values.date_statements import OPEN, EdtfDate, calendar_date, stated
 
-_TYPES = {code: name for name, code in table("description")["date_types"].items()}
-_SERIAL = ("current", "ceased", "status_unknown")
-_RUNS = (*_SERIAL, "over_years")
-_IMPRINT = [Path.parse(path) for path in ("210$d", "214[*,#01]$d")]
-_OTHER_DATES = [Path.parse(path) for path in ("214$d", "210$h")]
+_DATE_TYPES = {code: name for name, code in table("description")["date_types"].items()}
+_SERIAL_TYPES = ("current", "ceased", "status_unknown")
+_RUN_TYPES = (*_SERIAL_TYPES, "over_years")
+_STILL_RUNNING = "9999"  # The second date of a run that has not ended.
+_PUBLICATION = [Path.parse(path) for path in ("210$d", "214[*,#01]$d")]
+_MANUFACTURE = [Path.parse(path) for path in ("214$d", "210$h")]
 _ORIGINAL = [Path.parse(path) for path in ("455>210$d", "455>214$d", "455$d")]
-_NONE = Stated()
-_YEAR = re.compile(r"\d[\dX]{3}")
-_DOUBTED = re.compile(r"\d\d(?:\d\d|\d-|--)\]?\?")  # In 19?? and 199?, the sign is only a digit.
+_NO_DATE = EdtfDate()
+_EDTF_YEAR = re.compile(r"\d[\dX]{3}")  # 1572, 19XX
+_DOUBTED_YEAR = re.compile(r"\d\d(?:\d\d|\d-|--)\]?\?")  # 1890?, [19--]?; in 199? it is a digit.
 
 
 class Dates(NamedTuple):
@@ -36,83 +37,188 @@ class Dates(NamedTuple):
     issued: str = ""
     created: str = ""
     run: str = ""
-    period: Stated = _NONE
+    period: EdtfDate = _NO_DATE
     is_unpublished: bool = False
+
+
+class _CodedDates(NamedTuple):
+    """100 $a/8-16: the type by its name in `vocab/description.toml`, and the two dates."""
+
+    type: str
+    first: str  # In EDTF, as is `second`; empty if it is no year.
+    second: str
+    second_as_typed: str
 
 
 def dates_of(
     coded: GeneralData, by_tag: dict[str, list[Field]], leader: str, is_unpublished: bool
 ) -> Dates:
-    """The dates of a record."""
-    imprint = _texts(_IMPRINT, by_tag) or _texts(_OTHER_DATES, by_tag)
+    """The dates of a record. What `is_unpublished` has a date of creation, and none of issue."""
+    imprint = _texts(_PUBLICATION, by_tag) or _texts(_MANUFACTURE, by_tag)
     original = _texts(_ORIGINAL, by_tag)[:1] if len(by_tag.get("455", ())) == 1 else ()
-    return _dates(coded[:3], imprint, original, leader[7:8] in ("s", "i"), is_unpublished)
+    return _dates(coded, imprint, original, leader[7:8] in ("s", "i"), is_unpublished)
 
 
-def leave_out_imprint(told: Dates, by_tag: dict[str, list[Field]]) -> bool:
-    """Whether the imprint starts or ends in a year, or has a doubt, that these dates do not say."""
-    return _leave_out(f"{told.issued} {told.created} {told.run}", _texts(_IMPRINT, by_tag))
+def imprint_adds_date_info(given: Dates, by_tag: dict[str, list[Field]]) -> bool:
+    """Whether the imprint starts or ends in a year, or has a doubt, that these dates lack."""
+    edtf = f"{given.issued} {given.created} {given.run}"
+    return _adds_date_info(edtf, _texts(_PUBLICATION, by_tag))
 
 
 @lru_cache(maxsize=8192)
-def _leave_out(told: str, imprint: tuple[str, ...]) -> bool:
-    said = [each for each in map(stated, imprint) if each.first]
-    if not said:
+def _adds_date_info(edtf: str, texts: tuple[str, ...]) -> bool:
+    imprint = _dates_in(texts)
+    if not imprint:
         return False
-    has_doubt = any(each.mark for each in said) or any(map(_DOUBTED.search, imprint))
-    if has_doubt and "?" not in told and "~" not in told:
+    has_doubt = any(date.mark for date in imprint) or any(map(_DOUBTED_YEAR.search, texts))
+    if has_doubt and "?" not in edtf and "~" not in edtf:
         return True
-    years = sorted(_YEAR.findall(" ".join(map(str, said))), key=dates.earliest)
-    ends = years[:1] if any(each.is_running for each in said) else [years[0], years[-1]]
-    return not all(any(_agree(end, year) for year in _YEAR.findall(told)) for end in ends)
+    years = sorted(_EDTF_YEAR.findall(" ".join(map(str, imprint))), key=dates.earliest)
+    ends = years[:1] if any(date.is_running for date in imprint) else [years[0], years[-1]]
+    return not all(any(_agree(end, year) for year in _EDTF_YEAR.findall(edtf)) for end in ends)
 
 
 def _texts(paths: list[Path], by_tag: dict[str, list[Field]]) -> tuple[str, ...]:
     texts: list[str] = []
     for path in paths:
-        for field in path.fields(by_tag) if path.tag in by_tag else ():
-            texts += path.values(field)
+        if path.tag in by_tag:
+            for field in path.fields(by_tag):
+                texts += path.values(field)
     return tuple(texts)
 
 
-@lru_cache(maxsize=8192)
+def _dates_in(texts: tuple[str, ...]) -> list[EdtfDate]:
+    return [date for date in map(stated, texts) if date.first]
+
+
+@lru_cache(maxsize=8192)  # A catalogue has few different dates, and each takes work to read.
 def _dates(
-    coded: tuple[str, str, str],
-    imprint: tuple[str, ...],
-    original: tuple[str, ...],
+    general: GeneralData,
+    imprint_texts: tuple[str, ...],
+    original_texts: tuple[str, ...],
     is_serial: bool,
     is_unpublished: bool,
 ) -> Dates:
-    kind, first, second = _TYPES.get(coded[0], ""), _year(coded[1]), _year(coded[2])
-    said = [each for each in map(stated, imprint) if each.first]
-    if kind in _SERIAL and not is_serial and said and not any(_agree(first, e.year) for e in said):
-        kind, first = "", ""
-    if not is_serial and said and not any(_covers(each, first) for each in said):
-        # The imprint overrules a vague code, or a first date where the second agrees with it.
-        if "X" in first:
-            first = ""
-        elif not kind and any(each.year == second for each in said):
-            first = second
-    if kind in _RUNS or (is_serial and kind in ("", "uncertain")):
-        start, end = _run(kind, first, coded[2], said, is_serial)
-        period = Stated(start.first, end) if end not in ("", "..") else start
-        run = f"{start.year}/{end}" if end else ""
+    imprint = _dates_in(imprint_texts)
+    coded = _CodedDates(
+        _DATE_TYPES.get(general.date_type, ""),
+        _coded_year(general.first_date),
+        _coded_year(general.second_date),
+        general.second_date,
+    )
+    if imprint and not is_serial:
+        coded = _corrected_by_imprint(coded, imprint)
+    if coded.type in _RUN_TYPES or (is_serial and coded.type in ("", "uncertain")):
+        start, period, run = _run(coded, imprint, is_serial)
     else:
-        start = period = _single(kind, first, coded[2], said)
+        start = period = _single_date(coded, imprint)
         run = ""
-    made = Stated(second) if kind in ("reproduction", "production") else _NONE
-    if not made.first and original:
-        made = stated(original[0])
-    if made.first and (not start.first or dates.earliest(made.year) < dates.latest(start.year)):
-        return Dates(str(start), str(made), run, made)
-    if is_unpublished or kind == "collection":
-        return Dates("", run if run.endswith("..") else str(period), "", period, True)
-    return Dates(str(start), "", run, period)
+    if original := _date_of_original(coded, original_texts, start):
+        return Dates(issued=str(start), created=str(original), run=run, period=original)
+    if is_unpublished or coded.type == "collection":
+        created = run if run.endswith(OPEN) else str(period)
+        return Dates(created=created, period=period, is_unpublished=True)
+    return Dates(issued=str(start), run=run, period=period)
 
 
-def _year(coded: str) -> str:
-    year = dates.year(coded) if len(coded) == 4 else ""
+def _coded_year(code: str) -> str:
+    year = dates.year(code) if len(code) == 4 else ""
     return "" if year.endswith("XXX") else year
+
+
+def _corrected_by_imprint(coded: _CodedDates, imprint: list[EdtfDate]) -> _CodedDates:
+    """A monograph's codes, without what both its imprint and the codes themselves put in doubt."""
+    if coded.type in _SERIAL_TYPES and not any(_agree(coded.first, date.year) for date in imprint):
+        coded = coded._replace(type="", first="")
+    if any(_covers(date, coded.first) for date in imprint):
+        return coded
+    if "X" in coded.first:
+        return coded._replace(first="")
+    if not coded.type and any(date.year == coded.second for date in imprint):
+        return coded._replace(first=coded.second)
+    return coded
+
+
+def _date_of_original(
+    coded: _CodedDates, texts: tuple[str, ...], issued: EdtfDate
+) -> EdtfDate | None:
+    """The date of what a reproduction reproduces, from 100 or 455, if it is the earlier one."""
+    if coded.type in ("reproduction", "production") and coded.second:
+        original = EdtfDate(coded.second)
+    else:
+        original = stated(texts[0]) if texts else _NO_DATE
+    is_earlier = not issued.first or dates.earliest(original.year) < dates.latest(issued.year)
+    return original if original.first and is_earlier else None
+
+
+def _single_date(coded: _CodedDates, imprint: list[EdtfDate]) -> EdtfDate:
+    """The date of something that came out, or was made, at one time."""
+    year, is_uncertain = coded.first, coded.type == "uncertain"
+    if not year:
+        return imprint[0] if imprint else _NO_DATE
+    if coded.type == "detailed" and (day := _coded_day(year, coded.second_as_typed)):
+        return EdtfDate(day)
+    if coded.type in ("uncertain", "collection") and _is_after(coded.second, year):
+        return EdtfDate(year, coded.second)
+    written = next((date for date in imprint if _covers(date, year)), None)
+    if written is None:
+        return EdtfDate(year, mark="?" if is_uncertain else "")
+    if is_uncertain:
+        return written._replace(mark=written.mark or "?") if len(written.first) == 4 else written
+    is_vaguer = written.year.count("X") > year.count("X")
+    return EdtfDate(year, mark=written.mark) if is_vaguer else written
+
+
+def _coded_day(year: str, month_and_day: str) -> str:
+    """The day or month of a detailed date, whose second part is MMDD; empty if it is none."""
+    month, day = month_and_day[:2], month_and_day[2:]
+    if not year.isdigit() or not month.isdecimal():
+        return ""
+    return calendar_date(year, int(month), (int(day) or None) if day.isdecimal() else None)
+
+
+def _run(
+    coded: _CodedDates, imprint: list[EdtfDate], is_serial: bool
+) -> tuple[EdtfDate, EdtfDate, str]:
+    """The start of a run, the period that it is known to cover, and the run in EDTF."""
+    start = _start_of_run(coded.first, imprint)
+    end = _end_of_run(coded, imprint, start.year, is_serial) if start.is_one_date else ""
+    if not end:
+        return start, start, ""
+    period = start if end == OPEN else EdtfDate(start.first, end)
+    return start, period, f"{start.year}/{end}"
+
+
+def _start_of_run(year: str, imprint: list[EdtfDate]) -> EdtfDate:
+    """The coded year, or the earliest date of the imprint if that says the same more exactly."""
+    if not imprint:
+        return EdtfDate(year)
+    written = min(imprint, key=lambda date: dates.earliest(date.year))
+    if year and ("X" in written.year or not _agree(year, written.year)):
+        return EdtfDate(year)
+    if len(written.first) != 4 or written.last == OPEN:
+        return written
+    return EdtfDate(written.year, mark=written.mark)
+
+
+def _end_of_run(coded: _CodedDates, imprint: list[EdtfDate], start: str, is_serial: bool) -> str:
+    """The last year of a run; `OPEN` if it goes on; empty if the codes and imprint disagree."""
+    is_running = any(date.is_running for date in imprint)
+    written_end = ""
+    if not is_running:
+        written_end = max((date.last for date in imprint if date.last != OPEN), default="")
+    end = coded.second if coded.type else ""
+    if not end or ("X" in end and _agree(end, written_end)):
+        end = "" if coded.type == "current" else written_end
+    if end:
+        is_disputed = is_running and coded.type != "ceased"
+        return end if _is_after(end, start) and not is_disputed else ""
+    is_coded_open = coded.second_as_typed == _STILL_RUNNING
+    if coded.type == "current" and not written_end and (is_coded_open or is_serial or is_running):
+        return OPEN
+    if coded.type == "over_years" and (is_running or (is_coded_open and coded.first == start)):
+        return OPEN
+    return ""
 
 
 def _agree(one: str, other: str) -> bool:
@@ -122,57 +228,10 @@ def _agree(one: str, other: str) -> bool:
     )
 
 
-def _single(kind: str, first: str, second: str, said: list[Stated]) -> Stated:
-    """The date of something that came out, or was made, at one time."""
-    if kind == "detailed" and first.isdigit() and second[:2].isdecimal():
-        day = int(second[2:]) if second[2:].isdecimal() else 0
-        if date := calendar_date(first, int(second[:2]), day or None):
-            return Stated(date)
-    if kind in ("uncertain", "collection") and first and _is_after(last := _year(second), first):
-        return Stated(first, last)
-    if not first:
-        return said[0] if said else _NONE
-    text = next((each for each in said if _covers(each, first)), None)
-    if text is None:
-        return Stated(first, mark="?" * (kind == "uncertain"))
-    if kind != "uncertain":
-        is_vaguer = text.year.count("X") > first.count("X")
-        return Stated(first, mark=text.mark) if is_vaguer else text
-    return text._replace(mark=text.mark or "?") if len(text.first) == 4 else text
-
-
-def _covers(text: Stated, year: str) -> bool:
-    is_between = text.last not in ("", "..") and text.year <= year <= text.last
-    return is_between or _agree(text.year, year)
+def _covers(date: EdtfDate, year: str) -> bool:
+    is_between = date.last not in ("", OPEN) and date.year <= year <= date.last
+    return is_between or _agree(date.year, year)
 
 
 def _is_after(last: str, first: str) -> bool:
     return bool(last) and last != first and dates.latest(last) >= dates.earliest(first)
-
-
-def _run(
-    kind: str, first: str, second: str, said: list[Stated], is_serial: bool
-) -> tuple[Stated, str]:
-    """The start and the end of a run. The end is `..` if it goes on, and empty if in doubt."""
-    said = sorted(said, key=lambda each: dates.earliest(each.year))
-    start = Stated(first)
-    if said and (not first or (_agree(first, said[0].year) and "X" not in said[0].year)):
-        text = said[0]
-        start = (
-            text if len(text.first) != 4 or text.last == ".." else Stated(text.year, "", text.mark)
-        )
-    if not start.first or start.last:
-        return start, ""
-    is_running = any(each.is_running for each in said)
-    written = "" if is_running else max((e.last for e in said if e.last != ".."), default="")
-    end = _year(second) if kind else ""
-    if not end or ("X" in end and _agree(end, written)):
-        end = written if kind != "current" else ""
-    if end:
-        is_in_doubt = is_running and kind != "ceased"
-        return start, end if _is_after(end, start.year) and not is_in_doubt else ""
-    if kind == "current" and not written:
-        goes_on = second == "9999" or is_serial or is_running
-    else:
-        goes_on = kind == "over_years" and (is_running or (second, first) == ("9999", start.year))
-    return start, ".." * goes_on

@@ -1,4 +1,4 @@
-"""Refines a record's type by its coded fields, as `vocab/forms.toml` says."""
+"""Tells what an object is (a thesis, a poster) by its coded fields, as `vocab/forms.toml` says."""
 
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
@@ -17,8 +17,8 @@ from unimarc_edm.values.vocabulary import Concept, scheme
 _AAT = "http://vocab.getty.edu/aat/"
 _LENGTHS: dict[str, list[int]] = table("forms")["lengths"]
 _LISTS = ("media", "unpublished", "forms")
-_Condition = tuple[Path, Callable[[str], object]]
-_Evidence = tuple[tuple[str, Indicators | None, tuple[Subfield, ...]], ...]
+_ANYTHING = "*"
+_HashableField = tuple[str, Indicators | None, tuple[Subfield, ...]]
 
 
 class Form(NamedTuple):
@@ -29,37 +29,56 @@ class Form(NamedTuple):
     is_unpublished: bool = False
 
 
-class _Row(NamedTuple):
+class _Condition(NamedTuple):
+    """One entry in a row's `when` or `unless`."""
+
+    path: Path
+    test: Callable[[str], object]
+    reads_text: bool  # False if any text will do.
+
+    def is_met(self, by_tag: dict[str, list[Field]]) -> bool:
+        fields = self.path.fields(by_tag)
+        return any(self.test(value) for field in fields for value in self.path.values(field))
+
+
+class _FormRow(NamedTuple):
+    """A row of `vocab/forms.toml`."""
+
     keys: dict[str, Any]
     when: list[_Condition]
     unless: list[_Condition]
 
     def is_for(self, leader: str) -> bool:
-        codes = self.keys.get("leader", leader).split() or [leader]
-        return any(leader.startswith(code) for code in codes)
+        return "leader" not in self.keys or leader.startswith(tuple(self.keys["leader"].split()))
 
-    def holds(self, by_tag: dict[str, list[Field]]) -> bool:
-        return (not self.when or _any(self.when, by_tag)) and not _any(self.unless, by_tag)
+    def applies(self, by_tag: dict[str, list[Field]]) -> bool:
+        if any(condition.is_met(by_tag) for condition in self.unless):
+            return False
+        return not self.when or any(condition.is_met(by_tag) for condition in self.when)
 
 
 @cache
 def plain_form(kind: Concept) -> Form:
-    """A resource type as it is."""
+    """The form of a record of which only the resource type is known."""
     return Form(kind, (kind.labels[0], kind.facts["closeMatch"]))
 
 
 def refined_form(
-    kind: Concept, leader: str, by_tag: Mapping[str, list[Field]], is_settled: bool
+    kind: Concept, leader: str, by_tag: Mapping[str, list[Field]], is_type_given: bool
 ) -> Form:
-    """The form of a record. `leader` is its positions 6 and 7; a settled type stays as it is."""
-    evidence = tuple(
-        (tag, field.indicators, tuple(field.subfields) if reads_text else _which(field))
-        for tag, reads_text in _tags_for(leader)
-        if tag in by_tag
-        for field in by_tag[tag]
-        if not reads_text or _is_well_formed(field)
-    )
-    return _form(kind, leader, evidence, is_settled)
+    """The form of a record of this resource type. `leader` is its positions 6 and 7.
+
+    The coded fields may change the resource type too, unless the status sheet has given it.
+    """
+    fields: list[_HashableField] = []
+    for tag, reads_text in _tags_read(leader):
+        for field in by_tag.get(tag, ()):
+            if not reads_text:
+                codes = "".join([code for code, value in field.subfields if value])
+                fields.append((tag, field.indicators, _dummy_subfields(codes)))
+            elif _is_well_formed(field):
+                fields.append((tag, field.indicators, tuple(field.subfields)))
+    return _form(kind, leader, tuple(fields), is_type_given)
 
 
 def _is_well_formed(field: Field) -> bool:
@@ -68,26 +87,24 @@ def _is_well_formed(field: Field) -> bool:
     return lengths is None or len(field.get("a") or "") in lengths
 
 
-def _which(field: Field) -> tuple[Subfield, ...]:
-    """The field without its text, so that most records have the evidence of an earlier one."""
-    return _stand_ins("".join([code for code, value in field.subfields if value]))
-
-
 @lru_cache(maxsize=256)
-def _stand_ins(codes: str) -> tuple[Subfield, ...]:
+def _dummy_subfields(codes: str) -> tuple[Subfield, ...]:
+    """Subfields whose text no row reads. Without that text, most records hit `_form`'s cache."""
     return tuple(Subfield(code, "x") for code in codes)
 
 
 @lru_cache(maxsize=2048)
-def _form(kind: Concept, leader: str, evidence: _Evidence, is_settled: bool) -> Form:
+def _form(
+    kind: Concept, leader: str, fields: tuple[_HashableField, ...], is_type_given: bool
+) -> Form:
     by_tag: dict[str, list[Field]] = {}
-    for tag, indicators, subfields in evidence:
+    for tag, indicators, subfields in fields:
         by_tag.setdefault(tag, []).append(Field(tag, indicators, list(subfields)))
 
     def applying(name: str) -> list[dict[str, Any]]:
-        return [row.keys for row in _rows_for(name, leader) if row.holds(by_tag)]
+        return [row.keys for row in _rows(name, leader) if row.applies(by_tag)]
 
-    if not is_settled and (media := applying("media")) and "type" in media[0]:
+    if not is_type_given and (media := applying("media")) and "type" in media[0]:
         concepts = scheme("resource-types").concepts.values()
         kind = next(each for each in concepts if each.name == media[0]["type"])
     forms = [form for form in applying("forms") if kind.name in form["of"].split()]
@@ -98,33 +115,36 @@ def _form(kind: Concept, leader: str, evidence: _Evidence, is_settled: bool) -> 
 
 
 @lru_cache(maxsize=256)
-def _tags_for(leader: str) -> list[tuple[str, bool]]:
-    """The tags that count for a leader, and whether their text does."""
+def _tags_read(leader: str) -> list[tuple[str, bool]]:
+    """The tags that the rows for a leader read, each with whether its text matters."""
     tags: dict[str, bool] = {}
-    for row in (row for name in _LISTS for row in _rows_for(name, leader)):
-        for path, test in (*row.when, *row.unless):
-            tags[path.tag] = tags.get(path.tag, False) or test is not bool
+    for name in _LISTS:
+        for row in _rows(name, leader):
+            for path, _, reads_text in (*row.when, *row.unless):
+                tags[path.tag] = tags.get(path.tag, False) or reads_text
     return list(tags.items())
 
 
-@lru_cache(maxsize=1024)
-def _rows_for(name: str, leader: str) -> list[_Row]:
-    return [row for row in _rows(name) if row.is_for(leader)]
-
-
-@cache
-def _rows(name: str) -> list[_Row]:
-    def conditions(keys: dict[str, str]) -> list[_Condition]:
-        return [(Path.parse(path), _test(codes)) for path, codes in keys.items()]
-
-    return [
-        _Row(keys, conditions(keys.get("when", {})), conditions(keys.get("unless", {})))
+@lru_cache(maxsize=256)
+def _rows(name: str, leader: str) -> list[_FormRow]:
+    """The rows of one list that are for this leader."""
+    rows = (
+        _FormRow(keys, _conditions(keys.get("when", {})), _conditions(keys.get("unless", {})))
         for keys in table("forms")[name]
+    )
+    return [row for row in rows if row.is_for(leader)]
+
+
+def _conditions(written: dict[str, str]) -> list[_Condition]:
+    return [
+        _Condition(Path.parse(path), _test(codes), reads_text=codes != _ANYTHING)
+        for path, codes in written.items()
     ]
 
 
 def _test(written: str) -> Callable[[str], object]:
-    if written == "*":
+    """The test of a value, for each of the signs that the head of `vocab/forms.toml` explains."""
+    if written == _ANYTHING:
         return bool
     if written == "#":
         return lambda text: words.starts_with_numbering(clean(text))
@@ -139,12 +159,3 @@ def _test(written: str) -> Callable[[str], object]:
     codes = written.split()
     width = len(codes[0])
     return lambda text: any(text[at : at + width] in codes for at in range(0, len(text), width))
-
-
-def _any(conditions: list[_Condition], by_tag: dict[str, list[Field]]) -> bool:
-    return any(
-        test(value)
-        for path, test in conditions
-        for field in path.fields(by_tag)
-        for value in path.values(field)
-    )

@@ -11,13 +11,16 @@ from unimarc_edm.values.text import clean, joined
 
 DIRECTIONS = ("up", "down", "unclear")
 EITHER_WAY = ("462", "463")  # They name the level of the other record, and not which is higher.
-_SPAN_OF_YEARS = re.compile(r"\[?\d{4} ?[-–] ?\d{4}\]?")
+_SPAN_OF_YEARS = re.compile(r"\[?\d{4} ?[-–] ?\d{4}\]?")  # [1929-1939]
 
 
 def direction(tag: str, by_tag: dict[str, list[Field]], leader: str) -> str:
-    """Whether a record's links to subsets (462) or pieces (463) lead up, down, or either."""
-    level, rank = leader[7:8], leader[8:9]
-    if level == "a":
+    """Whether a record's 462 (subset) or 463 (piece) names its whole (`up`) or its parts (`down`).
+
+    Catalogues use both fields in both ways, so the answer may be `unclear`.
+    """
+    level, rank = leader[7:8], leader[8:9]  # Rank 1 is the top of a hierarchy, and 2 is below it.
+    if level == "a":  # An article or another component part.
         return "up"
     # The same link in two scripts has the same $6.
     count = len({(field.get("6") or "")[:3] or field for field in by_tag[tag]})
@@ -29,7 +32,10 @@ def direction(tag: str, by_tag: dict[str, list[Field]], leader: str) -> str:
 def within_set(
     title: str, source: Field | None, paths: tuple[Path, ...], by_tag: dict[str, list[Field]]
 ) -> str:
-    """The title; behind that of its set or serial, if it is only a number or a day in it."""
+    """A title that is only a number or a day, put behind that of its set. Any other, as it is.
+
+    `source` is the field that the title came from, and `paths` lead to the fields that name a set.
+    """
     link = next((field for path in paths for field in path.fields(by_tag)), None)
     is_significant = source is None or source.indicator1 != "0"
     if link is None or not _is_designation(title, is_significant, link):

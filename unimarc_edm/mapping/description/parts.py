@@ -1,7 +1,7 @@
 """Keeps what a record says of one part, such as a track or a plate, from describing the whole.
 
-The BnF starts each field about a part with that part's number in $9, such as `a001000`.
-A further 576 or 577 names a further work in the item, which is a part too.
+The BnF starts each field about a part with that part's number in $9. In any catalogue, a further
+576 or 577 names a further work in the item, which is a part too.
 """
 
 import re
@@ -13,61 +13,62 @@ from unimarc_edm.mapping.profile.rules import Statement
 from unimarc_edm.values import names, words
 from unimarc_edm.values.text import joined
 
-_NUMBER = re.compile(r"a\d{6}")
-_NAMING = ("500", "423", "464")  # The fields that give a part its title; the best comes last.
+_PART_NUMBER = re.compile(r"a\d{6}")  # a001000
+_TITLE_TAGS = ("500", "423", "464")  # The fields that give a part its title; the best comes last.
 # What a part is about, and who made it, holds for the whole too.
-_OF_THE_WHOLE = frozenset(
+_TRUE_OF_THE_WHOLE = frozenset(
     {"dc:subject", "dcterms:spatial", "dc:creator", "dc:contributor", "dc:publisher"}
     | {"dcterms:hasPart", "dc:relation"}
 )
-_WORKS = ("576", "577")
-_OF_A_FURTHER_WORK = {"dcterms:alternative": "dcterms:hasPart", "dc:creator": "dc:contributor"}
 _NOTES = ("dc:description", "dc:rights", "dcterms:provenance", "dcterms:tableOfContents")
+_FOR_A_FURTHER_WORK = {"dcterms:alternative": "dcterms:hasPart", "dc:creator": "dc:contributor"}
 
 
 def part_number(field: Field) -> str:
     """The number of the part that a field describes; empty if it describes the whole."""
     code, value = field.subfields[0] if field.subfields else ("", "")
-    return value if code == "9" and _NUMBER.fullmatch(value) else ""
+    return value if code == "9" and _PART_NUMBER.fullmatch(value) else ""
 
 
 def of_the_whole(trace: list[Statement], by_tag: dict[str, list[Field]]) -> list[Statement]:
-    """The statements, with a part's notes behind its title, and its title as one of the parts."""
-    for tag in _WORKS:
-        if tag in by_tag and (further := _further_works(by_tag[tag])):
-            trace = [
-                (
-                    rule,
-                    field,
-                    _OF_A_FURTHER_WORK.get(name, name) if field in further else name,
-                    term,
-                )
-                for rule, field, name, term in trace
-            ]
+    """A record's statements, with those about a part reworded to be true of the whole, or left out.
+
+    A part's title becomes `dcterms:hasPart`, and a note on it is put behind that title.
+    """
+    for tag in ("576", "577"):
+        if tag in by_tag:
+            trace = _with_further_works_as_parts(trace, by_tag[tag])
     for _, field, _, _ in trace:
-        if field is not None and field.subfields and field.subfields[0][0] == "9":
-            naming = {part_number(each): each for tag in _NAMING for each in by_tag.get(tag, ())}
-            return list(filter(None, (_restated(each, naming) for each in trace)))
-    return trace
+        if field is not None and field.subfields and field.subfields[0].code == "9":
+            break
+    else:
+        return trace
+    titles = {part_number(each): each for tag in _TITLE_TAGS for each in by_tag.get(tag, ())}
+    return list(filter(None, (_reworded(statement, titles) for statement in trace)))
 
 
-def _further_works(headings: list[Field]) -> list[Field]:
-    """Those that name another work than the first, and not that work in another script ($6)."""
-
-    def work(field: Field) -> str:
-        return (field.get("6") or "")[:3] or words.plain(" ".join(field.get_subfields("a", "t")))
-
+def _with_further_works_as_parts(trace: list[Statement], headings: list[Field]) -> list[Statement]:
     works = [field for field in headings if field.indicator1 == "1"]
-    return [field for field in works[1:] if work(field) != work(works[0])]
+    further = [field for field in works[1:] if _work_key(field) != _work_key(works[0])]
+    return [
+        (rule, field, _FOR_A_FURTHER_WORK.get(name, name) if field in further else name, term)
+        for rule, field, name, term in trace
+    ]
 
 
-def _restated(statement: Statement, naming: dict[str, Field]) -> Statement | None:
+def _work_key(heading: Field) -> str:
+    """What two headings of one work share: their words, or in two scripts their $6."""
+    return (heading.get("6") or "")[:3] or words.plain(" ".join(heading.get_subfields("a", "t")))
+
+
+def _reworded(statement: Statement, titles: dict[str, Field]) -> Statement | None:
+    """A statement as it holds for the whole, or None. `titles` has each part's title by number."""
     rule, field, name, term = statement
-    if field is None or field.tag >= "700" or name in _OF_THE_WHOLE:
+    if field is None or field.tag >= "700" or name in _TRUE_OF_THE_WHOLE:
         return statement
     if not (number := part_number(field)):
         return statement
-    if (source := naming.get(number)) is None or not isinstance(term, Text):
+    if (source := titles.get(number)) is None or not isinstance(term, Text):
         return None
     if source is field:
         return rule, field, "dcterms:hasPart", term

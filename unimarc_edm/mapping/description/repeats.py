@@ -1,4 +1,4 @@
-"""Finds what a description says twice."""
+"""Takes out what a description says twice, for a profile with `say_once`."""
 
 import re
 from functools import lru_cache
@@ -20,14 +20,14 @@ _LONGEST_RUN = len("[1990] - [1999].")
 
 
 def remove_repeats(cho: Properties, by_tag: dict[str, list[Field]]) -> set[tuple[str, Term]]:
-    """Take out, and give back, the values that only differ in case, punctuation or tag."""
+    """Take the repeated values out of an object's properties, and return each with its property."""
     repeats: set[tuple[str, Term]] = set()
     for name, values in cho.items():
         if len(values) > 1:
-            _find_within(name, values, repeats)
+            repeats.update((name, value) for value in _repeating_values(name, values))
     for name, other in _COVERED_BY:
         if name in cho and other in cho:
-            _find_covered(name, cho[name], cho[other], repeats)
+            repeats.update((name, value) for value in _covered_values(name, cho[name], cho[other]))
     if "dc:description" in cho:
         repeats.update(("dc:description", note) for note in _repeating_notes(cho, by_tag))
     if "073" in by_tag and "dc:identifier" in cho:
@@ -58,22 +58,31 @@ def _wording(text: str) -> str:
     return " ".join(_PUNCTUATION.sub(" ", text.casefold()).split())
 
 
-def _find_within(name: str, values: list[Term], repeats: set[tuple[str, Term]]) -> None:
-    """Of equal values the first stays, unless only a later one has a tag."""
+def _repeating_values(name: str, values: list[Term]) -> list[Term]:
+    """The texts of a property that differ from another only in case, punctuation or tag.
+
+    The first of them stays, unless only a later one has a language tag.
+    """
+    key_of = _identifier_key if name == "dc:identifier" else _wording
     kept: dict[str, Text] = {}
-    key = _identifier_key if name == "dc:identifier" else _wording
+    repeats: list[Term] = []
     for value in values:
-        if isinstance(value, str) or (earlier := kept.setdefault(key(value[0]), value)) is value:
+        if isinstance(value, str):
+            continue
+        key = key_of(value.value)
+        earlier = kept.setdefault(key, value)
+        if earlier is value:
             continue
         if value.lang and not earlier.lang:
-            kept[key(value.value)] = value
-            repeats.add((name, earlier))
+            kept[key] = value
+            repeats.append(earlier)
         else:
-            repeats.add((name, value))
+            repeats.append(value)
     if name == "dcterms:isPartOf" and len(kept) > 1:
         for whole, series in kept.items():
             shorter = set(map(_wording, _shorter_forms(_key(series.value)))) - {whole}
-            repeats.update((name, kept[each]) for each in shorter & kept.keys())
+            repeats += (kept[each] for each in shorter & kept.keys())
+    return repeats
 
 
 def _shorter_forms(series: str) -> tuple[str, ...]:
@@ -107,32 +116,30 @@ def _announces_title(label: str) -> bool:
 
 def _repeating_eans(identifiers: list[Term]) -> list[Term]:
     """The bar codes that only spell an ISBN or ISMN, in its long form or its short one."""
-    stems = {each: _stem_of(text_of(each)) for each in identifiers}
-    others = {stem for each, stem in stems.items() if text_of(each).startswith(("ISBN", "ISMN"))}
-    return [e for e, stem in stems.items() if text_of(e).startswith("EAN") and stem in others]
+    texts = map(text_of, identifiers)
+    numbers = {_ean_digits(text) for text in texts if text.startswith(("ISBN", "ISMN"))}
+    eans = (each for each in identifiers if text_of(each).startswith("EAN"))
+    return [ean for ean in eans if _ean_digits(text_of(ean)) in numbers]
 
 
-def _stem_of(identifier: str) -> str:
-    """Its 13 digits less the check digit, which the short forms work out in another way."""
+def _ean_digits(identifier: str) -> str:
+    """A number as an EAN, without the check digit, which differs in the short forms."""
     number = identifier.partition("-")[2].replace("-", "").replace(" ", "")
     if len(number) == 10:
         number = f"9790{number[1:]}" if number[0] == "M" else f"978{number}"
     return number[:12]
 
 
-def _find_covered(
-    name: str, values: list[Term], others: list[Term], repeats: set[tuple[str, Term]]
-) -> None:
+def _covered_values(name: str, values: list[Term], others: list[Term]) -> list[Term]:
+    """The values that a weightier property has too: the title, or the creator."""
     said: set[str] = set()
     for other in others:
         if isinstance(other, str):
             said.add(other)
-        else:
-            whole = _wording(other.value)
-            said.add(whole)
-            if name == "dcterms:alternative":
-                # A title is said without its subtitle too. Its first word is only a filing aid.
-                said.update((_wording(other.value.partition(" : ")[0]), whole.partition(" ")[0]))
-    for value in values:
-        if (value if isinstance(value, str) else _wording(value.value)) in said:
-            repeats.add((name, value))
+            continue
+        whole = _wording(other.value)
+        said.add(whole)
+        if name == "dcterms:alternative":
+            # A title is said without its subtitle too. Its first word is only a filing aid.
+            said.update((_wording(other.value.partition(" : ")[0]), whole.partition(" ")[0]))
+    return [v for v in values if (v if isinstance(v, str) else _wording(v.value)) in said]

@@ -8,28 +8,31 @@ from pymarc import Field
 from unimarc_edm.values import imprint, words
 
 _HEADINGS = ("700", "701", "702", "710", "711", "712", "720", "721", "722", "576", "577")
-_STEM = 5  # A name on a title page may be inflected, so only its first letters count.
-_LONG_WORD = re.compile(r"[^\W\d_]{3,}")
+_STEM_LENGTH = 5  # A name on a title page may be inflected, so only its first letters count.
+_LONG_WORD = re.compile(r"[^\W\d_]{3,}")  # Three letters or more: Reis, but not Sá or de.
 _BETWEEN_NAMES = re.compile(r"[,;&]| [a-zа-я]{1,3} ")  # A. Lima, B. Reis e C. Sá
 
 
 def without_heading(statements: list[str], by_tag: dict[str, list[Field]]) -> list[str]:
     """The statements of responsibility that name someone whom no heading names."""
-    known: set[str] = set()
-    for tag in _HEADINGS if statements else ():
-        for field in by_tag.get(tag, ()):
-            known |= _stems_in(field, "abcg")
+    if not statements:
+        return []
+    known = _stems_of_headings(by_tag)
     return [imprint.publisher(text) for text in statements if _names_another(text, known)]
 
 
 def _names_another(statement: str, known: set[str]) -> bool:
-    """One unknown word with a capital is a title or a role. Two, or one with initials, a name."""
+    """Whether a statement has a name whose stems are not `known`.
+
+    One unknown word with a capital may be a title or a role. So a name takes two such words, or
+    one with initials.
+    """
     found = _LONG_WORD.findall(statement)
     if known and len(found) == 1 and (statement.isupper() or statement.islower()):
         return False  # The acronym of a heading, or a role alone.
-    others = [word for word in found if _stem(word) not in known]
-    capitalised = [word for word in others if word[0].isupper()]
-    if len(others) == len(found) or len(capitalised) > 1:
+    unknown = [word for word in found if _stem(word) not in known]
+    capitalised = [word for word in unknown if word[0].isupper()]
+    if len(unknown) == len(found) or len(capitalised) > 1:
         return True
     return bool(capitalised) and any(
         _is_with_initials(capitalised[0], part) for part in _BETWEEN_NAMES.split(statement)
@@ -44,12 +47,13 @@ def _is_with_initials(surname: str, text: str) -> bool:
 
 def is_mentioned(texts: list[str], by_tag: dict[str, list[Field]]) -> bool:
     """Whether the headings and the statements of responsibility have each word of these texts."""
-    said = [_stems_in(field, "abcg") for tag in _HEADINGS for field in by_tag.get(tag, ())]
-    said += (_stems_in(field, "fg") for field in by_tag.get("200", ()))
-    return set(map(_stem, _LONG_WORD.findall(" ".join(texts)))) <= set().union(*said)
+    known = _stems_of_headings(by_tag)
+    for title in by_tag.get("200", ()):
+        known |= _stems_in(title, "fg")
+    return known.issuperset(map(_stem, _LONG_WORD.findall(" ".join(texts))))
 
 
-def is_passed_over(heading: Field, by_tag: dict[str, list[Field]]) -> bool:
+def is_secondary_on_title_page(heading: Field, by_tag: dict[str, list[Field]]) -> bool:
     """Whether the title page puts others first (200 $f), or names this one among the rest ($g)."""
     titles, name = by_tag.get("200", ()), _stems_in(heading, "a")
     if not name or any(name & _stems_in(title, "acefi") for title in titles):
@@ -57,10 +61,10 @@ def is_passed_over(heading: Field, by_tag: dict[str, list[Field]]) -> bool:
     return any("f" in title or name & _stems_in(title, "g") for title in titles)
 
 
-def says_no_more(name: str, heading: Field) -> bool:
-    """Whether each word of a name in an imprint is in this heading, or only gives its function.
+def is_same_name(name: str, heading: Field) -> bool:
+    """Whether a name in an imprint is the heading's acronym, or has only words of the heading.
 
-    So does the heading's acronym.
+    Words for a function, such as `distrib.`, do not count.
     """
     full = words.plain(" ".join(heading.get_subfields("a", "b", "g")))
     if name.isupper() and _is_acronym(words.plain(name).replace(" ", ""), full):
@@ -78,6 +82,14 @@ def _is_acronym(letters: str, name: str) -> bool:
     )
 
 
+def _stems_of_headings(by_tag: dict[str, list[Field]]) -> set[str]:
+    stems: set[str] = set()
+    for tag in _HEADINGS:
+        for field in by_tag.get(tag, ()):
+            stems |= _stems_in(field, "abcg")
+    return stems
+
+
 def _stems_in(field: Field, codes: str) -> set[str]:
     text = " ".join([value for code, value in field.subfields if code in codes])
     return set(map(_stem, _LONG_WORD.findall(text)))
@@ -85,4 +97,4 @@ def _stems_in(field: Field, codes: str) -> set[str]:
 
 @lru_cache(maxsize=8192)
 def _stem(word: str) -> str:
-    return words.plain(word)[:_STEM]
+    return words.plain(word)[:_STEM_LENGTH]

@@ -1,4 +1,7 @@
-"""Gives a name its property: by its relator codes ($4), and by who else the record names."""
+"""Decides whether a name is a creator, a contributor, a publisher or part of the provenance.
+
+The relator codes ($4) decide first. A few roles also depend on the rest of the record.
+"""
 
 from functools import lru_cache
 
@@ -6,18 +9,22 @@ from pymarc import Field
 
 from unimarc_edm.edm.graph import text_of
 from unimarc_edm.mapping.context import Context
+from unimarc_edm.mapping.description import responsibility
 from unimarc_edm.mapping.description.parts import part_number
-from unimarc_edm.mapping.description.responsibility import is_passed_over, says_no_more
 from unimarc_edm.mapping.profile.rules import Profile, Statement
 from unimarc_edm.values import imprint, words
 
 CREATOR, CONTRIBUTOR, PUBLISHER = "dc:creator", "dc:contributor", "dc:publisher"
-_IMPRINT = ("210", "214")
-_DISTRIBUTOR = "310"
+_IMPRINT_TAGS = ("210", "214")
+_DISTRIBUTOR_CODE = "310"
+_OPENING_LENGTH = 24  # Enough of a statement of responsibility to hold "edited by" in any language.
 
 
 def properties_for(field: Field, usual: str, profile: Profile) -> list[str]:
-    """The properties of a name. One who is a creator is not called a contributor too."""
+    """The property for each relator code of a name, and `usual` where the profile lists none.
+
+    One who is a creator is not called a contributor too.
+    """
     codes = [value.strip() for code, value in field.subfields if code == "4"]
     if not codes:
         return [usual]
@@ -28,91 +35,113 @@ def properties_for(field: Field, usual: str, profile: Profile) -> list[str]:
 
 
 def refined(trace: list[Statement], context: Context, profile: Profile) -> list[Statement]:
-    """The statements of a record, with the roles that depend on one another.
+    """A record's statements, with the roles corrected that depend on the rest of the record.
 
-    With no creator, the authors in 7X2 are the creators, unless the title page names others.
-    A distributor is no publisher.
-    One whom the title page only calls the editor is no creator.
+    A distributor, an editor and the author of one part become contributors. If no creator is
+    named, the authors in 7X2 become the creators.
     """
+    trace = _with_distributors_as_contributors(trace)
     fields: dict[str, dict[Field, None]] = {CREATOR: {}, CONTRIBUTOR: {}, PUBLISHER: {}}
-    trace = _with_distributors(trace)
     for _, field, name, _ in trace:
         if name in fields and field is not None:
             fields[name][field] = None
-    moves: dict[tuple[Field | None, str], str] = {}
-    editors = _editors(context.fields) if fields[CREATOR] or fields[CONTRIBUTOR] else set()
-    for field in fields[CREATOR] if editors else ():
-        if _is_among(field, editors) and (field.get("4") or "") not in profile.roles:
-            moves[field, CREATOR] = CONTRIBUTOR
-    for field in fields[CREATOR]:
-        if part_number(field):
-            moves[field, CREATOR] = CONTRIBUTOR
-    kind = context.resource_type.name if not fields[CREATOR] else None
-    for field in fields[CONTRIBUTOR]:
-        if (
-            kind
-            and _is_author(field, kind, profile)
-            and not _is_among(field, editors)
-            and not is_passed_over(field, context.fields)
-        ):
-            moves[field, CONTRIBUTOR] = CREATOR
-    if profile.say_once and (headings := [each for each in fields[PUBLISHER] if "4" in each]):
-        trace = [each for each in trace if not _repeats_heading(each, headings)]
-    if profile.say_once and (headings := list(filter(_is_distributor, fields[CONTRIBUTOR]))):
-        trace = [e for e in trace if e[2] != CONTRIBUTOR or not _repeats_heading(e, headings)]
-    if not moves:
+    creators, contributors = list(fields[CREATOR]), list(fields[CONTRIBUTOR])
+    if profile.say_once:
+        trace = _without_repeated_imprint(trace, list(fields[PUBLISHER]), contributors)
+    if creators:
+        return _moved(trace, _lesser_creators(creators, context, profile), CREATOR, CONTRIBUTOR)
+    return _moved(trace, _secondary_authors(contributors, context, profile), CONTRIBUTOR, CREATOR)
+
+
+def _with_distributors_as_contributors(trace: list[Statement]) -> list[Statement]:
+    statements = []
+    for rule, field, name, term in trace:
+        if name == PUBLISHER and imprint.is_distributor(text_of(term)):
+            name = CONTRIBUTOR
+        statements.append((rule, field, name, term))
+    return statements
+
+
+def _without_repeated_imprint(
+    trace: list[Statement], publishers: list[Field], contributors: list[Field]
+) -> list[Statement]:
+    """The statements, without the names in the imprint that a 7XX heading gives too."""
+    publishers = [field for field in publishers if "4" in field]
+    distributors = [each for each in contributors if _DISTRIBUTOR_CODE in each.get_subfields("4")]
+    if not publishers and not distributors:
         return trace
+    headings = {PUBLISHER: publishers, CONTRIBUTOR: publishers + distributors}
+    kept = []
+    for rule, field, name, term in trace:
+        if field is not None and field.tag in _IMPRINT_TAGS:
+            others = headings.get(name, ())
+            if any(responsibility.is_same_name(text_of(term), each) for each in others):
+                continue
+        kept.append((rule, field, name, term))
+    return kept
+
+
+def _lesser_creators(creators: list[Field], context: Context, profile: Profile) -> list[Field]:
+    """The headings of those who made only one part, or whom the title page calls editors."""
+    editors = _editors_words(context.fields)
     return [
-        (rule, field, name, term)
-        if (field, name) not in moves or imprint.is_distributor(text_of(term))
-        else (rule, field, moves[field, name], term)
-        for rule, field, name, term in trace
+        field
+        for field in creators
+        if part_number(field)
+        or (_is_named_in(field, editors) and field.get("4") not in profile.roles)
     ]
 
 
-def _with_distributors(trace: list[Statement]) -> list[Statement]:
-    """The statements, with a publisher whom the imprint calls a distributor as a contributor."""
+def _secondary_authors(
+    contributors: list[Field], context: Context, profile: Profile
+) -> list[Field]:
+    """The 7X2 headings that have an author's code, and that the title page does not contradict."""
+    headings = [field for field in contributors if field.tag.endswith("2") and "4" in field]
+    if not headings:
+        return []
+    authors = profile.authors
+    codes = {*authors.get("any", ()), *authors.get(context.resource_type.name, ())}
+    codes.difference_update(profile.roles)
+    editors = _editors_words(context.fields)
     return [
-        (each[0], each[1], CONTRIBUTOR, each[3])
-        if each[2] == PUBLISHER and imprint.is_distributor(text_of(each[3]))
-        else each
-        for each in trace
+        field
+        for field in headings
+        if any(code.strip() in codes for code in field.get_subfields("4"))
+        and not part_number(field)
+        and not _is_named_in(field, editors)
+        and not responsibility.is_secondary_on_title_page(field, context.fields)
     ]
 
 
-def _is_distributor(heading: Field) -> bool:
-    return _DISTRIBUTOR in heading.get_subfields("4")
+def _moved(trace: list[Statement], fields: list[Field], old: str, new: str) -> list[Statement]:
+    """The statements, with those of these fields moved from one property to another."""
+    if not fields:
+        return trace
+    moving = set(fields)
+    statements = []
+    for rule, field, name, term in trace:
+        if name == old and field in moving and not imprint.is_distributor(text_of(term)):
+            name = new
+        statements.append((rule, field, name, term))
+    return statements
 
 
-def _repeats_heading(statement: Statement, headings: list[Field]) -> bool:
-    """Whether this is a name in the imprint that has a heading too."""
-    _, field, name, term = statement
-    if field is None or field.tag not in _IMPRINT or name not in (PUBLISHER, CONTRIBUTOR):
-        return False
-    return any(says_no_more(text_of(term), heading) for heading in headings)
-
-
-def _is_author(field: Field, kind: str, profile: Profile) -> bool:
-    if part_number(field):
-        return False
-    codes = (code.strip() for code in field.get_subfields("4") if field.tag.endswith("2"))
-    authors = (*profile.authors.get("any", ()), *profile.authors.get(kind, ()))
-    return any(code in authors and code not in profile.roles for code in codes)
-
-
-def _editors(by_tag: dict[str, list[Field]]) -> set[str]:
-    """The words of the statement of responsibility, if there is only one and it names editors."""
+def _editors_words(by_tag: dict[str, list[Field]]) -> set[str]:
+    """The words of 200 $f, if there is only one and it starts with words such as `edited by`."""
     statements = by_tag["200"][0].get_subfields("f") if "200" in by_tag else []
-    if len(statements) != 1 or not _names_editors(statements[0][:24].casefold()):
+    if len(statements) != 1 or not _announces_editors(statements[0][:_OPENING_LENGTH].casefold()):
         return set()
     return set(words.plain(statements[0].partition(";")[0]).split())
 
 
 @lru_cache(maxsize=1024)
-def _names_editors(start: str) -> bool:
-    return words.pattern("edited").match(words.plain(start)) is not None
+def _announces_editors(opening: str) -> bool:
+    return words.pattern("edited").match(words.plain(opening)) is not None
 
 
-def _is_among(field: Field, names: set[str]) -> bool:
-    surname = words.plain(field.get("a") or "").split() if names and field.tag[:2] == "70" else []
-    return bool(surname) and names.issuperset(surname)
+def _is_named_in(heading: Field, statement_words: set[str]) -> bool:
+    """Whether a heading is a person's, and each word of the surname is among these words."""
+    if not statement_words or not heading.tag.startswith("70"):
+        return False
+    surname = words.plain(heading.get("a") or "").split()
+    return bool(surname) and statement_words.issuperset(surname)

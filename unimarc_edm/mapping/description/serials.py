@@ -1,4 +1,4 @@
-"""Tells whether two titles of serials or series name the same one."""
+"""Says each series once, and tells a serial from an earlier or later one of the same title."""
 
 import re
 
@@ -10,7 +10,7 @@ from unimarc_edm.marc.paths import embedded_fields
 from unimarc_edm.values import names, words
 from unimarc_edm.values.text import clean
 
-_ISSN = re.compile(r"\d{4}-\d{3}[\dX]")
+_ISSN = re.compile(r"\d{4}-\d{3}[\dX]")  # 0870-000X
 _EARLIER_OR_LATER = ("dcterms:replaces", "dcterms:isReplacedBy")
 _HAS_HEADING = ("0", "2")  # The first indicator of a 225 whose series has an established form.
 
@@ -24,13 +24,16 @@ def distinct(trace: list[Statement], by_tag: dict[str, list[Field]]) -> list[Sta
         rule, field, name, term = statement
         if name not in _EARLIER_OR_LATER or field is None or isinstance(term, str):
             kept.append(statement)
-        elif title := _told_apart(term.value, field, by_tag):
+        elif title := _qualified_title(term.value, field, by_tag):
             kept.append((rule, field, name, Text(title, term.lang)))
     return kept
 
 
-def _told_apart(title: str, link: Field, by_tag: dict[str, list[Field]]) -> str:
-    """An earlier or later title. If it is the record's own, with what differs, or else nothing."""
+def _qualified_title(title: str, link: Field, by_tag: dict[str, list[Field]]) -> str:
+    """An earlier or later title. One that equals the record's own gains its ISSN or its years.
+
+    With neither, nothing is returned, since the serial would seem to replace itself.
+    """
     if "200" not in by_tag:
         return title
     own = names.title(by_tag["200"][0].subfields).casefold()
@@ -44,22 +47,25 @@ def _told_apart(title: str, link: Field, by_tag: dict[str, list[Field]]) -> str:
 
 
 def _each_series_once(trace: list[Statement], by_tag: dict[str, list[Field]]) -> list[Statement]:
-    """The statements, less one of each 225 and 410 that the record shows to be one series."""
-    said: dict[Field, str] = {}
+    """The statements, with only the fuller one where a 225 and a 410 name the same series."""
+    titles: dict[Field, str] = {}
     for _, field, name, term in trace:
         if name == "dcterms:isPartOf" and field is not None:
-            said.setdefault(field, text_of(term))
-    repeats = {
-        (field, said[field])
-        for statement, link in _pairs(by_tag["225"], by_tag["410"])
-        if statement in said and link in said
-        for field in [statement if _says_more(said[link], said[statement]) else link]
-    }
-    return [each for each in trace if (each[1], text_of(each[3])) not in repeats]
+            titles.setdefault(field, text_of(term))
+    repeats = set()
+    for series, link in _pairs(by_tag["225"], by_tag["410"]):
+        if series in titles and link in titles:
+            lesser = series if _says_more(titles[link], titles[series]) else link
+            repeats.add((lesser, titles[lesser]))
+    return [
+        (rule, field, name, term)
+        for rule, field, name, term in trace
+        if (field, text_of(term)) not in repeats
+    ]
 
 
 def _pairs(statements: list[Field], links: list[Field]) -> list[tuple[Field, Field]]:
-    """By their ISSN; or in their order, if each 225 says that it has a heading."""
+    """Each 225 with its 410: in their order if every 225 says that it has one, else by ISSN."""
     if len(statements) == len(links) and all(s.indicator1 in _HAS_HEADING for s in statements):
         pairs = list(zip(statements, links, strict=True))
         if all(len({_issn(one), _issn(other)} - {""}) < 2 for one, other in pairs):
@@ -71,9 +77,8 @@ def _pairs(statements: list[Field], links: list[Field]) -> list[tuple[Field, Fie
 
 def _says_more(heading: str, statement: str) -> bool:
     """Whether only the heading has the number, or it only adds to the statement's title."""
-    (title, _, number), (stated, _, stated_number) = (
-        each.partition(" ; ") for each in (heading, statement)
-    )
+    title, _, number = heading.partition(" ; ")
+    stated, _, stated_number = statement.partition(" ; ")
     if bool(number) != bool(stated_number):
         return bool(number)
     return words.plain(title).startswith(f"{words.plain(stated)} ")

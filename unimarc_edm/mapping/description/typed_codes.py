@@ -1,4 +1,4 @@
-"""Finds the subfields whose codes were typed as text, as in `Mensuel$d2007-`."""
+"""Divides the subfields whose codes were typed as text, as in `Mensuel$d2007-`."""
 
 import re
 
@@ -6,30 +6,39 @@ from pymarc import Field, Subfield
 
 from unimarc_edm.marc.paths import Embedded
 
-# No small letter follows a code, which spares Micro$oft. A run of years has lost its d.
-_CODE = re.compile(r"\$([a-z](?![a-zß-ÿ$])|(?<=[a-z]\$)(?=\d{4}-))")
+# The $d of Mensuel$d2007-, or the bare $ of Juventud$1980-, which has lost its d.
+# No small letter may follow a code, which spares Micro$oft.
+_TYPED_CODE = re.compile(r"\$([a-z](?![a-zß-ÿ$])|(?<=[a-z]\$)(?=\d{4}-))")
 
 
 def split_typed_codes(by_tag: dict[str, list[Field]]) -> bool:
-    """Put each such field in its place, divided as it was meant. Whether there was any."""
+    """Replace each field that has a $ in its text by a divided copy. Returns whether any had."""
     is_changed = False
     for tag, fields in by_tag.items():
-        for field in fields if tag < "800" else ():  # Links and local data may hold any sign.
+        if tag >= "800":  # Links and local data may hold any sign.
+            continue
+        for field in fields:
             for _, value in field.subfields:
                 if "$" in value:
-                    fields[fields.index(field)], is_changed = _divided(field), True
+                    fields[fields.index(field)] = _divided(field)
+                    is_changed = True
                     break
     return is_changed
 
 
 def _divided(field: Field) -> Field:
+    """A copy with the typed codes as subfields. Its `host` is the original, for the reports."""
     subfields: list[Subfield] = []
     for code, value in field.subfields:
-        first, *rest = _CODE.split(value)
-        if len(rest) != 2 * value.count("$"):  # Another $ makes it a formula or a price.
-            first, rest = value, []
+        first, *rest = _TYPED_CODE.split(value)
+        codes, texts = rest[::2], rest[1::2]
+        if len(codes) != value.count("$"):  # Another $ makes it a formula or a price.
+            subfields.append(Subfield(code, value))
+            continue
         subfields.append(Subfield(code, first))
-        subfields += map(Subfield, (typed or "d" for typed in rest[::2]), rest[1::2])
+        subfields += (
+            Subfield(typed or "d", text) for typed, text in zip(codes, texts, strict=True)
+        )
     divided = Embedded(field.tag, field.indicators, subfields)
     divided.host = field
     return divided

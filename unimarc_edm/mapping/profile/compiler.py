@@ -1,4 +1,8 @@
-"""Makes a rule into a function of a record. What the rule does not ask for costs nothing."""
+"""Turns a rule into a function that takes a record and returns the rule's values.
+
+The function is built once for a run, with one wrapper for each key that the rule has. So a key that
+a rule does not use costs nothing for each record.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -9,17 +13,22 @@ from unimarc_edm.edm.graph import Term, Text, text_of
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.description import hierarchy
 from unimarc_edm.mapping.profile.field_readers import FIELD_READERS, VALUE_READERS, FieldReader
-from unimarc_edm.mapping.profile.language_tags import IN_THE_FIELD, NO_MARKS, language_tag, marks_in
+from unimarc_edm.mapping.profile.language_tags import (
+    NO_LANGUAGES,
+    SOURCES_IN_FIELD,
+    language_tag,
+    languages_in,
+)
 from unimarc_edm.mapping.profile.readers import RECORD_READERS
 from unimarc_edm.mapping.profile.rules import Rule
 from unimarc_edm.marc.paths import Path, own_subfields
 from unimarc_edm.values import languages
 from unimarc_edm.values.names import title_proper
-from unimarc_edm.values.text import clean, joined
+from unimarc_edm.values.text import clean
 
 OCCURRENCES = ("first", "others", "original-script", "other-scripts")
 Value = tuple[Term, Field | None]  # With the field that it came from.
-_Values = Callable[[Context], list[Value]]
+_ValuesOf = Callable[[Context], list[Value]]
 
 
 class CompiledRule(NamedTuple):
@@ -29,24 +38,24 @@ class CompiledRule(NamedTuple):
     """
 
     rule: Rule
-    values: _Values
+    values: _ValuesOf
     needs: list[frozenset[str]]
 
 
 def compile_rule(rule: Rule, joining: Iterable[Rule] = ()) -> CompiledRule:
-    """`joining` are the rules whose subfields become part of this one's value."""
+    """Compile a rule. `joining` are the rules whose subfields become part of its value."""
     needs = [frozenset([path.tag]) for path, _ in rule.when]
     if rule.read in RECORD_READERS:
         values = _from_record(rule)
     else:
-        whole = FIELD_READERS.get(rule.read) if rule.separator is None else _joiner(rule, joining)
-        values = _from_fields(rule, rule.sources, whole)
+        reader = FIELD_READERS.get(rule.read) if rule.separator is None else _joiner(rule, joining)
+        values = _from_fields(rule, rule.sources, reader)
         if rule.otherwise:
-            values = _either(values, _from_fields(rule, rule.otherwise, whole))
+            values = _either(values, _from_fields(rule, rule.otherwise, reader))
         if rule.default is None:
             needs.append(frozenset(path.tag for path in (*rule.sources, *rule.otherwise)))
     if rule.occurrence:
-        values = _part(rule, values)
+        values = _by_occurrence(rule, values)
     if rule.within:
         values = _within_set(rule, values)
     if rule.default:
@@ -54,7 +63,7 @@ def compile_rule(rule: Rule, joining: Iterable[Rule] = ()) -> CompiledRule:
     return CompiledRule(rule, _guarded(rule, values) if rule.when or rule.unless else values, needs)
 
 
-def _from_record(rule: Rule) -> _Values:
+def _from_record(rule: Rule) -> _ValuesOf:
     read = RECORD_READERS[rule.read].read
 
     def values(context: Context) -> list[Value]:
@@ -68,12 +77,13 @@ def _from_record(rule: Rule) -> _Values:
     return values
 
 
-def _from_fields(rule: Rule, paths: tuple[Path, ...], whole: FieldReader | None) -> _Values:
-    read, prefix, evidence = VALUE_READERS.get(rule.read, clean), rule.prefix, rule.lang
+def _from_fields(rule: Rule, paths: tuple[Path, ...], read_field: FieldReader | None) -> _ValuesOf:
+    """Reads the fields at these paths: each as a whole with `read_field`, or else by subfield."""
+    read_text, prefix, lang = VALUE_READERS.get(rule.read, clean), rule.prefix, rule.lang
     is_link, direction = rule.read == "link", rule.direction
-    has_marks = not IN_THE_FIELD.isdisjoint(evidence)
+    uses_own_languages = not SOURCES_IN_FIELD.isdisjoint(lang)
     if rule.pattern:
-        whole = _rewriter(rule, whole)
+        read_field = _rewriter(rule, read_field)
 
     def values(context: Context) -> list[Value]:
         found: list[Value] = []
@@ -82,35 +92,40 @@ def _from_fields(rule: Rule, paths: tuple[Path, ...], whole: FieldReader | None)
             if path.tag not in by_tag or (direction and not _leads(direction, path, context)):
                 continue
             for field in path.fields(by_tag):
-                marks = marks_in(field, path) if has_marks else NO_MARKS
-                for index, raw in enumerate(
-                    whole(field, path, context) if whole else path.values(field)
-                ):
-                    if text := raw if whole else read(raw):
-                        tag = (
-                            language_tag(evidence, text, field, marks, index, context)
-                            if evidence
-                            else None
-                        )
-                        text = _prefixed(prefix, text) if prefix else text
-                        found.append((text if is_link else Text(text, tag), field))
+                own = languages_in(field, path) if uses_own_languages else NO_LANGUAGES
+                texts = (
+                    read_field(field, path, context)
+                    if read_field
+                    else map(read_text, path.values(field))
+                )
+                for index, text in enumerate(texts):
+                    if not text:
+                        continue
+                    tag = language_tag(lang, text, field, own, index, context) if lang else None
+                    if prefix:
+                        text = _prefixed(prefix, text)
+                    found.append((text if is_link else Text(text, tag), field))
         return found
 
     return values
 
 
 def _leads(direction: str, path: Path, context: Context) -> bool:
+    """Whether the links at a path lead up or down as the rule asks. Only 462 and 463 may not."""
     return path.tag not in hierarchy.EITHER_WAY or direction == hierarchy.direction(
         path.tag, context.fields, context.leader
     )
 
 
-def _rewriter(rule: Rule, whole: FieldReader | None) -> FieldReader:
+def _rewriter(rule: Rule, read_field: FieldReader | None) -> FieldReader:
     """Applies the pattern to each subfield before it is read, or to what a whole field gave."""
     read = VALUE_READERS.get(rule.read, clean)
 
     def rewritten(field: Field, path: Path, context: Context) -> Sequence[str]:
-        texts = whole(field, path, context) if whole else map(str.strip, path.values(field))
+        if read_field:
+            texts = read_field(field, path, context)
+        else:
+            texts = [text.strip() for text in path.values(field)]
         return [read(rule.rewritten(text)) or "" for text in texts]
 
     return rewritten
@@ -133,69 +148,79 @@ def _joiner(rule: Rule, joining: Iterable[Rule]) -> FieldReader:
             owner = rule if code in path.codes else others.get((field.tag, code))
             if owner is None:
                 continue
-            if part := clean(owner.rewritten(value) if owner.pattern and owner.join else value):
-                if parts:
-                    separator = owner.after.get(previous, owner.separator or "")
-                    if part[0] == "." and part[1:2] == " ":  # It has its own punctuation.
-                        separator, part = ". ", part[2:]
-                    parts[-1:] = [parts[-1][:-1], joined(parts[-1][-1], separator, part)]
-                else:
-                    parts.append(part)
-                previous, has_own = code, has_own or owner is rule
+            part = clean(owner.rewritten(value) if owner.pattern and owner.join else value)
+            if not part:
+                continue
+            if parts:
+                separator = owner.after.get(previous, owner.separator or "")
+                if part.startswith(". "):  # The record has its own punctuation.
+                    separator, part = ". ", part[2:]
+                if separator[:1] == parts[-1][-1:] == ".":
+                    separator = separator[1:]
+                part = separator + part
+            parts.append(part)
+            previous, has_own = code, has_own or owner is rule
         return ["".join(parts)] if has_own else []
 
     return read
 
 
-def _either(first: _Values, second: _Values) -> _Values:
+def _either(first: _ValuesOf, second: _ValuesOf) -> _ValuesOf:
     return lambda context: first(context) or second(context)
 
 
-def _part(rule: Rule, values: _Values) -> _Values:
+def _by_occurrence(rule: Rule, values: _ValuesOf) -> _ValuesOf:
+    """Keeps the first value or the others, perhaps after putting the original script first."""
     is_main = rule.occurrence in ("first", "original-script")
     is_by_script = rule.occurrence in ("original-script", "other-scripts")
     # A joined field is one value, so there are no others unless the field is repeated.
     is_joined = rule.separator is not None and len(rule.sources) == 1 and not rule.otherwise
     repeated = rule.sources[0].tag if is_joined and not is_main else None
 
-    def part(context: Context) -> list[Value]:
+    def selected(context: Context) -> list[Value]:
         if repeated and len(context.fields.get(repeated, ())) < 2:
             return []
         found = values(context)
         if is_by_script and len(found) > 1:
-            found.insert(0, found.pop(min(range(len(found)), key=lambda at: _rank(found[at][0]))))
+            original = min(found, key=_script_rank)
+            found.remove(original)
+            found.insert(0, original)
         return found[:1] if is_main else found[1:]
 
-    return part
+    return selected
 
 
-def _rank(term: Term) -> tuple[bool, bool]:
+def _script_rank(value: Value) -> tuple[bool, bool]:
     """Lowest for text in its language's own script, and then for text that is not romanised."""
+    term, _ = value
     has_bare_tag = isinstance(term, Text) and term.lang is not None and "-" not in term.lang
     return not has_bare_tag, languages.is_romanised(text_of(term))
 
 
-def _within_set(rule: Rule, values: _Values) -> _Values:
+def _within_set(rule: Rule, values: _ValuesOf) -> _ValuesOf:
     tags = {path.tag for path in rule.within}
 
     def completed(context: Context) -> list[Value]:
         found = values(context)
-        if found and not tags.isdisjoint(context.fields) and isinstance(title := found[0][0], Text):
-            whole = hierarchy.within_set(title.value, found[0][1], rule.within, context.fields)
-            found[0] = Text(whole, title.lang), found[0][1]
+        if found and not tags.isdisjoint(context.fields):
+            title, field = found[0]
+            if isinstance(title, Text):
+                whole = hierarchy.within_set(title.value, field, rule.within, context.fields)
+                found[0] = Text(whole, title.lang), field
         return found
 
     return completed
 
 
-def _constant(rule: Rule, text: str) -> _Values:
+def _constant(rule: Rule, text: str) -> _ValuesOf:
+    """Gives a rule's `default`, with a language only from a source that needs no field."""
     if rule.read == "link" and text.startswith("http"):
         return lambda _: [(text, None)]
     kind = next((kind for kind in rule.lang if kind not in ("$z", "$2", "devised")), None)
     return lambda context: [(Text(text, kind and context.tags.get(kind, kind)), None)]
 
 
-def _guarded(rule: Rule, values: _Values) -> _Values:
+def _guarded(rule: Rule, values: _ValuesOf) -> _ValuesOf:
     return lambda context: values(context) if rule.applies(context.fields) else []
 
 

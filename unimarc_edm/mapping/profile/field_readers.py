@@ -123,7 +123,7 @@ def _date(field: Field, path: Path, context: Context) -> list[str]:
 
 
 def _imprint_with_other_date(field: Field, path: Path, context: Context) -> list[str]:
-    if not dating.leave_out_imprint(context.dates, context.fields):
+    if not dating.imprint_adds_date_info(context.dates, context.fields):
         return []
     is_dated = any(stated(text).first for text in field.get_subfields("d"))
     return _punctuated(field, path, context) if is_dated else []

@@ -1,6 +1,7 @@
-"""Gives a value its `xml:lang`, on the evidence that its rule names."""
+"""Gives a value its `xml:lang`, from the sources that its rule lists in `lang`."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from pymarc import Field
 
@@ -9,47 +10,65 @@ from unimarc_edm.mapping.context import Context
 from unimarc_edm.marc.paths import Path, control_subfield
 from unimarc_edm.values import languages
 
-EVIDENCE = ("title", "publication", "cataloguing", "agreed", "devised", "summary", "$z", "$2")
-IN_THE_FIELD = frozenset({"$z", "$2"})
+# What `lang` may name beside a language code. docs/profiles.md explains each.
+SOURCES = ("title", "publication", "cataloguing", "agreed", "devised", "summary", "$z", "$2")
+SOURCES_IN_FIELD = frozenset({"$z", "$2"})
 _SYSTEMS: dict[str, str] = table("languages")["systems"]
-_IMPRINT = ("210", "214")
-Marks = tuple[Sequence[str], str | None]
-NO_MARKS: Marks = (), None
+_IMPRINT_TAGS = ("210", "214")
 
 
-def marks_in(field: Field, path: Path) -> Marks:
-    """What a field says itself: the languages in its $z, and that of the system in its $2."""
+class FieldLanguages(NamedTuple):
+    """The language of each of a field's values ($z), and that of its subject system ($2)."""
+
+    of_values: Sequence[str] = ()
+    of_system: str | None = None
+
+
+NO_LANGUAGES = FieldLanguages()
+
+
+def languages_in(field: Field, path: Path) -> FieldLanguages:
+    """What a field itself says of the language of the values at a path."""
     codes = dict(field.subfields)
-    # Beside parallel titles ($d), each $z is the language of one of those.
-    is_stated = "z" in codes and ("d" not in codes or path.codes == {"d"})
     system = _SYSTEMS.get(codes["2"].strip().lower()) if "2" in codes else None
-    return field.get_subfields("z") if is_stated else (), system
+    # Beside parallel titles ($d), each $z is the language of one of those.
+    if "z" in codes and ("d" not in codes or path.codes == {"d"}):
+        return FieldLanguages(field.get_subfields("z"), system)
+    return FieldLanguages((), system) if system else NO_LANGUAGES
 
 
 def language_tag(
-    evidence: tuple[str, ...], text: str, field: Field, marks: Marks, index: int, context: Context
+    sources: tuple[str, ...],
+    text: str,
+    field: Field,
+    own: FieldLanguages,
+    index: int,
+    context: Context,
 ) -> str | None:
-    """The tag of a field's value at `index`, by the first kind of evidence that is there."""
+    """The tag of a field's value at `index`, by the first of the `sources` that knows one."""
     tag = None
-    for kind in evidence:
-        if kind == "$z":
-            if index < len(marks[0]):
-                tag = languages.tag(marks[0][index])
+    for source in sources:
+        if source == "$z":
+            if index < len(own.of_values):
+                tag = languages.tag(own.of_values[index])
                 break
-        elif kind == "$2":
-            if tag := marks[1]:
+        elif source == "$2":
+            if tag := own.of_system:
                 break
-        elif kind == "devised":
-            # The cataloguer's own words, unless they may be taken from the item in its language.
+        elif source == "devised":
+            # Text in brackets is the cataloguer's, unless it may be from the item in its language.
             if text[0] == "[" and text.find("]") == len(text) - 1 and context.tags["cataloguing"]:
                 tag = context.tags["agreed"]
                 break
-        elif tag := context.tags.get(kind, kind):
+        elif tag := context.tags.get(source, source):
             break
     if tag is None or languages.fits(tag, text):
         return tag
-    # Text in another script is a romanisation only if the field says so; it may be a translation.
-    if field.tag in _IMPRINT:  # A place is as often given by its foreign name: Jerusalem.
-        return None
-    script = control_subfield(field, "7")
-    return f"{tag}-Latn" if script.startswith("ba") and languages.is_romanised(text) else None
+    return f"{tag}-Latn" if _is_romanisation(text, field) else None
+
+
+def _is_romanisation(text: str, field: Field) -> bool:
+    """Whether $7 says that text in the wrong script is romanised. It might be a translation."""
+    if field.tag in _IMPRINT_TAGS:  # A place is as often given by its foreign name: Jerusalem.
+        return False
+    return control_subfield(field, "7").startswith("ba") and languages.is_romanised(text)

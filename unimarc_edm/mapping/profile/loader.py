@@ -14,11 +14,10 @@ from unimarc_edm.edm.graph import AGGREGATION, CHO
 from unimarc_edm.edm.schema import properties_by_class
 from unimarc_edm.mapping.description.hierarchy import DIRECTIONS
 from unimarc_edm.mapping.entities import KINDS
-from unimarc_edm.mapping.profile import history
+from unimarc_edm.mapping.profile import history, language_tags
 from unimarc_edm.mapping.profile.compiler import OCCURRENCES
 from unimarc_edm.mapping.profile.field_readers import FIELD_READERS, VALUE_READERS
 from unimarc_edm.mapping.profile.history import SOURCE_KEYS, RuleTables
-from unimarc_edm.mapping.profile.language_tags import EVIDENCE
 from unimarc_edm.mapping.profile.readers import LINK_READERS, RECORD_READERS
 from unimarc_edm.mapping.profile.rules import Profile, Rule
 from unimarc_edm.marc.paths import Path
@@ -257,4 +256,4 @@ def _join_fault(rule: Rule, rules: tuple[Rule, ...]) -> str | None:
 
 def _language(value: Any) -> str:
     tag = languages.tag(value) if len(expect.text(value)) <= 3 else None
-    return tag or expect.one_of(EVIDENCE)(value)
+    return tag or expect.one_of(language_tags.SOURCES)(value)

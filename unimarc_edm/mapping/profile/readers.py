@@ -1,7 +1,6 @@
 """The ways in which a rule can `read` the record as a whole."""
 
 from collections.abc import Callable, Iterable
-from functools import lru_cache
 from typing import NamedTuple
 
 from unimarc_edm.common.findings import finding
@@ -20,13 +19,14 @@ LINK_READERS = ("direct-file", "landing-page", "thumbnail", "iiif")
 
 
 class RecordReader(NamedTuple):
-    """`source` says what it always reads; without one it reads the rule's `from`."""
+    """A way to read. `source` names what it always reads; without one, `from` says that."""
 
     read: Callable[[Rule, Context], Iterable[Term | None]]
     source: str | None = None
 
 
 def _languages(rule: Rule, context: Context) -> list[Text]:
+    """The language codes; else those named in `otherwise`; else a score's `und` or the setting."""
     found: list[Text] = []
     for text in texts(rule.sources, context.fields):
         codes = languages.codes(text)
@@ -100,20 +100,27 @@ def _level(context: Context) -> str:
     return levels.by_leader.get(context.leader[7:8], levels.default).label
 
 
-def _word(
+def _one_text(
     read: Callable[[Context], str | None], source: str, lang: str | None = None
 ) -> RecordReader:
-    text = lru_cache(maxsize=512)(lambda word: word and Text(word, lang))
-    return RecordReader(lambda _, context: [text(read(context))], source)
+    """A reader that gives the text that `read` returns, if there is one."""
+
+    def values(_: Rule, context: Context) -> list[Text]:
+        text = read(context)
+        return [Text(text, lang)] if text else []
+
+    return RecordReader(values, source)
 
 
 RECORD_READERS: dict[str, RecordReader] = {
-    "resource-type": _word(lambda context: context.resource_type.label, "leader/6-7", "pt"),
-    "europeana-type": _word(lambda context: context.resource_type.facts["edmType"], "leader/6-7"),
-    "description-level": _word(_level, "leader/7"),
+    "resource-type": _one_text(lambda context: context.resource_type.label, "leader/6-7", "pt"),
+    "europeana-type": _one_text(
+        lambda context: context.resource_type.facts["edmType"], "leader/6-7"
+    ),
+    "description-level": _one_text(_level, "leader/7"),
     "language": RecordReader(_languages),
-    "run": _word(lambda context: context.dates.run, "100$a/8-16"),
-    "creation-date": _word(lambda context: context.dates.created, "100$a/8-16"),
+    "run": _one_text(lambda context: context.dates.run, "100$a/8-16"),
+    "creation-date": _one_text(lambda context: context.dates.created, "100$a/8-16"),
     "direct-file": RecordReader(lambda _, context: context.links.files[:1]),
     "declared-file": RecordReader(lambda _, context: [context.links.declared_file], "856$u"),
     "further-files": RecordReader(lambda _, context: context.links.files[1:], "856$u"),
@@ -122,17 +129,19 @@ RECORD_READERS: dict[str, RecordReader] = {
     "page-without-file": RecordReader(_page_without_file, "856$u"),
     "landing-page": RecordReader(lambda _, context: [context.links.page]),
     "thumbnail": RecordReader(lambda _, context: [context.links.thumbnail]),
-    "has-thumbnail": _word(lambda context: str(context.links.thumbnail is not None), "856$u"),
+    "has-thumbnail": _one_text(lambda context: str(context.links.thumbnail is not None), "856$u"),
     "iiif": RecordReader(
         lambda _, context: context.links.iiif.manifests if context.links.iiif else ()
     ),
-    "access": _word(lambda context: context.status.access.label, "958$b"),
-    "object-type": _word(lambda context: context.status.object_type.label, "958$c"),
-    "export": _word(lambda context: context.status.export.label, "958$d"),
-    "master-copy": _word(lambda context: context.status.master_copy.label, "the status sheet"),
-    "rnod-id": _word(lambda context: context.status.rnod_id, "the status sheet"),
-    "legacy-rights": _word(lambda context: context.status.access.facts.get("eseRights"), "958$b"),
+    "access": _one_text(lambda context: context.status.access.label, "958$b"),
+    "object-type": _one_text(lambda context: context.status.object_type.label, "958$c"),
+    "export": _one_text(lambda context: context.status.export.label, "958$d"),
+    "master-copy": _one_text(lambda context: context.status.master_copy.label, "the status sheet"),
+    "rnod-id": _one_text(lambda context: context.status.rnod_id, "the status sheet"),
+    "legacy-rights": _one_text(
+        lambda context: context.status.access.facts.get("eseRights"), "958$b"
+    ),
     "rights": RecordReader(_rights, "371"),
-    "provider": _word(lambda context: context.settings.provider, "the provider setting"),
+    "provider": _one_text(lambda context: context.settings.provider, "the provider setting"),
     "data-provider": RecordReader(_data_provider),
 }
