@@ -1,25 +1,24 @@
 """Writes vocab/letters.json: how likely each letter is after the two before it, in each language.
 
-    pip install wordfreq
-    python -m benchmarks.count_letters /usr/share/locale
+    pip install wordfreq==3.1.1 babel==2.19.0
+    python -m benchmarks.count_letters
 
-The words are those of Robyn Speer's wordfreq. For the few languages that it lacks, they come from
-the translations of a Linux system's programs. Only the frequencies of letters are kept.
+The words are those of Robyn Speer's wordfreq. For the five languages that it lacks, they are those
+of Unicode's CLDR, as Babel ships it. Only the frequencies of letters are kept. NOTICE has the
+licences of both.
 
 A key is a cost in bits, and its value the runs of one to three letters whose last letter has that
 cost. `_` stands for the edge of a word.
 """
 
-import gettext
 import json
 import math
-import sys
 import unicodedata
 from collections import Counter, defaultdict
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Mapping
 
 import wordfreq
+from babel import localedata
 
 from unimarc_edm.common.data import VOCAB
 from unimarc_edm.marc.spelling import IDEOGRAPH, LETTERS, small
@@ -31,7 +30,7 @@ IN_WORDFREQ = {
     "nor": "nb", "pol": "pl", "por": "pt", "rum": "ro", "rus": "ru", "slo": "sk", "slv": "sl",
     "spa": "es", "swe": "sv", "tur": "tr", "ukr": "uk", "vie": "vi",
 }  # fmt: skip
-IN_PROGRAMS = {"alb": "sq", "bel": "be", "chi-traditional": "zh_TW", "est": "et", "srp": "sr"}
+IN_CLDR = {"alb": "sq", "bel": "be", "chi-traditional": "zh_Hant", "est": "et", "srp": "sr"}
 # The lists come from the web, where these letters are the marks of a misread character set.
 GARBLED = {"hu": "õôû", "ro": "ãþ", "sh": "èæð", "sl": "èæ", "tr": "ýþð", "lt": "ëøðþ"}
 FEWEST = 1 / 30_000  # The share of the letters below which a run is left out.
@@ -51,17 +50,23 @@ def listed_words(code):
     return words
 
 
-def translated_words(folder):
-    words = Counter()
-    for path in sorted(folder.glob("LC_MESSAGES/*.mo")):
-        if path.name.startswith(("iso_", "xkeyboard")):  # Lists of foreign names.
-            continue
-        with path.open("rb") as file, suppress(ValueError, IndexError):
-            for source, text in gettext.GNUTranslations(file)._catalog.items():  # noqa: SLF001
-                english = set(LETTERS.findall(str(source).lower()))
-                found = LETTERS.findall(small(unicodedata.normalize("NFC", text)))
-                words.update(word for word in found if source and word not in english)
-    return words
+def texts_in(data):
+    if isinstance(data, str):
+        yield data
+    elif isinstance(data, Mapping):
+        for each in data.values():
+            yield from texts_in(each)
+
+
+def cldr_words(code):
+    """The words in a language's names of countries, months, units and so on, less English ones."""
+
+    def words_of(locale):
+        text = " ".join(sorted(set(texts_in(localedata.load(locale)))))
+        return LETTERS.findall(small(unicodedata.normalize("NFC", text)))
+
+    english = set(words_of("en"))
+    return Counter(word for word in words_of(code) if word not in english)
 
 
 def in_main_script(words):
@@ -102,13 +107,13 @@ def costs_of(words):
     return {cost: " ".join(by_cost[cost]) for cost in sorted(by_cost)}
 
 
-def main(folder):
+def main():
     words = {language: listed_words(code) for language, code in IN_WORDFREQ.items()}
-    words |= {language: translated_words(folder / code) for language, code in IN_PROGRAMS.items()}
+    words |= {language: cldr_words(code) for language, code in IN_CLDR.items()}
     tables = {language: costs_of(in_main_script(words[language])) for language in sorted(words)}
     text = json.dumps(tables, ensure_ascii=False, indent=0)
     (VOCAB / "letters.json").write_text(text + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()
