@@ -8,13 +8,33 @@ _CREDENTIALS = re.compile(
     r"(?:(?<=://)|(?<=%3A%2F%2F))(?:[^\s/?#&]*|[^\s/?#:@&]+:(?!\d+[/?#])[^\s/@]*)(?:@|%40)", re.I
 )
 _LATIN_ACCENT = re.compile("[\u0300-\u036f]")  # Nearly all of them, and quick to remove.
-_KEYS = re.compile(r"(key_(?:identity|credential)(?:=|%3D))[^&\s\"'>]*")
+# The names under which a query carries a password, and the login that goes with one.
+# key_identity and key_credential are the two halves of an Omeka S key.
+_PASSWORD_NAME = (
+    r"[\w.-]{0,30}(?:pass_?word|passwd|pwd|senha|secret|api[_-]?key|(?:access|auth)[_-]?token)"
+    r"|pass|pw|psw|pswd|passcode|pin|token|palavra[_-]?passe|mdp|mot_?de_?passe|contrasena|passwort"
+    r"|key_identity|key_credential"
+)
+_LOGIN_NAME = r"user|user_?name|user_?id|usr|uid|login|utilizador|usuario|utilisateur|utente"
+# A password in a link that is itself in a query, as a proxy wraps it: %3Fpwd%3Dsegredo
+_WRAPPED_PASSWORD = re.compile(
+    rf'((?:%3F|%26|%3B)(?:{_PASSWORD_NAME})%3D)(?:(?!%26)[^&\s"<>])*', re.I
+)
 # Where Excel expects semicolons, it starts a cell after one, whatever quotes stand around it.
 _CELL_START = r"(?:\A|(?<=[;\t\r\n]))"
 _FORMULA = r"""(?=(?:['"]|[^\S\t\r\n])*[-=+@＝＋－＠])"""
 _UNGUARDED = re.compile(rf"\A(?='*[\t\r])|{_CELL_START}{_FORMULA}")
 _GUARD = re.compile(rf"\A'(?='*[\t\r])|{_CELL_START}'{_FORMULA}")
 _MAY_BE_FORMULA = re.compile(r"[-=+@＝＋－＠\t\r]")
+
+
+def _parameters(names: str) -> re.Pattern[str]:
+    """Finds query parameters of these names, with the signs around them: ?pwd=a&pin=1&"""
+    one, between = rf'(?:{names})=(?:(?!;\w+=)[^&\s"<>])*+', r"&amp;|[&;]"
+    return re.compile(rf"([?#]|{between}){one}(?:(?:{between}){one})*+({between})?", re.I)
+
+
+_PASSWORDS, _LOGINS = _parameters(_PASSWORD_NAME), _parameters(_LOGIN_NAME)
 
 
 def fold(text: str) -> str:
@@ -40,13 +60,24 @@ def printable(text: str) -> str:
 
 
 def without_credentials(text: str) -> str:
-    """The text with `user:password@`, and any Omeka S key, taken out of every URL in it.
+    """The text with every password, and the login beside it, taken out of the links in it.
 
     >>> without_credentials("see http://ana:segredo@example.org/@ana")
     'see http://example.org/@ana'
+    >>> without_credentials("http://example.org/get?user=ana&id=7&senha=segredo")
+    'http://example.org/get?id=7'
     """
-    text = _KEYS.sub(r"\1", text) if "key_" in text else text
+    if "=" in text and _PASSWORDS.search(text):
+        text = _LOGINS.sub(_joining_sign, _PASSWORDS.sub(_joining_sign, text))
+    if "%3" in text:
+        text = _WRAPPED_PASSWORD.sub(r"\1", text)
     return _CREDENTIALS.sub("", text) if "@" in text or "%40" in text else text
+
+
+def _joining_sign(parameters: re.Match[str]) -> str:
+    """What stays of parameters that are taken out: the sign before them, if another follows."""
+    before, after = parameters.groups()
+    return before if after else ""
 
 
 def escape_xml(text: str) -> str:

@@ -17,6 +17,7 @@ from unimarc_edm.common.strings import NOT_IN_XML, without_credentials
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.links.choice import Links
 from unimarc_edm.mapping.links.notes import note_text
+from unimarc_edm.mapping.links.privacy import has_hidden_address, public_subfields
 from unimarc_edm.mapping.mapper import MappedRecord
 from unimarc_edm.marc.record import Record, data_field, field_text
 from unimarc_edm.marc.writer import FORMATS, serialized
@@ -98,17 +99,18 @@ def _is_public(tag: str, status_tag: str | None) -> bool:
 
 
 def _public_fields(context: Context, also: dict[str, str]) -> Iterator[Field]:
-    status_tag = context.settings.status_field
+    status_tag, links = context.settings.status_field, context.links
     for field in context.record.fields:
         if _is_public(field.tag, status_tag):
             if field.control_field:
-                yield Field(field.tag, data=_without_password(field.data or ""))
+                if not has_hidden_address(field.data or "", links):
+                    yield Field(field.tag, data=_without_password(field.data or ""))
                 continue
-            subfields = list(_public_subfields(field, status_tag))
+            subfields = list(_public_subfields(field, status_tag, links))
         elif field.tag in also:
             subfields = [
                 each
-                for each in _public_subfields(field, status_tag)
+                for each in _public_subfields(field, status_tag, links)
                 if each.code == also[field.tag]
             ]
         else:
@@ -117,9 +119,9 @@ def _public_fields(context: Context, also: dict[str, str]) -> Iterator[Field]:
             yield data_field(field.tag, field.indicator1 + field.indicator2, subfields)
 
 
-def _public_subfields(field: Field, status_tag: str | None) -> Iterator[Subfield]:
+def _public_subfields(field: Field, status_tag: str | None, links: Links) -> Iterator[Subfield]:
     is_public = True
-    for code, value in field.subfields:
+    for code, value in public_subfields(field, links):
         if code == "1" and (embedded := _EMBEDDED_TAG.match(value)):
             is_public = _is_public(embedded[1], status_tag)
         if is_public and code not in _RULES["subfields"]:

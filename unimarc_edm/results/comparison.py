@@ -3,19 +3,23 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pymarc import Field
+from pymarc import Field, Subfield
 
 from unimarc_edm.edm.graph import Nodes, Term, Text, text_of
 from unimarc_edm.mapping.context import Context
+from unimarc_edm.mapping.links.candidates import addresses_in
+from unimarc_edm.mapping.links.choice import Links
+from unimarc_edm.mapping.links.privacy import has_hidden_address, public_subfields
 from unimarc_edm.mapping.mapper import MappedRecord
 from unimarc_edm.mapping.profile.readers import RECORD_READERS
 from unimarc_edm.mapping.profile.rules import Rule
 from unimarc_edm.marc.paths import SECRET
 from unimarc_edm.values.text import visible
-from unimarc_edm.values.urls import address_of, unwrapped
+from unimarc_edm.values.urls import LINK_IN_TEXT
 
 _ALWAYS_USED = ("001", "100", "101", "leader")
 _FIRST_LOCAL_TAG = "800"
+_HIDDEN = "[…]"
 
 
 class Line(NamedTuple):
@@ -41,9 +45,8 @@ def compare(mapped: MappedRecord, is_for_sharing: bool = False) -> list[Line]:
         seen = next(as_seen[field.tag], field)
         statements = [*given.get(seen, [("rdf:about", mapped.cho)] if field.tag == "001" else [])]
         if statements or not is_for_sharing:
-            is_local = is_for_sharing and field.tag >= _FIRST_LOCAL_TAG
-            content = _content(field, read[seen] | {"u"} if is_local else None)
-            lines.append(Line(field.tag, content, statements))
+            codes = _codes_to_share(field, read.get(seen, set())) if is_for_sharing else None
+            lines.append(Line(field.tag, _content(field, mapped.context.links, codes), statements))
     return lines
 
 
@@ -72,26 +75,37 @@ def _holders(rule: Rule, context: Context) -> dict[Term | None, Field]:
     fields = [field for path in rule.sources for field in path.fields(context.fields)]
     if not fields and rule.read in RECORD_READERS:
         fields = context.fields.get((RECORD_READERS[rule.read].source or "")[:3], [])
-    return {link: field for field in reversed(fields) for link in (None, *_links_in(field))}
+    return {link: field for field in reversed(fields) for link in (None, *addresses_in(field))}
 
 
-def _links_in(field: Field) -> list[str]:
-    texts = [field.data or "", *(value for _, value in field.subfields)]
-    return [unwrapped(address) for address in map(address_of, texts) if address]
-
-
-def _content(field: Field, codes: set[str] | None) -> str:
+def _content(field: Field, links: Links, codes: set[str] | None) -> str:
+    """A field as text, without its secrets. With `codes`, it has only the subfields of those."""
     if field.control_field:
-        return visible(field.data or "")
+        return _HIDDEN if has_hidden_address(field.data or "", links) else visible(field.data or "")
+    public = set(public_subfields(field, links))
     embedded = (value[:3] for value in field.get_subfields("1"))
-    secret = {code for tag in (field.tag, *embedded) for code in SECRET.get(tag, ())}
-    subfields = (
-        f"${visible(code)} {visible(value)}"
-        for code, value in field.subfields
-        if code.lower() not in secret and (codes is None or code in codes)
-        if codes is None or code != "u" or address_of(value)
-    )
-    return " ".join([f"{field.indicator1}{field.indicator2}".replace(" ", "#"), *subfields])
+    is_link_field = "856" in (field.tag, *embedded)
+    parts = [f"{field.indicator1}{field.indicator2}".replace(" ", "#")]
+    for subfield in field.subfields:
+        if is_link_field and subfield.code.lower() in SECRET["856"]:
+            continue
+        is_secret = subfield not in public or (is_link_field and _is_for_staff(subfield))
+        if codes is None or (subfield.code in codes and not is_secret):
+            parts += f"${visible(subfield.code)}", _HIDDEN if is_secret else visible(subfield.value)
+    return " ".join(parts)
+
+
+def _is_for_staff(subfield: Subfield) -> bool:
+    """In 856: the note that is not public, and words in place of a link."""
+    code, value = subfield
+    return code.lower() == "x" or (code == "u" and not LINK_IN_TEXT.fullmatch(value.strip()))
+
+
+def _codes_to_share(field: Field, read: set[str]) -> set[str]:
+    """Of a local field, what a rule read; of any other, all but a call number and local data."""
+    if field.tag >= _FIRST_LOCAL_TAG:
+        return read | {"u"}
+    return {code for code, _ in field.subfields} - {"5", "9"}
 
 
 def _shown(term: Term, nodes: Nodes) -> str:

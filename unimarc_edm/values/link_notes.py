@@ -2,12 +2,16 @@
 
 import re
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from unimarc_edm.common.data import table
 from unimarc_edm.values import words
 
 PLACEHOLDER = re.compile(table("links")["placeholder"])
+_NUMBERED_EDITION = re.compile(table("links")["numbered_edition"])
+_RESTRICTIONS = table("links")["restrictions"]
+_SET_PHRASES = {phrase: words.plain(phrase).split() for phrase in chain(*_RESTRICTIONS.values())}
 _YEAR = re.compile(r"\b(?:1[4-9]|20)\d\d\b")
 
 
@@ -21,6 +25,8 @@ class LinkNote(NamedTuple):
     restricts: bool = False
     has_login: bool = False
     is_placeholder: bool = False  # It names the picture that stands in for a missing thumbnail.
+    may_be_partial: bool = False  # Among other words, it names contents, a part or another edition.
+    is_internal: bool = False  # It keeps the link to the library, as a status would.
 
 
 @lru_cache(maxsize=4096)
@@ -42,7 +48,33 @@ def meaning_of(note: str) -> LinkNote:
         has_login or words.pattern("restricted").search(limits) is not None,
         has_login,
         PLACEHOLDER.search(note) is not None,
+        not is_extract and _may_be_partial(text),
     )
+
+
+def restriction_in(note: str, language: str | None) -> tuple[str, str | None]:
+    """What may be published of a note that restricts access, and its language tag.
+
+    The rest of the note may hold a PIN, so it is only ever a set phrase: one whose words the note
+    has, or else the usual one of the cataloguing `language`.
+
+    >>> restriction_in("ACESSO RESERVADO. PIN 4711", "pt"), restriction_in("Aux abonnés", "fr")
+    (('Acesso reservado', 'pt'), ('Accès réservé', 'fr'))
+    """
+    words_of_note = set(words.plain(note).split())
+    for phrase, words_of_phrase in _SET_PHRASES.items():
+        if words_of_note.issuperset(words_of_phrase):
+            return phrase, language
+    language = language if language in _RESTRICTIONS else "en"
+    return _RESTRICTIONS[language][0], language
+
+
+def _may_be_partial(text: str) -> bool:
+    if words.pattern("partial", "other_edition").search(text) or _NUMBERED_EDITION.search(text):
+        return True
+    # Contents beside the full text, or a work "with its index", leave no doubt.
+    names_extract = words.pattern("extract").search(text) is not None
+    return names_extract and not words.pattern("whole", "including").search(text)
 
 
 def _is_extract(text: str) -> bool:

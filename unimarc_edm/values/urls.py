@@ -1,7 +1,9 @@
 """Makes a usable link of what a cataloguer typed."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
+from ipaddress import ip_address
 from urllib.parse import quote, unquote
 
 from unimarc_edm.common.data import table
@@ -16,11 +18,15 @@ _UNSAFE = re.compile(r"""[\s<>"{}|\\^`\[\]]|%(?![0-9A-Fa-f]{2})""")
 # Words after a bare host, in round brackets, around a colon, or before a second link.
 _PROSE = re.compile(r"^(https?://[^/ ]+) | +(?=\(|.*(?:: | https?://)|https?://)")
 _SECOND_LINK = re.compile(r"[,;|] +(?=https?://|www\.)| [,;|] ?(?=https?://|www\.)", re.I)
-_PLAIN = re.compile(r"https?://[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)*(?:/[!$&-;=?A-Z_a-z~]*)?")
+_PLAIN = re.compile(r"https?://[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)*(?:/[!$&-:A-Z_a-z~]*)?")
 _PROXY_WORDS = re.compile(_RULES["proxy_words"])
 _PROXIES = [(re.compile(proxy["pattern"]), proxy["inside"]) for proxy in _RULES["proxy"]]
 _SUFFIX = re.compile(r"https?://[^/?#]+/[^?#]*\.(\w{3,4})(?:[?#]|$)")
 _MIME = re.compile(r"(?:application|audio|image|model|text|video)/[\w.+-]+", re.A)
+# A link of any kind in a text: http://example.org/a, www.example.org, file:///a or \\server\a
+LINK_IN_TEXT = re.compile(r"""(?:\b[a-z]{3,5}://|\bwww\.|\\\\\w+\\)[^\s<>"]*""", re.I)
+# The host of a link of any kind: nas.local in smb://nas.local:445/a, and ::1 in http://[::1]/
+_ANY_HOST = re.compile(r"(?:\w+://)?(?:[^/?#]*@)?(?:\[([^\]/]*)\]|([\w.-]*))")
 
 
 def address_of(text: str) -> str | None:
@@ -55,6 +61,22 @@ def unwrapped(address: str) -> str:
             if inner := address_of(inside if "://" in inside[:8] else unquote(inside)):
                 return unwrapped(inner)
     return address
+
+
+def is_private(link: str) -> bool:
+    """Whether a link can be opened only inside a local network, to judge by its host.
+
+    >>> is_private("http://intranet/a"), is_private("http://10.0.0.7/a"), is_private("file:///a")
+    (True, True, True)
+    >>> is_private("http://nas.biblioteca.local:8080/a"), is_private("http://example.org/local")
+    (True, False)
+    """
+    found = _ANY_HOST.match(link)
+    host = (found[1] or found[2] or "").rstrip(".").lower() if found else ""
+    if ":" in host or host[-1:].isdigit():
+        with suppress(ValueError):
+            return not ip_address(host).is_global
+    return "." not in host or host.rpartition(".")[2] in _RULES["private_domains"]
 
 
 @lru_cache(maxsize=256)

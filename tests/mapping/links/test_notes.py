@@ -53,7 +53,8 @@ def test_a_restriction_is_published_but_never_a_password():
 
 def test_each_chosen_link_keeps_its_field_and_its_restriction():
     made = book(f"325 ## $u{A}.pdf", f"856 40 $u{B}$zAbbonati", f"958 ## $d1$e{A}.jpg")
-    chosen = lifter_for(settings_from(SETTINGS)).lift(made)[0].context.links.chosen
+    lifter = lifter_for(settings_from(SETTINGS | {"profile": "enriched"}))
+    chosen = lifter.lift(made)[0].context.links.chosen
     assert {address: (str(link.path), link.is_restricted) for address, link in chosen.items()} == {
         f"{A}.pdf": ("325$u", False),
         B: ("856$u", True),

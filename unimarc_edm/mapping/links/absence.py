@@ -31,6 +31,9 @@ def why_no_object(
     `own_tags` are the fields that this program gives a meaning, such as the status field.
     """
     causes: dict[str, str] = {}
+    for found in findings:
+        if found.code == "internal-link":
+            return finding("only-internal-links", field=found.field)
     for field in by_tag.get("856", ()):
         if cause := _cause_in_856(field, by_tag):
             causes.setdefault(*cause)

@@ -6,9 +6,12 @@ from pymarc import Field
 
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.mapping.links.candidates import Candidates, Link, LinkSources
+from unimarc_edm.mapping.links.doubts import restrictions_in_371, warnings_about
 from unimarc_edm.mapping.links.iiif import Iiif, with_iiif
+from unimarc_edm.mapping.links.notes import ListedLink
 from unimarc_edm.values.link_notes import PLACEHOLDER
 from unimarc_edm.values.players import is_embeddable
+from unimarc_edm.values.urls import is_private
 
 
 @dataclass(slots=True)
@@ -22,6 +25,12 @@ class Links:
     chosen: dict[str, Link] = field(default_factory=dict)
     iiif: Iiif | None = None
     declared_file: str | None = None  # The one of `files` that the landing page declares.
+    internal: set[str] = field(default_factory=set)  # The addresses that a note keeps back.
+    has_public_link: bool = False  # The object can be reached from outside the library's network.
+
+    def keeps_back(self, address: str) -> bool:
+        """Whether no output may have this address, in whichever field it stands."""
+        return address in self.internal or (self.has_public_link and is_private(address))
 
 
 def choose_links(
@@ -42,14 +51,22 @@ def choose_links(
     files: list[Link] = []
     for link in found.at(sources.files):
         (files if link.is_file else pages).append(link)
+    is_digital = is_digital or bool(files)
+    objects = [link for link in (*files, *pages) if is_digital or not _is_own_address(link)]
+    public = [link for link in objects if not is_private(link.address)]
+    links.internal, links.has_public_link = found.internal, bool(public)
+    files, pages = _reachable(files, links, findings), _reachable(pages, links, findings)
+    if "325" in by_tag and not sources.keeps_further_pages:
+        files, pages = _without_325(files, pages, findings)
     if sources.iiif:
-        links.iiif, files, pages = with_iiif(files, pages, found.at(sources.iiif))
+        iiif = _reachable(found.at(sources.iiif), links, findings)
+        links.iiif, files, pages = with_iiif(files, pages, iiif)
     if "003" in by_tag:
         catalogued = [link for link in pages if not _is_own_address(link)]
         pages = catalogued or (pages if files or is_digital else [])
     files, pages = _best_first(files, found), _best_first(pages, found)
     if files and files[0].note.is_extract and pages and not pages[0].note.is_extract:
-        findings.append(finding("link-to-extract", field=str(files[0].path)))
+        findings.append(finding("link-to-extract", field=files[0].where))
         files = []
     if is_played and not files:
         files, pages = _with_player(pages)
@@ -65,11 +82,38 @@ def choose_links(
             links.further_pages.append(_take(link, links, found, findings))
         else:
             findings.append(finding("links-dropped"))
-    for link in _best_first(found.at(sources.thumbnails), found):
+    for link in _best_first(_reachable(found.at(sources.thumbnails), links, findings), found):
         if not link.note.is_placeholder and not PLACEHOLDER.search(link.address):
             links.thumbnail = _take(link, links, found, findings, is_object=False)
             break
+    if links.files or links.page:
+        findings += restrictions_in_371(by_tag)
     return links
+
+
+def _reachable(candidates: list[Link], links: Links, findings: list[Finding]) -> list[Link]:
+    """Those that may be sent: beside a public link, none with a private address."""
+    kept = []
+    for link in candidates:
+        if links.keeps_back(link.address):
+            findings.append(finding("private-address-dropped", field=link.where))
+        else:
+            kept.append(link)
+    return kept
+
+
+def _without_325(
+    files: list[Link], pages: list[Link], findings: list[Finding]
+) -> tuple[list[Link], list[Link]]:
+    """RNOD's table reads 856 only, so a reproduction note is no more than a stand-in for it."""
+    tags = {link.field.tag for link in (*files, *pages)}
+    if not tags >= {"325", "856"}:
+        return files, pages
+    findings.append(finding("link-in-325-dropped"))
+    return (
+        [link for link in files if link.field.tag != "325"],
+        [link for link in pages if link.field.tag != "325"],
+    )
 
 
 def _is_own_address(link: Link) -> bool:
@@ -78,11 +122,12 @@ def _is_own_address(link: Link) -> bool:
 
 
 def _best_first(links: list[Link], found: Candidates) -> list[Link]:
-    """The distinct links: the object before an extract, open before closed, and full text first."""
+    """The distinct links: a list's first, the object before an extract, and open before closed."""
     if len(links) < 2 or len(links := list(dict.fromkeys(links))) < 2:
         return links
     links.sort(
         key=lambda link: (
+            not isinstance(link.field, ListedLink),
             link.note.is_extract,
             link.was_proxied,
             link.address in found.restrictions,
@@ -105,12 +150,7 @@ def _with_player(pages: list[Link]) -> tuple[list[Link], list[Link]]:
 def _take(
     link: Link, links: Links, found: Candidates, findings: list[Finding], is_object: bool = True
 ) -> str:
-    if link.was_proxied:
-        findings.append(finding("proxied-link", field=str(link.path)))
-    if is_object and link.note.is_extract:
-        findings.append(finding("link-to-extract", field=str(link.path)))
-    if (restriction := found.restrictions.get(link.address)) is not None:
-        link.restricted_by = restriction
-        findings.append(finding("restricted-link", field=str(link.path)))
+    link.restricted_by = found.restrictions.get(link.address)
+    findings += warnings_about(link, is_object)
     links.chosen.setdefault(link.address, link)
     return link.address

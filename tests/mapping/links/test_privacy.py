@@ -1,0 +1,183 @@
+"""Links keep their secrets in every output. SEGREDO stands for whatever must not go out."""
+
+import sqlite3
+import zipfile
+from wsgiref.util import setup_testing_defaults
+
+import pytest
+from click.testing import CliRunner
+
+import unimarc_edm as ue
+from tests.helpers import FLAGS, SETTINGS, book, codes, iso2709, lift, values, written
+from unimarc_edm.cli.show import show
+
+SITE = "https://digital.example.org"
+PUBLIC = f"856 40 $u{SITE}/obra"
+WITH_SECRETS = [
+    [f"856 40 $u{SITE}/get?id=7&user=SEGREDO&senha=SEGREDO"],
+    [f"856 40 $u{SITE}/get?id=7&amp;PWD=SEGREDO#SEGREDO"],
+    [f"856 40 $uhttps://proxy.example.org/login?url={SITE}/a%3Fapi_key%3DSEGREDO"],
+    [PUBLIC, f"003 {SITE}/r?token=SEGREDO"],
+    [PUBLIC, f"330 ## $aVer {SITE}/a?password=SEGREDO para mais."],
+    [PUBLIC, f"856 41 $u{SITE}/t.jpg?pin=SEGREDO"],
+    [PUBLIC, f"856 40 $u{SITE}/SEGREDO.tif$xNão publicar"],
+    [PUBLIC, f"856 41 $u{SITE}/SEGREDO.jpg$zStaff only"],
+    [PUBLIC, f"856 40 $u{SITE}/SEGREDO.tif", "856 ## $zInterno"],
+    [PUBLIC, f"856 40 $u{SITE}/SEGREDO.tif", f"856 42 $u{SITE}/SEGREDO.tif$zInterno"],
+    [PUBLIC, f"856 40 $u{SITE}/SEGREDO.tif$zInterno", f"300 ## $aCópia: {SITE}/SEGREDO.tif."],
+    [PUBLIC, f"325 ## $aMatriz SEGREDO de uso interno$u{SITE}/SEGREDO.tif"],
+    [PUBLIC, "325 ## $aMatriz$u\\\\nas\\SEGREDO\\1.tif"],
+    [PUBLIC, f"455 #1 $12001 $aA$1325  $aUso interno$u{SITE}/SEGREDO.tif"],
+    [PUBLIC, "456 #1 $tMatriz$uhttp://192.168.1.9/SEGREDO.tif"],
+    [PUBLIC, "300 ## $aTambém em http://intranet/SEGREDO"],
+    [PUBLIC, "856 40 $uhttp://arquivo.local/SEGREDO.pdf", "856 41 $uhttp://[::1]/SEGREDO.jpg"],
+    [f"856 4# $u{SITE}/obra", "856 40 $uhttp://172.16.0.1/SEGREDO"],
+    [f"856 4# $u{SITE}/obra", f"856 40 $u{SITE}/SEGREDO$zInterno"],
+    [f"856 40 $u{SITE}/a.pdf", "003 http://localhost/SEGREDO"],
+    [PUBLIC, "856 40 $uhttp://intranet/iiif/SEGREDO/manifest.json"],
+    [PUBLIC, "958 ## $bLivre$d1$ehttp://10.1.1.1/SEGREDO.jpg"],
+    [f"{PUBLIC}$zAcesso reservado a leitores (SEGREDO)"],
+    [f"{PUBLIC}$zPIN SEGREDO$kSEGREDO$lSEGREDO$xSEGREDO"],
+    [PUBLIC, "856 ## $zPalavra-passe: SEGREDO", "856 4# $uEntrar com SEGREDO"],
+    ["856", f"325 ## $aAcesso restrito: leitor / SEGREDO$u{SITE}/a.pdf"],
+    [PUBLIC, f"337 ## $aEm {SITE}/obra, com a senha SEGREDO"],
+]
+RECORDS = [book(f"001 {number}", *lines) for number, lines in enumerate(WITH_SECRETS)]
+
+
+def content_of(path):
+    if path.suffix == ".sqlite":
+        with sqlite3.connect(path) as database:
+            tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+            rows = [
+                row for (name,) in [*tables] for row in database.execute(f"SELECT * FROM {name}")
+            ]
+        return str(rows).encode() + b"".join(documents_in(path))
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            return b"".join(map(archive.read, archive.namelist()))
+    return path.read_bytes()
+
+
+def documents_in(repository):
+    app = ue.oai_app(repository, admin_email="a@example.org", base_url="http://example.org/oai")
+    for prefix in ("edm", "oai_dc", "oai_unimarc"):
+        request = {"QUERY_STRING": f"verb=ListRecords&metadataPrefix={prefix}", "PATH_INFO": "/oai"}
+        setup_testing_defaults(request)
+        document = b"".join(app(request, lambda *_: None))
+        assert document.count(b"<metadata>") == len(RECORDS)
+        yield document
+
+
+@pytest.mark.parametrize("profile", ["rnod", "enriched"])
+@pytest.mark.parametrize(
+    ("name", "to"),
+    [
+        ("out.zip", "edm"),
+        ("out.xml", "ese"),
+        ("out.xml", "unimarc"),
+        ("out.csv", "rnod"),
+        ("out.sqlite", "edm"),
+    ],
+)
+def test_no_delivery_or_report_has_a_secret(tmp_path, profile, name, to):
+    reports = [tmp_path / f"report.{suffix}" for suffix in ("html", "csv", "jsonl")]
+    summary = ue.convert(
+        RECORDS, tmp_path / name, to=to, profile=profile, report=reports, **SETTINGS
+    )
+    assert summary.converted == len(RECORDS)
+    assert "SEGREDO" not in str(summary)
+    assert [path.name for path in tmp_path.iterdir() if b"SEGREDO" in content_of(path)] == []
+
+
+def test_nor_has_a_table():
+    assert "SEGREDO" not in str(ue.to_table(RECORDS, profile="enriched", **SETTINGS))
+
+
+@pytest.mark.parametrize("record", RECORDS)
+def test_nor_has_a_record_beside_its_edm(tmp_path, record):
+    source = written(tmp_path / "one.mrc", iso2709(record))
+    shown = CliRunner().invoke(show, [str(source), "--profile", "enriched", *FLAGS]).output
+    assert "edm:isShownBy" in shown or "edm:isShownAt" in shown
+    assert "SEGREDO" not in shown
+
+
+@pytest.mark.parametrize(
+    ("query", "left"),
+    [
+        ("?password=x", ""),
+        ("?login=ana&pass=x&id=7", "?id=7"),
+        ("?id=7&j_password=x&pin=1&page=2", "?id=7&page=2"),
+        ("?id=7;pwd=a;b;page=2", "?id=7;page=2"),
+    ],
+)
+def test_a_password_goes_with_its_login_and_the_field_is_named(query, left):
+    item = lift(f"856 40 $u{SITE}/a{query}", f"330 ## $aVer {SITE}/a{query}")
+    assert values(item, "edm:isShownAt") == [f"{SITE}/a{left}"]
+    warned = {found.field for found in item.findings if found.code == "link-password"}
+    assert warned == {"856$u", "330$a"}
+
+
+@pytest.mark.parametrize("query", ["?user=ana", "?compass=n&passage=2", "?key=7", "?spin=1"])
+def test_other_parameters_stay(query):
+    item = lift(f"856 40 $u{SITE}/a{query}")
+    assert values(item, "edm:isShownAt") == [f"{SITE}/a{query}"]
+    assert "link-password" not in codes(item)
+
+
+@pytest.mark.parametrize(
+    "field", [f"{PUBLIC}$zInterno", f"{PUBLIC}$xretido", f"325 ## $aUso interno$u{SITE}/obra"]
+)
+def test_a_record_with_only_an_internal_link_is_withheld(field):
+    item = lift("856", field)
+    assert (item.status, item.findings[0].code) == ("withheld", "only-internal-links")
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        [f"{PUBLIC}$2Regulamento interno"],
+        [f"{PUBLIC}$zDireito internacional"],
+        [f"{PUBLIC}$zVer também {SITE}/interno/a"],
+        [PUBLIC, f"330 ## $aO mercado interno. Dados em {SITE}/obra"],
+    ],
+)
+def test_the_same_words_elsewhere_hold_nothing_back(fields):
+    item = lift(*fields, profile="enriched")
+    assert values(item, "edm:isShownAt") == [f"{SITE}/obra"]
+    assert not {"internal-link", "private-note"} & set(codes(item))
+
+
+@pytest.mark.parametrize("host", ["intranet", "nas.local", "10.0.0.7:8080", "[fd00::1]"])
+def test_a_private_address_alone_is_sent_with_a_warning(host):
+    item = lift(f"856 40 $uhttp://{host}/a.pdf", f"856 41 $u{SITE}/t.jpg")
+    assert values(item, "edm:isShownBy") == [f"http://{host}/a.pdf"]
+    assert "private-address" in codes(item, "warning")
+
+
+@pytest.mark.parametrize(
+    ("note", "rights"),
+    [
+        ("Acesso reservado. PIN 1234", "Acesso reservado@pt"),
+        ("Senha 1234; acesso condicionado", "Acesso condicionado@pt"),
+        ("Só para assinantes: ana / 1234", "Acesso restrito@pt"),
+    ],
+)
+def test_only_the_words_that_restrict_are_published(note, rights):
+    assert values(lift(f"{PUBLIC}$z{note}", profile="enriched"), "dc:rights") == [rights]
+
+
+def test_a_reproduction_note_stands_in_for_856_in_rnod_and_adds_to_it_in_enriched():
+    copy = f"325 ## $aDigitalização$u{SITE}/a.pdf"
+    assert values(lift("856", copy), "edm:isShownBy") == [f"{SITE}/a.pdf"]
+    assert values(lift(PUBLIC, copy), "edm:isShownBy") == [f"{SITE}/obra"]
+    assert values(lift(PUBLIC, copy, profile="enriched"), "edm:isShownBy") == [f"{SITE}/a.pdf"]
+
+
+def test_a_call_number_in_subfield_5_stays_out(tmp_path):
+    record = book("317 ## $aEx-líbris$5PT-X:SEGREDO 12", "702 #1 $aReis$4390$5PT-X  SEGREDO")
+    settings = SETTINGS | {"profile": "enriched", "report": tmp_path / "report.html"}
+    ue.convert([record], tmp_path / "out.xml", to="unimarc", **settings)
+    for path in tmp_path.iterdir():
+        assert "Ex-líbris" in path.read_text("utf-8")
+        assert "SEGREDO" not in path.read_text("utf-8")

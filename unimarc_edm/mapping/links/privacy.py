@@ -1,0 +1,95 @@
+"""Decides what an output may show of a field that has a link.
+
+Three things are kept back: a field whose link is marked as internal, a note that restricts access
+(it may hold a login or a PIN), and an address that `Links.keeps_back`. A password inside an address
+is taken out wherever text is read, by `without_credentials`.
+"""
+
+from pymarc import Field, Subfield
+
+from unimarc_edm.common.findings import Finding, finding
+from unimarc_edm.common.strings import without_credentials
+from unimarc_edm.edm.graph import Text
+from unimarc_edm.mapping.links.choice import Links
+from unimarc_edm.mapping.links.notes import NOTE_TAGS, ListedLink, note_on, note_text
+from unimarc_edm.values.link_notes import restriction_in
+from unimarc_edm.values.text import visible
+from unimarc_edm.values.urls import LINK_IN_TEXT, address_of, unwrapped
+
+# The fields whose text a profile publishes, and in which cataloguers put links.
+_TAGS_TO_SCREEN = frozenset([*map(str, range(300, 400)), "856"])
+_NOTES_ON_LINK = frozenset("zx23")
+
+
+def screen_fields(by_tag: dict[str, list[Field]], links: Links, findings: list[Finding]) -> None:
+    """Replace each note and 856 in `by_tag` by its public part, so that no rule can read more."""
+    for tag in sorted(_TAGS_TO_SCREEN.intersection(by_tag)):
+        for index, field in enumerate(by_tag[tag]):
+            if not _has_link(field):
+                continue
+            if not isinstance(field, ListedLink):  # Its warning names the list, and not a field.
+                findings += _passwords_in(field)
+            if (public := _public_part(field, links)) == field.subfields:
+                continue
+            if tag != "856":
+                findings.append(finding("private-note", field=tag))
+            by_tag[tag][index] = screened = Field(tag, field.indicators, public)
+            for link in links.chosen.values():
+                if link.field is field:
+                    link.field = screened
+
+
+def public_subfields(field: Field, links: Links) -> list[Subfield]:
+    """The subfields that may be shown of any data field, and of those embedded in it with $1."""
+    if not _has_link(field):
+        return field.subfields
+    parts = [Field(field.tag)]
+    for subfield in field.subfields:
+        if subfield.code == "1":
+            tag = subfield.value.strip()[:3]
+            parts.append(Field(tag if tag in _TAGS_TO_SCREEN else field.tag))
+        parts[-1].subfields.append(subfield)
+    return [subfield for part in parts for subfield in _public_part(part, links)]
+
+
+def restrictions_of(links: Links, language: str | None) -> list[Text]:
+    """For each chosen link that a note restricts, the words that may be published of that note."""
+    fields = dict.fromkeys(link.restricted_by for link in links.chosen.values())
+    notes = (note_text(field) for field in fields if field is not None)
+    return [Text(*restriction_in(note, language)) for note in notes]
+
+
+def has_hidden_address(text: str, links: Links) -> bool:
+    """Whether a text has an address that no output may show."""
+    text = visible(text)
+    typed = [text, *LINK_IN_TEXT.findall(text)] if address_of(text) else LINK_IN_TEXT.findall(text)
+    bare = (each.rstrip(".,;)") for each in typed)
+    return any(links.keeps_back(unwrapped(address_of(each) or each)) for each in bare)
+
+
+def _public_part(field: Field, links: Links) -> list[Subfield]:
+    if not _has_link(field):
+        return field.subfields
+    note = note_on(field, {})
+    if note.is_internal or (note.restricts and field.tag in NOTE_TAGS):
+        return []
+    return [
+        subfield
+        for subfield in field.subfields
+        if not (note.restricts and subfield.code in _NOTES_ON_LINK)
+        and not has_hidden_address(subfield.value, links)
+    ]
+
+
+def _has_link(field: Field) -> bool:
+    if field.tag == "856":  # One with no address has the notes of the one before.
+        return True
+    return any(code == "u" or "://" in text or "www." in text for code, text in field.subfields)
+
+
+def _passwords_in(field: Field) -> list[Finding]:
+    return [
+        finding("link-password", field=f"{field.tag}${code}")
+        for code, value in field.subfields
+        if without_credentials(value) != value
+    ]
