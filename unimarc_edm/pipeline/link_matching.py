@@ -1,0 +1,96 @@
+"""Matches a list of links against the whole input, before any record is converted.
+
+Only the last record can show that a shelfmark is shared, or that a row has no record. So the input
+is read to its end first. A harvest or a pipe cannot be read twice, so it waits in a temporary file.
+"""
+
+import pickle
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryFile, gettempdir
+from typing import IO
+
+from unimarc_edm.common.errors import OutputError
+from unimarc_edm.common.findings import Finding, finding
+from unimarc_edm.config.settings import Settings
+from unimarc_edm.fixes.apply import fixed
+from unimarc_edm.fixes.ids import id_of
+from unimarc_edm.mapping.links.link_list import LinkList
+from unimarc_edm.marc.coded import is_authority, is_deleted
+from unimarc_edm.marc.entry import Entry
+from unimarc_edm.pipeline.batches import BatchConverter
+from unimarc_edm.pipeline.workers import outcomes
+from unimarc_edm.results.outcome import Outcome
+
+_ENTRIES_A_WRITE = 250
+# By key of the list, the id and title of each record that has it. A record that two inputs both
+# hold counts once, and two works under one id count twice.
+_RecordsByKey = dict[str, set[tuple[str, str]]]
+
+
+def matched_outcomes(
+    converter: BatchConverter,
+    entries: Iterable[Entry],
+    note: Callable[[Finding], object],
+    executor: Executor | None = None,
+) -> Generator[Outcome, None, None]:
+    """The outcome of each entry, in order. What is wrong with a list of links goes to `note`."""
+    loaded = converter.loaded
+    if loaded.link_list is None:
+        yield from outcomes(converter, entries, executor)
+        return
+    with TemporaryFile() as waiting:
+        records_by_key: _RecordsByKey = {}
+        for entry in _saved(entries, waiting):
+            _add_record(entry, loaded.link_list, loaded.settings, records_by_key)
+        shared = frozenset(key for key, records in records_by_key.items() if len(records) > 1)
+        link_list = replace(loaded.link_list, shared_keys=shared)
+        for warning in _warnings(link_list, records_by_key):
+            note(warning)
+        converter = BatchConverter(replace(loaded, link_list=link_list), converter.form)
+        yield from outcomes(converter, _restored(waiting), executor)
+
+
+def _add_record(
+    entry: Entry, link_list: LinkList, settings: Settings, records_by_key: _RecordsByKey
+) -> None:
+    try:
+        record = fixed(entry.record(), settings)
+    except Exception:  # The conversion meets the same fault, and rejects only this record.
+        return
+    if is_deleted(record) or is_authority(record):
+        return
+    for key in link_list.keys_in(record):
+        title = " ".join(field.value() for field in record.get_fields("200"))
+        records_by_key.setdefault(key, set()).add((id_of(record, settings.id_field), title))
+
+
+def _warnings(link_list: LinkList, records_by_key: _RecordsByKey) -> Iterator[Finding]:
+    yield from link_list.warnings
+    for key in link_list.rows:
+        if key not in records_by_key:
+            yield finding("link-list-unmatched", link_list.place_of(key))
+        elif key in link_list.shared_keys:
+            yield finding("link-list-shared-key", link_list.place_of(key), str(link_list.path))
+
+
+def _saved(entries: Iterable[Entry], file: IO[bytes]) -> Iterator[Entry]:
+    """The entries, which are written to the file as they pass."""
+    each = iter(entries)
+    while batch := list(islice(each, _ENTRIES_A_WRITE)):
+        try:
+            pickle.dump(batch, file)
+            file.flush()
+        except OSError as error:
+            raise OutputError.at(Path(gettempdir()), error) from error
+        yield from batch
+
+
+def _restored(file: IO[bytes]) -> Iterator[Entry]:
+    end = file.tell()
+    file.seek(0)
+    while file.tell() < end:
+        yield from pickle.load(file)
