@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 def show(source: str, record_id: str | None, **flags: Any) -> int:
     """Show a record beside its EDM, field by field."""
     from unimarc_edm.common.errors import RecordError
-    from unimarc_edm.marc.coded import control
+    from unimarc_edm.fixes.ids import id_of
     from unimarc_edm.pipeline.lifter import lifter_for
     from unimarc_edm.sources.inputs import entries
 
@@ -48,7 +48,7 @@ def show(source: str, record_id: str | None, **flags: Any) -> int:
         except RecordError as error:
             errors(error)
             continue
-        if record.fields and record_id in (None, control(record, "001")):
+        if record.fields and record_id in (None, id_of(record, settings.id_field)):
             click.echo("\n".join(map(printable, _lines(*lifter.lift(record)))))
             return 0
     if record_id:

@@ -203,7 +203,8 @@ class Worksheet:
                 formula = part.text or ""
         if formula is not None:
             self.has_formulas = True
-            if self._workbook.with_links and (link := _HYPERLINK_FORMULA.match(formula)):
+            link = _HYPERLINK_FORMULA.match(formula)
+            if link and (self._workbook.with_links or value is None):
                 return link[1]
             if value is None and kind != "str":
                 raise SettingsError(

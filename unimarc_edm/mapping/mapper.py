@@ -31,6 +31,7 @@ from unimarc_edm.mapping.entities import Entities
 from unimarc_edm.mapping.links import absence
 from unimarc_edm.mapping.links.candidates import LinkSources
 from unimarc_edm.mapping.links.choice import choose_links
+from unimarc_edm.mapping.links.privacy import screen_fields
 from unimarc_edm.mapping.links.web_resources import add_web_resources
 from unimarc_edm.mapping.profile.compiler import CompiledRule, Value, compile_rule
 from unimarc_edm.mapping.profile.readers import LINK_READERS, RECORD_READERS
@@ -218,6 +219,7 @@ class Mapper:
             is_digital=status.states_object_type or is_marked,
             is_played=form.resource_type.facts["edmType"] in _PLAYED,
         )
+        screen_fields(fields, links, findings)
         return Context(
             self._settings,
             fields,

@@ -7,14 +7,15 @@ from rdflib import Graph
 
 from unimarc_edm.common.errors import warn
 from unimarc_edm.common.messages import tr
+from unimarc_edm.common.tally import warning_lines
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.edm.bridge import fill, ordered_graph, to_node
 from unimarc_edm.edm.graph import AGGREGATION, CHO, Nodes, instances
 from unimarc_edm.pipeline import edited
 from unimarc_edm.pipeline.batches import BatchConverter
 from unimarc_edm.pipeline.ledger import Ledger
+from unimarc_edm.pipeline.link_matching import matched_outcomes
 from unimarc_edm.pipeline.loaded_settings import load
-from unimarc_edm.pipeline.workers import outcomes
 from unimarc_edm.reports.table import TableRow, row_of
 from unimarc_edm.results.lifted import marked
 from unimarc_edm.results.outcome import Outcome
@@ -78,9 +79,11 @@ def _collect(
     if isinstance(source, edited.Edited):
         found = edited.outcomes(source.each, converter.loaded, None, note)
     else:
-        found = outcomes(converter, entries(source, settings, note, for_edm=True))
+        found = matched_outcomes(converter, entries(source, settings, note, for_edm=True), note)
     with closing(found):
         for outcome in found:
             take(ledger.enter(outcome))
     ledger.close()
+    if about_list := [each for each in ledger.warnings if each.code.startswith("link-list-")]:
+        warn("\n".join(warning_lines(about_list)))
     return ledger

@@ -30,8 +30,8 @@ from unimarc_edm.delivery.sink import Sink
 from unimarc_edm.pipeline import edited
 from unimarc_edm.pipeline.batches import BatchConverter
 from unimarc_edm.pipeline.ledger import Ledger
+from unimarc_edm.pipeline.link_matching import matched_outcomes
 from unimarc_edm.pipeline.loaded_settings import load
-from unimarc_edm.pipeline.workers import outcomes
 from unimarc_edm.reports.conversion import check_report, open_report
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
@@ -114,7 +114,7 @@ class _Run:
             source = listed(source)
             names, paths = names_of(source), local_paths(source)
             raw = entries(source, settings, self._note, True, progress.read)
-            found = outcomes(self._converter, raw, executor)
+            found = matched_outcomes(self._converter, raw, self._note, executor)
         _check_targets(self._target, self._form, settings, [*paths, *loaded.files()])
         first = list(islice(self._reading.enter_context(closing(found)), 1))
         for report in settings.report:

@@ -11,6 +11,7 @@ from unimarc_edm.config.settings import Settings
 from unimarc_edm.edm.ids import europeana_id
 from unimarc_edm.edm.records import has_object_link
 from unimarc_edm.fixes.apply import fixed
+from unimarc_edm.fixes.ids import with_id_from
 from unimarc_edm.mapping.mapper import MappedRecord, Mapper
 from unimarc_edm.mapping.record_ids import NO_ID
 from unimarc_edm.marc.coded import control, is_authority, is_deleted, is_marc21
@@ -48,6 +49,10 @@ class Lifter:
         """A record's graph and outcome. Whether an earlier one has its id, the `Ledger` says."""
         if self.loaded.settings.fix:
             record = fixed(record, self.loaded.settings)
+        if self.loaded.link_list:
+            record = self.loaded.link_list.with_links(record)
+        if self.loaded.settings.id_field:
+            record = with_id_from(self.loaded.settings.id_field, record)
         mapped = self.mapper.map(record, control(record, "001"))
         cho = mapped.nodes[mapped.cho]
         known = self.loaded.links

@@ -8,6 +8,7 @@ from unimarc_edm.authorities.resolver import Resolver
 from unimarc_edm.common.data import SHAPES
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.links.known import KnownLinks
+from unimarc_edm.mapping.links.link_list import LinkList, read_link_list
 from unimarc_edm.mapping.profile.loader import load_profile
 from unimarc_edm.mapping.profile.rules import Profile
 from unimarc_edm.status.sheet import Row, read_sheet
@@ -26,6 +27,7 @@ class LoadedSettings:
     shapes: tuple[ShapesFile, ...]
     authorities: Resolver
     links: KnownLinks | None
+    link_list: LinkList | None
 
     def files(self) -> list[Path]:
         """The files that it was made from."""
@@ -45,6 +47,7 @@ def load(settings: Settings) -> LoadedSettings:
         shapes_files([SHAPES / "rnod.ttl", *settings.shapes]),
         Resolver(settings.authorities, settings.agency),
         KnownLinks(settings.link_results) if settings.link_results else None,
+        read_link_list(settings.link_list, settings.id_field) if settings.link_list else None,
     )
 
 

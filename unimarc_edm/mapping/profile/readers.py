@@ -7,10 +7,9 @@ from unimarc_edm.common.findings import finding
 from unimarc_edm.common.strings import fold, quoted
 from unimarc_edm.edm.graph import Term, Text
 from unimarc_edm.mapping.context import Context
-from unimarc_edm.mapping.links.notes import note_text
+from unimarc_edm.mapping.links.privacy import restrictions_of
 from unimarc_edm.mapping.profile.rules import Rule, texts
 from unimarc_edm.values import languages, rights
-from unimarc_edm.values.link_notes import meaning_of
 from unimarc_edm.values.text import clean
 from unimarc_edm.values.vocabulary import scheme
 
@@ -84,15 +83,7 @@ def _page_without_file(_: Rule, context: Context) -> list[str]:
 
 
 def _access_notes(_: Rule, context: Context) -> list[Text]:
-    """The public notes that restrict a chosen link. One that may hold a password stays back."""
-    fields = {link.restricted_by: None for link in context.links.chosen.values()}
-    return [
-        Text(note, context.tags["cataloguing"])
-        for field in fields
-        if field is not None and field.tag == "856" and not meaning_of(note_text(field)).has_login
-        for note in map(clean, field.get_subfields("z"))
-        if meaning_of(note).restricts
-    ]
+    return restrictions_of(context.links, context.tags["cataloguing"])
 
 
 def _level(context: Context) -> str:
