@@ -21,7 +21,7 @@ import wordfreq
 from babel import localedata
 
 from unimarc_edm.common.data import VOCAB
-from unimarc_edm.marc.spelling import IDEOGRAPH, LETTERS, small
+from unimarc_edm.marc.charsets.spelling import IDEOGRAPH, LETTERS, small
 
 IN_WORDFREQ = {
     "ara": "ar", "bul": "bg", "cat": "ca", "chi": "zh", "cze": "cs", "dan": "da", "dut": "nl",

@@ -11,12 +11,12 @@ from unimarc_edm.common.data import table
 from unimarc_edm.common.errors import RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import Phrase, phrase
-from unimarc_edm.marc.charsets import UNREADABLE
+from unimarc_edm.marc.charsets.decoding import UNREADABLE
+from unimarc_edm.marc.charsets.detection import Detector, around_lost_letter
+from unimarc_edm.marc.charsets.repair import repair_for
 from unimarc_edm.marc.coded import charset_position, general_text
-from unimarc_edm.marc.detection import Detector, around_lost_letter
-from unimarc_edm.marc.formats import is_comarc
+from unimarc_edm.marc.containers.formats import is_comarc
 from unimarc_edm.marc.record import Record, Row, build, has_capital_code, with_small_codes
-from unimarc_edm.marc.repair import repair_for
 
 CUT_SHORT = phrase("the file is cut short here, so records may be missing")
 TOO_LARGE = phrase(

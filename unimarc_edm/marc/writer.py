@@ -11,8 +11,8 @@ from unimarc_edm.common.atomic import whole_file
 from unimarc_edm.common.errors import OutputError, RecordError, SettingsError, suggest
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import NOT_IN_XML, quoted
-from unimarc_edm.marc import iso2709, lines, marcjson, marcxml
 from unimarc_edm.marc.coded import charset_position, control
+from unimarc_edm.marc.containers import iso2709, lines, marcjson, marcxml
 from unimarc_edm.marc.record import DELIMITER, Row, field_text
 
 _SURROGATES = "\ud800-\udfff"

@@ -18,11 +18,11 @@ from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.common.userfiles import user_path
 from unimarc_edm.config.settings import Settings
-from unimarc_edm.marc import isis, iso2709, lines, marcjson, marcxml
+from unimarc_edm.marc.containers import isis, iso2709, lines, marcjson, marcxml
+from unimarc_edm.marc.containers.formats import other_format
+from unimarc_edm.marc.containers.stream import Stream
 from unimarc_edm.marc.entry import CUT_SHORT, Entry
-from unimarc_edm.marc.formats import other_format
 from unimarc_edm.marc.record import Record, copy_of
-from unimarc_edm.marc.stream import Stream
 from unimarc_edm.sources.omeka import api as omeka_api
 from unimarc_edm.sources.omeka import records as omeka_records
 from unimarc_edm.sources.omeka.repository import Repository

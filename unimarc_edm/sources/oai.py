@@ -15,10 +15,10 @@ from unimarc_edm.common.http import Server
 from unimarc_edm.common.messages import number, tr
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.config.settings import Settings
-from unimarc_edm.marc import marcxml
+from unimarc_edm.marc.containers import marcxml
+from unimarc_edm.marc.containers.stream import Stream
+from unimarc_edm.marc.containers.xml_segments import tag_pattern, without_comments
 from unimarc_edm.marc.entry import Entry
-from unimarc_edm.marc.stream import Stream
-from unimarc_edm.marc.xmlsegments import tag_pattern, without_comments
 
 _ROOT = tag_pattern("OAI-PMH")
 _END = re.compile(rb"</(?:[\w.-]+:)?OAI-PMH\s*>")

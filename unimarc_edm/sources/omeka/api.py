@@ -12,7 +12,7 @@ from unimarc_edm.common.errors import InputError
 from unimarc_edm.common.findings import Finding
 from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import without_credentials
-from unimarc_edm.marc.stream import Stream
+from unimarc_edm.marc.containers.stream import Stream
 from unimarc_edm.sources.omeka.paging import KEY, PAGING, Arguments, PagedList, answered
 from unimarc_edm.sources.omeka.resources import (
     KINDS,

@@ -7,10 +7,16 @@ from unimarc_edm.common.data import table
 from unimarc_edm.common.errors import InputError, RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import Phrase, tr
+from unimarc_edm.marc.containers.stream import Stream
+from unimarc_edm.marc.containers.xml_segments import (
+    Segment,
+    element,
+    ends_early,
+    segments,
+    tag_pattern,
+)
 from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry
 from unimarc_edm.marc.record import Record
-from unimarc_edm.marc.stream import Stream
-from unimarc_edm.marc.xmlsegments import Segment, element, ends_early, segments, tag_pattern
 from unimarc_edm.sources.draft import Draft
 from unimarc_edm.sources.superdoc import coded
 from unimarc_edm.sources.superdoc.description import add_description

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from unimarc_edm.common.errors import RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import tr
-from unimarc_edm.marc.detection import Detector
+from unimarc_edm.marc.charsets.detection import Detector
+from unimarc_edm.marc.containers.stream import Stream, Window
 from unimarc_edm.marc.entry import TOO_LARGE, Entry, Parsed, Raw
 from unimarc_edm.marc.record import DELIMITER, Row, is_control
-from unimarc_edm.marc.stream import Stream, Window
 
 _LEADER = rb"\d{5}[\w ]{7}\d{5}[\w ]{3}45[\w ]{2}\w{3}\d{9}"
 _START = re.compile(rb"\s*" + _LEADER + rb"[\w\r\n]*#")

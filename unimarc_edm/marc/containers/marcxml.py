@@ -12,13 +12,11 @@ from unimarc_edm.common.errors import ForeignFileError, InputError, RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import Phrase, tr
 from unimarc_edm.common.strings import escape_xml, quoted
-from unimarc_edm.marc import pmb
-from unimarc_edm.marc.detection import Detector
-from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry, Parsed, Raw
-from unimarc_edm.marc.formats import other_format
-from unimarc_edm.marc.record import DELIMITER, Record, Row, is_control, is_kept
-from unimarc_edm.marc.stream import Stream
-from unimarc_edm.marc.xmlsegments import (
+from unimarc_edm.marc.charsets.detection import Detector
+from unimarc_edm.marc.containers import pmb
+from unimarc_edm.marc.containers.formats import other_format
+from unimarc_edm.marc.containers.stream import Stream
+from unimarc_edm.marc.containers.xml_segments import (
     Segment,
     depth_after,
     element,
@@ -27,6 +25,8 @@ from unimarc_edm.marc.xmlsegments import (
     tag_pattern,
     without_comments,
 )
+from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry, Parsed, Raw
+from unimarc_edm.marc.record import DELIMITER, Record, Row, is_control, is_kept
 
 HEADER = (
     b'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="http://www.loc.gov/MARC21/slim">\n'

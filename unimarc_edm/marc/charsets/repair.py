@@ -8,8 +8,8 @@ from functools import cache, lru_cache
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import phrase
-from unimarc_edm.marc import readings, spelling
-from unimarc_edm.marc.charsets import UNREADABLE, decode
+from unimarc_edm.marc.charsets import readings, spelling
+from unimarc_edm.marc.charsets.decoding import UNREADABLE, decode
 
 # UTF-8 read as Latin-1 or cp1252: each byte shows as one of these characters.
 _WINDOWS = {bytes([b]).decode("cp1252", "ignore") or chr(b): b for b in range(0x80, 0xA0)}

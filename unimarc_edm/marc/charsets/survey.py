@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from itertools import filterfalse
 from typing import NamedTuple
 
-from unimarc_edm.marc import readings
-from unimarc_edm.marc.readings import UNKNOWN, Hints, RankedSet
+from unimarc_edm.marc.charsets import readings
+from unimarc_edm.marc.charsets.readings import UNKNOWN, Hints, RankedSet
 
 FULL_HEAD_START = 18  # The most that a file gives to a set.
 _HEAD_START_PER_WORD = 3

@@ -11,11 +11,11 @@ from unimarc_edm.common.errors import RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import quoted
-from unimarc_edm.marc.detection import Detector
-from unimarc_edm.marc.dollars import delimited
+from unimarc_edm.marc.charsets.detection import Detector
+from unimarc_edm.marc.containers.dollars import delimited
+from unimarc_edm.marc.containers.stream import Stream
 from unimarc_edm.marc.entry import TOO_LARGE, Entry, Parsed, Raw
 from unimarc_edm.marc.record import DELIMITER, Row, is_control
-from unimarc_edm.marc.stream import Stream
 
 _LEADER_TAGS = ("LDR", "000")
 _MNEMONICS: dict[str, str] = table("charsets")["mnemonics"]

@@ -7,7 +7,7 @@ from itertools import chain
 
 from unimarc_edm.common import limits
 from unimarc_edm.common.userfiles import wide_encoding
-from unimarc_edm.marc.detection import Detector
+from unimarc_edm.marc.charsets.detection import Detector
 
 _OVERLAP = 256  # Longer than anything a window searches for.
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")

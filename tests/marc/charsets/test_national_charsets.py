@@ -8,7 +8,7 @@ import pytest
 
 import unimarc_edm as ue
 from tests.helpers import FLAGS, SETTINGS, book, cli, codes, iso2709, marcxml, read, titles, written
-from unimarc_edm.marc.charsets import decode
+from unimarc_edm.marc.charsets.decoding import decode
 
 TEXTS = {
     "por": "Relação das embarcações que saíram do Tejo",
@@ -168,7 +168,7 @@ def test_utf8_does_not_load_the_spelling_of_languages():
     data = iso2709(described(TEXTS["por"] + "\xa0: «Évora»", "por"))
     program = (
         f"import unimarc_edm as ue; list(ue.read({data!r}));"
-        "from unimarc_edm.marc.spelling import _tables; assert not _tables.cache_info().misses"
+        "from unimarc_edm.marc.charsets.spelling import _tables; assert not _tables.cache_info().misses"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
 

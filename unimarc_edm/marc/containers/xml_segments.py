@@ -15,7 +15,7 @@ from unimarc_edm.common.errors import InputError, RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import phrase, tr
 from unimarc_edm.common.strings import NOT_IN_XML
-from unimarc_edm.marc.stream import Stream, Window
+from unimarc_edm.marc.containers.stream import Stream, Window
 
 _RECORD_TAG = re.compile(rb"</?(?:[\w.-]{1,64}+:)?[Rr](?:ecord|ECORD)[\s>/]")
 _NOTICE_TAG = re.compile(rb"</?(?:[\w.-]{1,64}+:)?notice[\s>/]")

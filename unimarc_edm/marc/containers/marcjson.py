@@ -9,10 +9,10 @@ from unimarc_edm.common.errors import ForeignFileError, RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import phrase, tr
 from unimarc_edm.common.strings import quoted
-from unimarc_edm.marc.detection import Detector
+from unimarc_edm.marc.charsets.detection import Detector
+from unimarc_edm.marc.containers.stream import Stream, Window
 from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry, Parsed, Raw
 from unimarc_edm.marc.record import DELIMITER, Row, is_control, is_kept
-from unimarc_edm.marc.stream import Stream, Window
 
 _START = re.compile(rb"\s*(?:\[\s*)*[{\]]")
 _RECORD_START = re.compile(

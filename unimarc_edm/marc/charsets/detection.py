@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import quoted
-from unimarc_edm.marc import readings
-from unimarc_edm.marc.charsets import ESCAPED, UNREADABLE, decode
-from unimarc_edm.marc.readings import CLEAR_MARGIN, UNKNOWN, least_cost, reading, words_in
-from unimarc_edm.marc.survey import FULL_HEAD_START, Survey, is_valid_utf8, survey
+from unimarc_edm.marc.charsets import readings
+from unimarc_edm.marc.charsets.decoding import ESCAPED, UNREADABLE, decode
+from unimarc_edm.marc.charsets.readings import CLEAR_MARGIN, UNKNOWN, least_cost, reading, words_in
+from unimarc_edm.marc.charsets.survey import FULL_HEAD_START, Survey, is_valid_utf8, survey
 
 _VALUE = re.compile(rb'[^\x1e\x1f<>"\n]+')  # A subfield's text, in any container.
 # ISO 2022's escape to a set that is not read, as in ESC $ B. The text after it looks like ASCII.

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 from unimarc_edm.common.data import table
 from unimarc_edm.common.strings import quoted
-from unimarc_edm.marc import spelling
-from unimarc_edm.marc.charsets import UNREADABLE, decode
-from unimarc_edm.marc.spelling import Costs
+from unimarc_edm.marc.charsets import spelling
+from unimarc_edm.marc.charsets.decoding import UNREADABLE, decode
+from unimarc_edm.marc.charsets.spelling import Costs
 
 UNKNOWN = "unknown"
 CLEAR_MARGIN = 7  # By which a reading must beat every different one.

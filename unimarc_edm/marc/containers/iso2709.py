@@ -8,11 +8,11 @@ from operator import itemgetter
 from unimarc_edm.common.errors import RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import phrase, tr
-from unimarc_edm.marc.detection import Detector
+from unimarc_edm.marc.charsets.detection import Detector
+from unimarc_edm.marc.containers.isis import without_carets
+from unimarc_edm.marc.containers.stream import Stream
 from unimarc_edm.marc.entry import TOO_LARGE, Entry, Parsed, Raw
-from unimarc_edm.marc.isis import without_carets
 from unimarc_edm.marc.record import DELIMITER, Row, is_kept
-from unimarc_edm.marc.stream import Stream
 
 _END_OF_RECORD = b"\x1d"
 _END_OF_FIELD = b"\x1e"
