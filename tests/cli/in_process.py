@@ -12,3 +12,13 @@ def command(*arguments):
     with redirect_stdout(io.StringIO()) as stdout, redirect_stderr(io.StringIO()) as stderr:
         status = run(list(map(str, arguments)))
     return CompletedProcess(arguments, status, stdout.getvalue(), stderr.getvalue())
+
+
+class Terminal(io.StringIO):
+    """Standard input at which someone types these lines."""
+
+    def __init__(self, *lines):
+        super().__init__("".join(f"{line}\n" for line in lines))
+
+    def isatty(self):
+        return True

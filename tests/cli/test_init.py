@@ -1,6 +1,5 @@
 """`init`, and the commands in a folder that has its config."""
 
-import io
 import sys
 import tomllib
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import unimarc_edm as ue
-from tests.cli.in_process import command
+from tests.cli.in_process import Terminal, command
 from tests.helpers import book, books, files_in, iso2709, values, written
 from tests.texts import english_in
 
@@ -39,12 +38,7 @@ def names():
 @pytest.fixture
 def answer(monkeypatch):
     """Put these lines into a terminal."""
-
-    class Terminal(io.StringIO):
-        def isatty(self):
-            return True
-
-    return lambda *lines: monkeypatch.setattr(sys, "stdin", Terminal("\n".join([*lines, ""])))
+    return lambda *lines: monkeypatch.setattr(sys, "stdin", Terminal(*lines))
 
 
 def test_the_printed_command_works_with_the_config():
