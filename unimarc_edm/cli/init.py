@@ -33,7 +33,7 @@ _RECORDS_LOOKED_AT = 1000
     )
 )
 @options.inputs(metavar="[EXPORT]...", required=False)
-@options.settings(*_REQUIRED, *_OPTIONAL)
+@options.settings(*_REQUIRED, *_OPTIONAL, show_defaults=False)
 def init(inputs: tuple[str, ...], **flags: Any) -> None:
     """Set up this folder: write unimarc-edm.toml and the status workbook.
 

@@ -54,27 +54,28 @@ def examples(*arguments: str) -> str:
     return "\n".join(["\b", "For example:", *(f"  unimarc-edm {each}" for each in arguments)])
 
 
-def settings(*names: str) -> Callable[[_Command], _Command]:
+def settings(*names: str, show_defaults: bool = True) -> Callable[[_Command], _Command]:
     """Give a command the flags of these settings."""
 
     def decorate(command: _Command) -> _Command:
         for name in reversed(names):
-            command = _flag_of(name)(command)
+            command = _flag_of(name, show_defaults)(command)
         return command
 
     return decorate
 
 
-def _flag_of(name: str) -> Callable[[_Command], _Command]:
+def _flag_of(name: str, show_default: bool) -> Callable[[_Command], _Command]:
     setting, flag = descriptions()[name], name.replace("_", "-")
+    text = setting.help if show_default else setting.meaning
     if setting.takes is None:
-        return click.option(f"--{flag}/--no-{flag}", default=None, help=setting.help)
+        return click.option(f"--{flag}/--no-{flag}", default=None, help=text)
     return click.option(
         f"--{flag}",
         metavar=setting.takes,
         type=int if setting.takes == "N" else str,
         multiple=setting.repeats,
-        help=setting.help,
+        help=text,
     )
 
 

@@ -90,7 +90,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise SettingsError(_not_toml(path, text, error)) from error
     content = lower_keys(content, str(path))
-    if (version := content.pop("format", _FORMAT)) != _FORMAT:
+    if (version := content.pop("format", _FORMAT)) not in (_FORMAT, str(_FORMAT)):
         raise SettingsError(
             f"{path}: format = {version!r}, but this release reads format {_FORMAT}. "
             "Upgrade unimarc-edm."
