@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 )
 @click.argument("source", metavar="INPUT")
 @click.option(
-    "--id", "record_id", metavar="ID", help="The record's 001 (default: the first record)."
+    "--id", "record_id", metavar="ID", help="The record's id (default: the first record)."
 )
 @options.settings(*options.FOR_MAPPING)
 def show(source: str, record_id: str | None, **flags: Any) -> int:
