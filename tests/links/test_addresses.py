@@ -140,3 +140,20 @@ def test_credentials_are_never_sent_stored_or_shown(site, tmp_path):
     assert list(map(link_codes, lines)) == [["link-credentials"]] * 2 + [["link-declared-unusable"]]
     assert sorted(site.paths()) == ["/b", "/c"]
     assert [each.name for each in tmp_path.glob("links.*") if b"segredo" in each.read_bytes()] == []
+
+
+def test_a_password_in_a_query_is_never_stored_or_shown(site, tmp_path):
+    """The server's own redirect is followed, as Europeana would follow it."""
+    secret = site("/a?id=1&password=segredo", media.pdf())
+    lines = check(
+        tmp_path,
+        edm(1, isShownBy=secret),
+        edm(2, isShownBy=site("/b", redirect(secret))),
+        edm(3, isShownAt=site("/c", media.page(citation_pdf_url=secret))),
+        edm("4?pwd=segredo", isShownBy=site("/d", redirect("/gone?senha=segredo"))),
+        report=[tmp_path / f"links.{suffix}" for suffix in ("jsonl", "csv", "html")],
+    )
+    codes = [["link-credentials"], [], ["link-declared-unusable"], ["link-gone"]]
+    assert list(map(link_codes, lines)) == codes
+    assert site.paths().count("/a?id=1&password=segredo") == 1
+    assert [each.name for each in tmp_path.glob("links.*") if b"segredo" in each.read_bytes()] == []

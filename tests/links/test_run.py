@@ -264,6 +264,6 @@ def test_unusable_calls(site, tmp_path):
 def test_every_cause_has_its_wording_and_every_wording_a_cause():
     package = VOCAB.parent / "unimarc_edm"
     sources = "".join(each.read_text("utf-8") for each in package.rglob("*.py"))
-    used = set(re.findall(r'"(link-[a-z-]+)"', sources)) - {"link-report"}
+    used = set(re.findall(r'"(link-[a-z-]*[a-z])"', sources)) - {"link-report"}
     assert used <= kinds().keys()
     assert {code for code in table("findings/links") if code.startswith("link-")} <= used

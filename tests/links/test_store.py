@@ -59,3 +59,10 @@ def test_the_next_check_migrates_the_file_and_fetches_its_links_again(site, tmp_
     with closing(sqlite3.connect(results)) as connection:
         assert connection.execute("PRAGMA user_version").fetchone() == (2,)
     assert "link-gone" in codes(lift(f"856 40 $u{site('/gone.pdf')}", link_results=results))
+
+
+def test_a_password_that_format_1_kept_is_erased(tmp_path):
+    results = old_results(tmp_path)
+    assert b"segredo" in results.read_bytes()
+    check(tmp_path, edm(1))
+    assert b"segredo" not in results.read_bytes()
