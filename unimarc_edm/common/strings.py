@@ -1,13 +1,17 @@
-"""Small things done to text at more than one stage."""
+"""Text helpers for every stage: comparing, quoting, hiding passwords, and safe XML and CSV."""
 
 import re
 import unicodedata
 
+# The characters that XML 1.0 forbids, such as ESC.
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# The combining accents of Latin letters, such as a tilde: nearly all, and quick to remove.
+_LATIN_ACCENT = re.compile("[\u0300-\u036f]")
+
+# The login and password before a host: "ana:segredo@" in http://ana:segredo@example.org
 _CREDENTIALS = re.compile(
     r"(?:(?<=://)|(?<=%3A%2F%2F))(?:[^\s/?#&]*|[^\s/?#:@&]+:(?!\d+[/?#])[^\s/@]*)(?:@|%40)", re.I
 )
-_LATIN_ACCENT = re.compile("[\u0300-\u036f]")  # Nearly all of them, and quick to remove.
 # The names under which a query carries a password, and the login that goes with one.
 # key_identity and key_credential are the two halves of an Omeka S key.
 _PASSWORD_NAME = (
@@ -20,12 +24,14 @@ _LOGIN_NAME = r"user|user_?name|user_?id|usr|uid|login|utilizador|usuario|utilis
 _WRAPPED_PASSWORD = re.compile(
     rf'((?:%3F|%26|%3B)(?:{_PASSWORD_NAME})%3D)(?:(?!%26)[^&\s"<>])*', re.I
 )
+
 # Where Excel expects semicolons, it starts a cell after one, whatever quotes stand around it.
 _CELL_START = r"(?:\A|(?<=[;\t\r\n]))"
-_FORMULA = r"""(?=(?:['"]|[^\S\t\r\n])*[-=+@＝＋－＠])"""
-_UNGUARDED = re.compile(rf"\A(?='*[\t\r])|{_CELL_START}{_FORMULA}")
+_FORMULA = r"""(?=(?:['"]|[^\S\t\r\n])*[-=+@＝＋－＠])"""  # "=1+1", also after spaces or quotes.
+# The place before a formula, where an apostrophe makes text of it; and that apostrophe.
+_BEFORE_FORMULA = re.compile(rf"\A(?='*[\t\r])|{_CELL_START}{_FORMULA}")
 _GUARD = re.compile(rf"\A'(?='*[\t\r])|{_CELL_START}'{_FORMULA}")
-_MAY_BE_FORMULA = re.compile(r"[-=+@＝＋－＠\t\r]")
+_MAY_BE_FORMULA = re.compile(r"[-=+@＝＋－＠\t\r]")  # A quick test that most cells fail.
 
 
 def _parameters(names: str) -> re.Pattern[str]:
@@ -94,7 +100,7 @@ def guarded(cell: str) -> str:
     >>> guarded("a;=1+1")
     "a;'=1+1"
     """
-    return _UNGUARDED.sub("'", cell) if _MAY_BE_FORMULA.search(cell) else cell
+    return _BEFORE_FORMULA.sub("'", cell) if _MAY_BE_FORMULA.search(cell) else cell
 
 
 def unguarded(cell: str) -> str:

@@ -2,7 +2,7 @@
 
 from unimarc_edm.common.data import table
 from unimarc_edm.common.strings import escape_xml
-from unimarc_edm.edm.graph import NAMESPACES, Properties, Text, add, text_of
+from unimarc_edm.edm.graph import NAMESPACES, Properties, Term, Text, add, text_of
 from unimarc_edm.edm.rdfxml import PROLOGUE
 from unimarc_edm.mapping.mapper import MappedRecord, Mapper
 
@@ -14,22 +14,29 @@ HEADER = (
 FOOTER = "</europeana:metadata>\n"
 
 
-class Elements:
-    """Writes records by one profile."""
+class EseWriter:
+    """Writes records as ESE, by the rules of one profile that name an ESE element."""
 
     def __init__(self, mapper: Mapper) -> None:
         self._rules = mapper.rules_for("ese")
 
     def record(self, mapped: MappedRecord) -> str:
-        """One `europeana:record`."""
+        """One `europeana:record`, with its elements in the order that the schema asks for."""
         values: Properties = {}
         for compiled in self._rules:
             for term, _ in compiled.values(mapped.context):
                 add(values, compiled.rule.ese, term)
-        lines = ["  <europeana:record>\n"]
-        for name in sorted(values, key=_RULES["elements"].index):
-            for value in values[name]:
-                is_tagged = isinstance(value, Text) and value.lang and name.startswith("dc")
-                lang = f' xml:lang="{value[1]}"' if is_tagged else ""
-                lines.append(f"    <{name}{lang}>{escape_xml(text_of(value))}</{name}>\n")
-        return "".join([*lines, "  </europeana:record>\n"])
+        lines = [
+            _element(name, term)
+            for name in sorted(values, key=_RULES["elements"].index)
+            for term in values[name]
+        ]
+        return "".join(["  <europeana:record>\n", *lines, "  </europeana:record>\n"])
+
+
+def _element(name: str, term: Term) -> str:
+    """One line. The schema allows `xml:lang` only on the elements of Dublin Core."""
+    lang = ""
+    if isinstance(term, Text) and term.lang and name.startswith("dc"):
+        lang = f' xml:lang="{term.lang}"'
+    return f"    <{name}{lang}>{escape_xml(text_of(term))}</{name}>\n"

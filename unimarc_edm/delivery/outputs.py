@@ -101,7 +101,7 @@ def _payload(form: OutputFormat | None, mapper: Mapper) -> Callable[[MappedRecor
         return lambda mapped: entry_of(mapped, mapped.file_name)
     if form.to == "edm":
         return partial(edm_payload, form)
-    element = ese.Elements(mapper).record
+    element = ese.EseWriter(mapper).record
     if form.suffix == ".xml":
         return lambda mapped: element(mapped).encode()
     return lambda mapped: _file(

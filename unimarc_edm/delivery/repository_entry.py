@@ -20,7 +20,11 @@ OWN_IDENTIFIERS = "urn:unimarc-edm:oai:"
 
 
 class RepositoryEntry(NamedTuple):
-    """`name` is that of the record's file in a zip. `metadata` is in the order of the prefixes."""
+    """One record of a repository.
+
+    `cho` is the id of its ProvidedCHO, and `name` that of its file in a zip. `metadata` has its
+    compressed XML as edm, oai_dc and oai_unimarc, and `checksum` changes when any of them does.
+    """
 
     identifier: str
     cho: str
@@ -66,6 +70,7 @@ def _schema_location(prefix: str) -> str:
 
 
 def _edm(nodes: Nodes) -> bytes:
+    """The `rdf:RDF` element, to stand inside a response, and so without a prologue."""
     document = rdfxml.document(nodes).removeprefix(rdfxml.PROLOGUE.encode())
     return document.replace(b">", f" {_schema_location('edm')}>".encode(), 1).rstrip()
 
@@ -78,6 +83,7 @@ def _unimarc(mapped: MappedRecord) -> bytes:
 
 
 def _dublin_core(mapped: MappedRecord) -> bytes:
+    """The EDM as simple Dublin Core, where an entity is given by its label."""
     rules, nodes = table("provider"), mapped.nodes
     properties = nodes[mapped.aggregation] | nodes[mapped.cho]
     lines = [

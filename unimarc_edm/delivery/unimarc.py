@@ -15,6 +15,7 @@ from unimarc_edm.common.errors import RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import NOT_IN_XML, without_credentials
 from unimarc_edm.mapping.context import Context
+from unimarc_edm.mapping.links.candidates import Candidate
 from unimarc_edm.mapping.links.choice import Links
 from unimarc_edm.mapping.links.notes import note_text
 from unimarc_edm.mapping.links.privacy import has_hidden_address, public_subfields
@@ -27,9 +28,9 @@ from unimarc_edm.values.urls import type_by_suffix
 from unimarc_edm.values.vocabulary import scheme
 
 _RULES = table("unimarc-for-rnod")
-_LEFT_OUT = re.compile("|".join(_RULES["fields"]).replace("X", "."))
+_LEFT_OUT = re.compile("|".join(_RULES["fields"]).replace("X", "."))  # Such as 852 or 995.
 _NATIONAL = _RULES["national_library"]
-# A $1 that is empty, or holds an address or a title, embeds no field.
+# The tag in a $1: "200" in "2001 ". One that is empty, or has an address or a title, has none.
 _EMBEDDED_TAG = re.compile(r"\s*(\d{3}|[A-Z][A-Z\d]{2}(?=[\d #]{0,2}\Z))")
 
 
@@ -65,7 +66,7 @@ def _is_held_by_status(context: Context, findings: list[Finding]) -> bool:
 
 
 def for_rnod(mapped: MappedRecord) -> Record:
-    """The record that RNOD gets."""
+    """The record that RNOD gets, with its fields in the order of their tags."""
     context = mapped.context
     own_status = context.fields.get(context.settings.status_field or "", ())
     is_national = any(
@@ -83,14 +84,21 @@ def for_rnod(mapped: MappedRecord) -> Record:
 
 
 def _leader(context: Context) -> str:
-    """With the resource type in force, and without the lengths of the record as it came."""
-    leader, by_leader = context.leader.ljust(24), scheme("resource-types").by_leader
-    codes = leader[6:8]
-    if (by_leader.get(codes) or by_leader.get(codes[0])) is not context.resource_type:
-        codes = (context.resource_type.facts["leader"].split()[0] + codes[1])[:2]
-        if by_leader.get(codes, context.resource_type) is not context.resource_type:
-            codes = f"{codes[0]}m"
-    return f"00000{leader[5]}{codes}{leader[8:10]}2200000{leader[17:20]}450 "
+    """The leader with the resource type in force, and without the lengths of the record as read."""
+    leader = context.leader.ljust(24)
+    return f"00000{leader[5]}{_type_and_level(context)}{leader[8:10]}2200000{leader[17:20]}450 "
+
+
+def _type_and_level(context: Context) -> str:
+    """Leader/6-7. The record's own codes stay, unless they name another type than is in force."""
+    by_leader, in_force = scheme("resource-types").by_leader, context.resource_type
+    own = context.leader.ljust(24)[6:8]
+    if (by_leader.get(own) or by_leader.get(own[0])) is in_force:
+        return own
+    codes = (in_force.facts["leader"].split()[0] + own[1])[:2]
+    if by_leader.get(codes, in_force) is not in_force:  # With s, a book would be a periodical.
+        return f"{codes[0]}m"
+    return codes
 
 
 @lru_cache(maxsize=2048)
@@ -98,32 +106,29 @@ def _is_public(tag: str, status_tag: str | None) -> bool:
     return bool(re.fullmatch("[0-9]{3}", tag)) and tag != status_tag and not _LEFT_OUT.match(tag)
 
 
-def _public_fields(context: Context, also: dict[str, str]) -> Iterator[Field]:
-    status_tag, links = context.settings.status_field, context.links
+def _public_fields(context: Context, also_kept: dict[str, str]) -> Iterator[Field]:
+    """The record's own fields that RNOD gets. `also_kept` has a code for each local tag to keep."""
     for field in context.record.fields:
-        if _is_public(field.tag, status_tag):
-            if field.control_field:
-                if not has_hidden_address(field.data or "", links):
-                    yield Field(field.tag, data=_without_password(field.data or ""))
-                continue
-            subfields = list(_public_subfields(field, status_tag, links))
-        elif field.tag in also:
+        is_public = _is_public(field.tag, context.settings.status_field)
+        if field.control_field:
+            if is_public and not has_hidden_address(field.data or "", context.links):
+                yield Field(field.tag, data=_without_password(field.data or ""))
+        elif is_public or field.tag in also_kept:
             subfields = [
-                each
-                for each in _public_subfields(field, status_tag, links)
-                if each.code == also[field.tag]
+                subfield
+                for subfield in _subfields_for_rnod(field, context)
+                if is_public or subfield.code == also_kept[field.tag]
             ]
-        else:
-            continue
-        if subfields:
-            yield data_field(field.tag, field.indicator1 + field.indicator2, subfields)
+            if subfields:
+                yield data_field(field.tag, field.indicator1 + field.indicator2, subfields)
 
 
-def _public_subfields(field: Field, status_tag: str | None, links: Links) -> Iterator[Subfield]:
+def _subfields_for_rnod(field: Field, context: Context) -> Iterator[Subfield]:
+    """Without secrets, holdings, local subfields, or an embedded field that is left out."""
     is_public = True
-    for code, value in public_subfields(field, links):
+    for code, value in public_subfields(field, context.links):
         if code == "1" and (embedded := _EMBEDDED_TAG.match(value)):
-            is_public = _is_public(embedded[1], status_tag)
+            is_public = _is_public(embedded[1], context.settings.status_field)
         if is_public and code not in _RULES["subfields"]:
             yield Subfield(code, _without_password(value))
 
@@ -154,20 +159,28 @@ def _links(links: Links) -> Iterator[Field]:
     for link in files:
         yield _field("856", "40", q=link.mime or _RULES["unknown_type"], u=link.address, z=note)
     for address in filter(None, [links.page, *links.further_pages]):
-        link, by_suffix = links.chosen[address], type_by_suffix(address)
-        if link.field.tag == "003" and not link.is_made and by_suffix:
-            continue  # RNOD reads the 003 as a page, but in 856 it could pass for a file.
-        if link.is_restricted:
-            note = _RULES["restricted"]
-        else:  # The pages of volumes are told apart by their notes.
-            note = _without_password(note_text(link.field)) if links.further_pages else None
-        stated = link.mime if by_suffix and link.mime != by_suffix else None
-        yield _field("856", "40", q=stated, u=address, z=note)
+        link = links.chosen[address]
+        # RNOD reads the 003 as a page, but in 856 one with a suffix could pass for a file.
+        if not (link.is_003 and type_by_suffix(address)):
+            yield _page(link, is_a_volume=bool(links.further_pages))
     if links.thumbnail:
         yield _field("856", "41", u=links.thumbnail)
-    for manifest in links.iiif.manifests if links.iiif else ():
-        if manifest != links.page:
-            yield _field("856", "4 ", u=manifest)  # With a 0, RNOD would take it for the page.
+    if links.iiif:
+        for manifest in links.iiif.manifests:
+            if manifest != links.page:
+                yield _field("856", "4 ", u=manifest)  # With a 0, RNOD would take it for the page.
+
+
+def _page(link: Candidate, is_a_volume: bool) -> Field:
+    """The 856 of a page. It has a $q only where that keeps its suffix from making a file of it."""
+    note = None
+    if link.is_restricted:
+        note = _RULES["restricted"]
+    elif is_a_volume:  # The pages of volumes are told apart by their notes.
+        note = _without_password(note_text(link.field))
+    by_suffix = type_by_suffix(link.address)
+    stated = link.mime if by_suffix and link.mime != by_suffix else None
+    return _field("856", "40", q=stated, u=link.address, z=note)
 
 
 def _status(context: Context, is_national: bool) -> Field:
@@ -185,5 +198,6 @@ def _status(context: Context, is_national: bool) -> Field:
 
 
 def _field(tag: str, indicators: str, **texts: str | None) -> Field:
+    """A field with a subfield for each keyword that has a text."""
     subfields = [Subfield(code, text) for code, text in texts.items() if text]
     return data_field(tag, indicators, subfields)

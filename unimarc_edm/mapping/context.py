@@ -11,7 +11,7 @@ from unimarc_edm.config.settings import Settings
 from unimarc_edm.mapping.description.dating import Dates, dates_of
 from unimarc_edm.mapping.description.forms import Form, plain_form, refined_form
 from unimarc_edm.mapping.links.choice import Links
-from unimarc_edm.mapping.links.notes import as_meant
+from unimarc_edm.mapping.links.indicators import infer_856_indicators
 from unimarc_edm.marc.coded import GeneralData, general_data
 from unimarc_edm.status.in_force import RnodStatus
 from unimarc_edm.values import languages
@@ -123,7 +123,7 @@ def fields_by_tag(
         else:
             by_tag[each.tag] = [each]
     if "856" in by_tag:
-        by_tag["856"] = as_meant(by_tag, findings)
+        by_tag["856"] = infer_856_indicators(by_tag, findings)
     if "101" in by_tag:
         by_tag["101"] = list(map(_with_current_codes, by_tag["101"]))
     text = (by_tag["100"][0].get("a") or "") if "100" in by_tag else ""

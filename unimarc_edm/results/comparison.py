@@ -1,5 +1,6 @@
-"""A record beside its EDM, field by field."""
+"""Sets a record beside its EDM, field by field, for `show` and the HTML report's samples."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -17,12 +18,12 @@ from unimarc_edm.marc.paths import SECRET
 from unimarc_edm.values.text import visible
 from unimarc_edm.values.urls import LINK_IN_TEXT
 
-_ALWAYS_USED = ("001", "100", "101", "leader")
+_ALWAYS_USED = ("001", "100", "101", "leader")  # For the id, the dates and the language tags.
 _FIRST_LOCAL_TAG = "800"
 _HIDDEN = "[…]"
 
 
-class Line(NamedTuple):
+class ComparedField(NamedTuple):
     """A field as text, and the property and value of each statement that it gave."""
 
     tag: str
@@ -30,28 +31,35 @@ class Line(NamedTuple):
     statements: list[tuple[str, str]]
 
 
-def compare(mapped: MappedRecord, is_for_sharing: bool = False) -> list[Line]:
-    """A line for each field. For sharing, only what a rule used: the rest may be staff's."""
-    given: dict[Field | None, dict[tuple[str, str], None]] = {}
-    read: dict[Field | None, set[str]] = {}
-    for (rule, _, name, term), source in zip(mapped.trace, _origins(mapped), strict=True):
-        given.setdefault(source, {})[name, _shown(term, mapped.nodes)] = None
-        paths = (path for path in rule.sources if source is not None and path.tag == source.tag)
-        read.setdefault(source, set()).update(code for path in paths for code in path.codes)
-    lines = [Line("LDR", mapped.context.leader, [*given.pop(None, ())])]
-    # The rules saw 100 and 856 with their slips put right; people are shown the record as it is.
-    as_seen = {tag: iter(fields) for tag, fields in mapped.context.fields.items()}
-    for field in mapped.context.record.fields:
-        seen = next(as_seen[field.tag], field)
-        statements = [*given.get(seen, [("rdf:about", mapped.cho)] if field.tag == "001" else [])]
-        if statements or not is_for_sharing:
-            codes = _codes_to_share(field, read.get(seen, set())) if is_for_sharing else None
-            lines.append(Line(field.tag, _content(field, mapped.context.links, codes), statements))
+def compare(mapped: MappedRecord, is_for_sharing: bool = False) -> list[ComparedField]:
+    """A line for the leader and for each field, without the secrets of links.
+
+    A comparison for sharing has only the fields that gave a statement: the rest may be for staff.
+    """
+    statements: dict[Field | None, list[tuple[str, str]]] = defaultdict(list)
+    codes_read: dict[Field, set[str]] = defaultdict(set)
+    for (rule, _, name, term), origin in zip(mapped.trace, _origins(mapped), strict=True):
+        statements[origin].append((name, _shown(term, mapped.nodes)))
+        for path in rule.sources:
+            if origin is not None and path.tag == origin.tag:
+                codes_read[origin] |= path.codes
+    context = mapped.context
+    lines = [ComparedField("LDR", context.leader, list(dict.fromkeys(statements[None])))]
+    # The rules saw mended copies of some fields. People are shown the record as it is.
+    copies = {tag: iter(fields) for tag, fields in context.fields.items()}
+    for field in context.record.fields:
+        copy = next(copies[field.tag], field)
+        given = list(dict.fromkeys(statements[copy]))
+        if field.tag == "001" and not given:
+            given = [("rdf:about", mapped.cho)]
+        if given or not is_for_sharing:
+            codes = _codes_to_share(field, codes_read[copy]) if is_for_sharing else None
+            lines.append(ComparedField(field.tag, _content(field, context.links, codes), given))
     return lines
 
 
 def unused_tags(mapped: MappedRecord) -> tuple[str, ...]:
-    """The tags of the fields that gave nothing."""
+    """The tags of the fields that gave no statement."""
     used = {field.tag for field in _origins(mapped) if field is not None}
     used.update(_ALWAYS_USED, [mapped.context.settings.status_field or ""])
     return tuple(tag for tag in mapped.context.fields if tag not in used)
@@ -59,23 +67,22 @@ def unused_tags(mapped: MappedRecord) -> tuple[str, ...]:
 
 def _origins(mapped: MappedRecord) -> Iterator[Field | None]:
     """The field behind each statement. For one made from the record as a whole, the likeliest."""
-    holders: dict[str, dict[Term | None, Field]] = {}
     for rule, field, _, term in mapped.trace:
-        if field is None and rule.name not in holders:
-            holders[rule.name] = _holders(rule, mapped.context)
-        if field is None:
-            field = holders[rule.name].get(term, holders[rule.name].get(None))
-        yield field
+        yield field if field is not None else _likeliest_origin(rule, term, mapped.context)
 
 
-def _holders(rule: Rule, context: Context) -> dict[Term | None, Field]:
-    """Of the fields that a rule reads, the first with each link; and under None, the first."""
+def _likeliest_origin(rule: Rule, term: Term, context: Context) -> Field | None:
+    """Of the fields that a rule reads, the first that has this link, or else the first."""
     if rule.read == "data-provider" and context.settings.data_provider:
-        return {}
+        return None
     fields = [field for path in rule.sources for field in path.fields(context.fields)]
     if not fields and rule.read in RECORD_READERS:
         fields = context.fields.get((RECORD_READERS[rule.read].source or "")[:3], [])
-    return {link: field for field in reversed(fields) for link in (None, *addresses_in(field))}
+    if not fields:
+        return None
+    if isinstance(term, Text):
+        return fields[0]
+    return next((field for field in fields if term in addresses_in(field)), fields[0])
 
 
 def _content(field: Field, links: Links, codes: set[str] | None) -> str:
@@ -109,6 +116,7 @@ def _codes_to_share(field: Field, read: set[str]) -> set[str]:
 
 
 def _shown(term: Term, nodes: Nodes) -> str:
+    """A text with its language, or a link with its label if it has one."""
     if isinstance(term, Text):
         return term.value + (f" @{term.lang}" if term.lang else "")
     labels = nodes.get(term, {}).get("skos:prefLabel")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 from unimarc_edm.common.findings import Finding, Status, in_order
-from unimarc_edm.results.comparison import Line
+from unimarc_edm.results.comparison import ComparedField
 from unimarc_edm.status.in_force import StatedValue
 from unimarc_edm.validation.tiers import Tier
 
@@ -46,7 +46,7 @@ class Outcome(NamedTuple):
     data_providers: tuple[str, ...] = ()
     properties: tuple[str, ...] = ()
     unused_tags: tuple[str, ...] = ()
-    sample: list[Line] | None = None
+    sample: list[ComparedField] | None = None
 
     def withheld_for(self, reasons: list[Finding]) -> "Outcome":
         """The outcome once something beyond the record itself withholds it."""

@@ -1,4 +1,7 @@
-"""What the note on a link says of it: that it is only a cover or contents, or not open to all."""
+"""Reads the note on a link: does it name only a cover or contents, or restrict access?
+
+The words are listed in `vocab/words.toml`, and `docs/maintainers/link-notes.md` has the reasons.
+"""
 
 import re
 from functools import lru_cache
@@ -8,11 +11,11 @@ from typing import NamedTuple
 from unimarc_edm.common.data import table
 from unimarc_edm.values import words
 
-PLACEHOLDER = re.compile(table("links")["placeholder"])
-_NUMBERED_EDITION = re.compile(table("links")["numbered_edition"])
+PLACEHOLDER = re.compile(table("links")["placeholder"])  # "No preview RNOD"
+_NUMBERED_EDITION = re.compile(table("links")["numbered_edition"])  # "2 a edicao"
 _RESTRICTIONS = table("links")["restrictions"]
 _SET_PHRASES = {phrase: words.plain(phrase).split() for phrase in chain(*_RESTRICTIONS.values())}
-_YEAR = re.compile(r"\b(?:1[4-9]|20)\d\d\b")
+_YEAR = re.compile(r"\b(?:1[4-9]|20)\d\d\b")  # From 1400 to 2099.
 
 
 class LinkNote(NamedTuple):
@@ -20,16 +23,15 @@ class LinkNote(NamedTuple):
 
     is_extract: bool = False  # It names only a cover, contents, an abstract or a blurb.
     is_cover: bool = False  # Of those, it names only a cover.
-    is_whole: bool = False  # It promises the full text.
-    names_part: bool = False  # It names a volume or a year.
-    restricts: bool = False
-    has_login: bool = False
+    promises_full_text: bool = False
+    names_volume: bool = False  # It names a volume or a year.
+    restricts: bool = False  # It says that not everyone has access, or speaks of a login.
     is_placeholder: bool = False  # It names the picture that stands in for a missing thumbnail.
     may_be_partial: bool = False  # Among other words, it names contents, a part or another edition.
     is_internal: bool = False  # It keeps the link to the library, as a status would.
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096)  # A catalogue repeats a few notes on most of its links.
 def meaning_of(note: str) -> LinkNote:
     """What a note says. One word that is not known keeps it from being an extract.
 
@@ -38,20 +40,19 @@ def meaning_of(note: str) -> LinkNote:
     """
     text = words.plain(note)
     is_extract = _is_extract(text)
-    limits = words.pattern("unrestricted").sub("", text)
-    has_login = words.pattern("login").search(limits) is not None
+    without_denials = words.pattern("unrestricted").sub("", text)  # Such as "no password".
     return LinkNote(
-        is_extract,
-        is_extract and not words.pattern("extract").search(text),
-        words.pattern("whole").search(text) is not None,
-        bool(_YEAR.search(text) or words.numbering().search(text)),
-        has_login or words.pattern("restricted").search(limits) is not None,
-        has_login,
-        PLACEHOLDER.search(note) is not None,
-        not is_extract and _may_be_partial(text),
+        is_extract=is_extract,
+        is_cover=is_extract and not words.pattern("extract").search(text),
+        promises_full_text=bool(words.pattern("whole").search(text)),
+        names_volume=bool(_YEAR.search(text) or words.numbering().search(text)),
+        restricts=bool(words.pattern("login", "restricted").search(without_denials)),
+        is_placeholder=bool(PLACEHOLDER.search(note)),
+        may_be_partial=not is_extract and _may_be_partial(text),
     )
 
 
+@lru_cache(maxsize=256)
 def restriction_in(note: str, language: str | None) -> tuple[str, str | None]:
     """What may be published of a note that restricts access, and its language tag.
 
@@ -78,6 +79,7 @@ def _may_be_partial(text: str) -> bool:
 
 
 def _is_extract(text: str) -> bool:
+    """Whether a note names a cover or an extract, and beside it only filler, volumes and dates."""
     extract = words.pattern("cover", "extract")
     if not (first := extract.search(text)):
         return False
@@ -93,5 +95,6 @@ def _is_extract(text: str) -> bool:
 
 
 def _without_filler(text: str, shortest: int) -> str:
+    """The text less filler words, numbers, and words of fewer letters than `shortest`."""
     rest = words.pattern("filler").sub("", text).split()
     return " ".join(word for word in rest if len(word) >= shortest and not word.isdigit())

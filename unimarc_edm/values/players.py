@@ -4,6 +4,7 @@ import re
 
 from unimarc_edm.common.data import table
 
+# The list has the start of each address, as in "http(s)://*.example.org/embed/".
 _PLAYER = re.compile(
     "|".join(
         re.escape(start).replace(r"\(s\)", "s?").replace(r"\*", ".*")

@@ -7,22 +7,29 @@ from ipaddress import ip_address
 from urllib.parse import quote, unquote
 
 from unimarc_edm.common.data import table
+from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.values.text import visible
 
 _RULES = table("links")
+# The start of a link, where "http://" may have been typed twice, or left out before "www.".
 _START = re.compile(r"(?:(https?)://)+|(?=www\.)", re.I)
-_HOST = re.compile(
+# The scheme, host and port: "http://example.org:8080"
+_ORIGIN = re.compile(
     r"https?://(?:[\w-]+(?:\.[\w-]+)*\.?|\[[0-9A-Fa-f:.]+\])(?::[0-9]{1,5})?(?=[/?#]|$)"
 )
-_UNSAFE = re.compile(r"""[\s<>"{}|\\^`\[\]]|%(?![0-9A-Fa-f]{2})""")
-# Words after a bare host, in round brackets, around a colon, or before a second link.
-_PROSE = re.compile(r"^(https?://[^/ ]+) | +(?=\(|.*(?:: | https?://)|https?://)")
-_SECOND_LINK = re.compile(r"[,;|] +(?=https?://|www\.)| [,;|] ?(?=https?://|www\.)", re.I)
-_PLAIN = re.compile(r"https?://[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)*(?:/[!$&-:A-Z_a-z~]*)?")
-_PROXY_WORDS = re.compile(_RULES["proxy_words"])
+# What a URI may not have (RFC 3986), such as a space, or a % that starts no escape.
+_TO_ENCODE = re.compile(r"""[\s<>"{}|\\^`\[\]]|%(?![0-9A-Fa-f]{2})""")
+# Where words start after a link: "http://example.org ou …", "…/a (PDF)" or "…/a Senha: …"
+_WORDS_AFTER = re.compile(r"^(https?://[^/ ]+) | +(?=\(|.*(?:: | https?://)|https?://)")
+# What parts two links: the ", " in "http://example.org/a, http://example.org/b"
+_BEFORE_SECOND_LINK = re.compile(r"[,;|] +(?=https?://|www\.)| [,;|] ?(?=https?://|www\.)", re.I)
+# A link that needs no mending, as most do: "http://example.org/a/1.pdf"
+_SIMPLE_LINK = re.compile(r"https?://[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)*(?:/[!$&-;=?A-Z_a-z~]*)?")
+_PROXY_WORDS = re.compile(_RULES["proxy_words"])  # "login" or "proxy"
 _PROXIES = [(re.compile(proxy["pattern"]), proxy["inside"]) for proxy in _RULES["proxy"]]
+# The suffix of a file: "pdf" in "http://example.org/a.pdf?page=2"
 _SUFFIX = re.compile(r"https?://[^/?#]+/[^?#]*\.(\w{3,4})(?:[?#]|$)")
-_MIME = re.compile(r"(?:application|audio|image|model|text|video)/[\w.+-]+", re.A)
+_MIME_TYPE = re.compile(r"(?:application|audio|image|model|text|video)/[\w.+-]+", re.A)  # image/png
 # A link of any kind in a text: http://example.org/a, www.example.org, file:///a or \\server\a
 LINK_IN_TEXT = re.compile(r"""(?:\b[a-z]{3,5}://|\bwww\.|\\\\\w+\\)[^\s<>"]*""", re.I)
 # The host of a link of any kind: nas.local in smb://nas.local:445/a, and ::1 in http://[::1]/
@@ -32,37 +39,53 @@ _ANY_HOST = re.compile(r"(?:\w+://)?(?:[^/?#]*@)?(?:\[([^\]/]*)\]|([\w.-]*))")
 def address_of(text: str) -> str | None:
     """The text as an http(s) address that XML Schema accepts; None if it is prose.
 
+    A password, a second link and words after the link are taken out.
+
     >>> address_of(" www.example.org/a b[1]"), address_of("Texte intégral")
     ('http://www.example.org/a%20b%5B1%5D', None)
     """
-    if _PLAIN.fullmatch(text):
-        return text
+    if _SIMPLE_LINK.fullmatch(text):
+        return without_credentials(text)
     text = visible(text)
     if not (start := _START.match(text)):
         return None
-    text = f"{(start[1] or 'http').lower()}://{text[start.end() :]}"
-    text = _SECOND_LINK.split(text, maxsplit=1)[0]
-    if " " in text and not type_by_suffix(text) and (prose := _PROSE.search(text)):
-        text = prose[1] or text[: prose.start()]
-    if not (host := _HOST.match(text)):
+    scheme = (start[1] or "http").lower()
+    text = _first_link(f"{scheme}://{text[start.end() :]}")
+    if not (origin := _ORIGIN.match(text)):
         return None
-    rest, mark, fragment = _UNSAFE.sub(lambda found: quote(found[0]), text[host.end() :]).partition(
-        "#"
-    )
-    return host[0] + rest + mark + fragment.replace("#", "%23")
+    rest = _TO_ENCODE.sub(lambda found: quote(found[0]), text[origin.end() :])
+    path, hash_sign, fragment = rest.partition("#")
+    return origin[0] + path + hash_sign + fragment.replace("#", "%23")
+
+
+def _first_link(text: str) -> str:
+    """A text that starts with a link, cut after it. The name of a file may have spaces."""
+    text = _BEFORE_SECOND_LINK.split(text, maxsplit=1)[0]
+    if " " in text and not type_by_suffix(text) and (words := _WORDS_AFTER.search(text)):
+        return words[1] or text[: words.start()]
+    return text
 
 
 def unwrapped(address: str) -> str:
-    """The link inside a library proxy's, or else the link itself."""
-    for pattern, template in _PROXIES if _PROXY_WORDS.search(address.lower()) else ():
+    """The link inside a library proxy's, or else the link itself.
+
+    >>> unwrapped("https://proxy.example.org/login?url=https://example.com/a")
+    'https://example.com/a'
+    """
+    if not _PROXY_WORDS.search(address.lower()):
+        return address
+    for pattern, template in _PROXIES:
         if wrapper := pattern.fullmatch(address):
             parts = wrapper.groups()
-            inside = template.format(*parts, dotted="".join(parts[1:2]).replace("-", "."))
-            if inner := address_of(inside if "://" in inside[:8] else unquote(inside)):
+            dotted_host = parts[1].replace("-", ".") if len(parts) > 1 else ""
+            inside = template.format(*parts, dotted=dotted_host)
+            is_encoded = "://" not in inside[: len("https://")]
+            if inner := address_of(unquote(inside) if is_encoded else inside):
                 return unwrapped(inner)
     return address
 
 
+@lru_cache(maxsize=64)  # Each link of a record is asked about several times.
 def is_private(link: str) -> bool:
     """Whether a link can be opened only inside a local network, to judge by its host.
 
@@ -79,21 +102,20 @@ def is_private(link: str) -> bool:
     return "." not in host or host.rpartition(".")[2] in _RULES["private_domains"]
 
 
-@lru_cache(maxsize=256)
 def stated_type(text: str) -> str | None:
     """The MIME type that an 856 $q names.
 
     >>> stated_type("PDF"), stated_type("Image/JPEG"), stated_type("texte")
     ('application/pdf', 'image/jpeg', None)
     """
-    if found := _MIME.search(text.lower()):
+    if found := _MIME_TYPE.search(text.lower()):
         return found[0]
     types: dict[str, str] = _RULES["types"]
     return next((types[word] for word in re.findall(r"\w+", text.lower()) if word in types), None)
 
 
 def type_by_suffix(address: str) -> str | None:
-    """The MIME type that a link's suffix tells."""
+    """The MIME type that a link's suffix names, such as application/pdf for .pdf."""
     found = _SUFFIX.match(address)
     types: dict[str, str] = _RULES["types"]
     return types.get(found[1].lower()) if found else None

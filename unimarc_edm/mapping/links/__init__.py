@@ -1,1 +1,1 @@
-"""Chooses which of a record's links is its file, its landing page and its thumbnail."""
+"""Finds a record's digital object: which link is its file, its landing page and its thumbnail."""

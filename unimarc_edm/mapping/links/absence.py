@@ -1,6 +1,7 @@
 """Says why no link of a record was taken for its digital object. It never quotes a field."""
 
 import re
+from collections.abc import Iterator
 
 from pymarc import Field
 
@@ -13,14 +14,22 @@ from unimarc_edm.values.link_notes import PLACEHOLDER
 from unimarc_edm.values.urls import address_of
 
 # The tags where a link may stand though no rule reads it.
-OTHER_TAGS = frozenset(
+_OTHER_TAGS = frozenset(
     tag
     for tag in map("{:03}".format, range(1000))
-    if re.fullmatch(table("links")["other_tags"], tag)
+    if re.fullmatch(table("links")["other_tags"], tag) and tag != "856"
 )
-_WEB = re.compile(r"https?://\w", re.I)
-_PUBLIC_856 = Path.parse("856").codes
-_HOST_AND_FILE = frozenset("adf")  # 856 may give an address in parts.
+_WEB_LINK = re.compile(r"https?://\w", re.I)  # The start of "http://example.org"
+_PUBLIC_856_CODES = Path.parse("856").codes
+_HOST_PATH_AND_FILE = ("a", "d", "f")  # 856 may give an address in these parts.
+# Where a record has several causes, the one that is likeliest to hide its object is named.
+_CAUSES = (
+    "only-internal-links",
+    "link-not-read",
+    "no-web-link",
+    "only-related-links",
+    "only-thumbnail",
+)
 
 
 def why_no_object(
@@ -28,45 +37,55 @@ def why_no_object(
 ) -> Finding:
     """The reason to withhold a record that has neither file nor page.
 
-    `own_tags` are the fields that this program gives a meaning, such as the status field.
+    `findings` are those of the choice of its links. `own_tags` are the fields that this program
+    gives a meaning, such as the status field.
     """
-    causes: dict[str, str] = {}
-    for found in findings:
-        if found.code == "internal-link":
-            return finding("only-internal-links", field=found.field)
+    causes = _causes(by_tag, findings, own_tags)
+    first = min(causes, key=lambda cause: _CAUSES.index(cause.code), default=None)
+    return first or finding("no-digital-object")
+
+
+def _causes(
+    by_tag: dict[str, list[Field]], findings: list[Finding], own_tags: tuple[str | None, ...]
+) -> Iterator[Finding]:
     for field in by_tag.get("856", ()):
         if cause := _cause_in_856(field, by_tag):
-            causes.setdefault(*cause)
-    for tag in sorted(OTHER_TAGS.intersection(by_tag).difference(own_tags, ["856"])):
-        if code := next(filter(None, map(_code_of_link, by_tag[tag])), None):
-            causes.setdefault("link-not-read", f"{tag}${code}")
+            yield cause
+    for tag in sorted(_OTHER_TAGS.intersection(by_tag).difference(own_tags)):
+        for field in by_tag[tag]:
+            if code := _code_of_link(field):
+                yield _not_read(f"{tag}${code}")
     for found in findings:
-        if found.code == "not-a-link" and found.field:
-            causes.setdefault("no-web-link", found.field)
-    for code in ("link-not-read", "no-web-link", "only-related-links", "only-thumbnail"):
-        if code in causes:
-            return finding(code, causes[code] if code == "link-not-read" else "", causes[code])
-    return finding("no-digital-object")
+        if found.code == "internal-link":
+            yield finding("only-internal-links", field=found.field)
+        elif found.code == "not-a-link":
+            yield finding("no-web-link", field=found.field)
 
 
-def _cause_in_856(field: Field, by_tag: dict[str, list[Field]]) -> tuple[str, str] | None:
+def _cause_in_856(field: Field, by_tag: dict[str, list[Field]]) -> Finding | None:
     if not any(map(address_of, field.get_subfields("u"))):
-        if (code := _code_of_link(field)) and code in _PUBLIC_856 and code != "u":
-            return "link-not-read", f"856${code}"
-        is_in_parts = "u" not in field and not _HOST_AND_FILE.isdisjoint(dict(field.subfields))
-        return ("no-web-link", "856$u") if is_in_parts else None
+        code = _code_of_link(field)
+        if code in _PUBLIC_856_CODES and code != "u":
+            return _not_read(f"856${code}")
+        is_in_parts = "u" not in field and field.get_subfields(*_HOST_PATH_AND_FILE)
+        return finding("no-web-link") if is_in_parts else None
     note = note_on(field, by_tag)
     if field.indicator2 == "2" or note.is_extract:
-        return "only-related-links", "856$u"
+        return finding("only-related-links")
     if field.indicator2 != "1":
-        return "link-not-read", "856$u"
+        return _not_read("856$u")
     is_placeholder = note.is_placeholder or PLACEHOLDER.search(field["u"])
-    return None if is_placeholder else ("only-thumbnail", "856$u")
+    return None if is_placeholder else finding("only-thumbnail")
+
+
+def _not_read(path: str) -> Finding:
+    return finding("link-not-read", path, path)
 
 
 def _code_of_link(field: Field) -> str | None:
+    """The code of the first subfield with a link that is not that of a rights statement."""
     for code, value in field.subfields:
-        is_link = _WEB.search(value) and not rights.URI_IN_TEXT.search(value)
+        is_link = _WEB_LINK.search(value) and not rights.URI_IN_TEXT.search(value)
         if is_link and code.isascii() and code.isalnum():
             return code
     return None

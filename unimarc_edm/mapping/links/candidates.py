@@ -1,4 +1,4 @@
-"""Reads the links at the paths that a profile names."""
+"""Reads a record's links at the paths that a profile names. `choice` then picks among them."""
 
 import re
 from dataclasses import dataclass
@@ -9,29 +9,33 @@ from pymarc import Field
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import without_credentials
-from unimarc_edm.mapping.links.notes import NO_NOTE, ListedLink, note_on
+from unimarc_edm.mapping.links.notes import ListedLink, note_on, note_text
 from unimarc_edm.mapping.profile.rules import Rule
 from unimarc_edm.marc.paths import Path
 from unimarc_edm.values.link_notes import PLACEHOLDER, LinkNote
 from unimarc_edm.values.urls import address_of, stated_type, type_by_suffix, unwrapped
 
 _RULES = table("links")
-_IN_PROSE = re.compile(r"^(?!\s*(?:http|www\.)).*?(https?://[^\s<>]*[^\s<>.,;)])", re.I)
-Source = tuple[Rule, Path]
+# A link after some words: the address in "Disponível em http://example.org/a."
+_LINK_IN_SENTENCE = re.compile(r"^(?!\s*(?:http|www\.)).*?(https?://[^\s<>]*[^\s<>.,;)])", re.I)
+RulePaths = list[tuple[Rule, Path]]
 
 
 class LinkSources(NamedTuple):
-    """Where the profile looks for each kind of link, and whether it keeps the pages of volumes."""
+    """Where a profile looks for each kind of link.
 
-    files: list[Source]
-    pages: list[Source]
-    thumbnails: list[Source]
-    iiif: list[Source]
+    One that `keeps_further_pages` sends the pages of volumes, and the link in 325 beside an 856.
+    """
+
+    files: RulePaths
+    pages: RulePaths
+    thumbnails: RulePaths
+    iiif: RulePaths
     keeps_further_pages: bool
 
 
 @dataclass(slots=True, eq=False)
-class Link:
+class Candidate:
     """An address, and what the record says of it. `path` names its UNIMARC field, as `856$u`."""
 
     address: str
@@ -41,8 +45,8 @@ class Link:
     mime: str | None
     is_file: bool
     was_proxied: bool = False
-    is_made: bool = False  # By the pattern of a rule.
-    restricted_by: Field | None = None  # The field whose note restricts access to this address.
+    is_from_pattern: bool = False  # A rule's `pattern` made it of other text, such as a number.
+    restriction: str | None = None  # The note, in any field, that restricts access to this address.
 
     @property
     def where(self) -> str:
@@ -52,73 +56,90 @@ class Link:
     @property
     def is_restricted(self) -> bool:
         """Whether a note says that not everyone may open it."""
-        return self.restricted_by is not None
+        return self.restriction is not None
+
+    @property
+    def is_003(self) -> bool:
+        """Whether it is the record's own address, and not a link that a rule made of that."""
+        return self.field.tag == "003" and not self.is_from_pattern
 
 
-class Candidates:
-    """The links of one record. Several rules look at the same field, which is read only once.
+class CandidateReader:
+    """Reads the links of one record, and adds what is wrong with them to `findings`.
 
-    `restrictions` has the field of each address that a note restricts, and `internal` each
+    `restrictions` has the note of each address that one restricts, and `internal` each
     address that a note keeps to the library. Both hold wherever else the record repeats it.
     """
 
     def __init__(self, by_tag: dict[str, list[Field]], findings: list[Finding]) -> None:
         self._by_tag, self._findings = by_tag, findings
-        self._read: dict[tuple[Field, frozenset[str]], list[Link]] = {}
-        self.restrictions: dict[str, Field] = {}
+        # Several rules look at the same subfields, which are read only once.
+        self._read: dict[tuple[Field, frozenset[str]], list[Candidate]] = {}
+        self.restrictions: dict[str, str] = {}
         self.internal: set[str] = set()
         for field in (*by_tag.get("856", ()), *by_tag.get("325", ())):
             if note_on(field, by_tag).is_internal:
                 self.internal.update(addresses_in(field))
 
-    def at(self, sources: list[Source]) -> list[Link]:
+    def at(self, sources: RulePaths) -> list[Candidate]:
         """The links that these rules give, in their order, less the internal ones."""
-        links: list[Link] = []
-        by_tag = self._by_tag
+        found: list[Candidate] = []
         for rule, path in sources:
-            if path.tag not in by_tag or ((rule.when or rule.unless) and not rule.applies(by_tag)):
-                continue
-            for field in path.fields(by_tag):
-                if rule.pattern:
-                    links += self._made(rule, path, field)
-                    continue
-                if (known := self._read.get((field, path.codes))) is None:
-                    known = self._read[field, path.codes] = self._typed(path, field)
-                links += known
-        return [link for link in links if not self._is_internal(link)]
+            for field in path.fields(self._by_tag):
+                if not (rule.when or rule.unless) or rule.applies(self._by_tag):
+                    found += self._in_field(rule, path, field)
+        kept = []
+        for link in found:
+            if link.note.restricts:
+                self.restrictions.setdefault(link.address, note_text(link.field))
+            if link.note.is_internal or link.address in self.internal:
+                self.internal.add(link.address)
+                self._findings.append(finding("internal-link", field=link.where))
+            else:
+                kept.append(link)
+        return kept
 
-    def _is_internal(self, link: Link) -> bool:
-        if not link.note.is_internal and link.address not in self.internal:
-            return False
-        self.internal.add(link.address)
-        self._findings.append(finding("internal-link", field=link.where))
-        return True
+    def _in_field(self, rule: Rule, path: Path, field: Field) -> list[Candidate]:
+        if rule.pattern:
+            return self._from_pattern(rule, path, field)
+        if (field, path.codes) not in self._read:
+            self._read[field, path.codes] = self._as_typed(path, field)
+        return self._read[field, path.codes]
 
-    def _typed(self, path: Path, field: Field) -> list[Link]:
+    def _as_typed(self, path: Path, field: Field) -> list[Candidate]:
         links = []
-        note = NO_NOTE if field.control_field else note_on(field, self._by_tag)
-        stated, is_said_to_be_file = _format_of(field)
+        note = note_on(field, self._by_tag)
         for text in path.values(field):
-            if "u" not in path.codes and (in_prose := _IN_PROSE.search(text)):
-                text = in_prose[1]
-            if not (typed := address_of(text)):
-                if text.strip() and not field.control_field and not PLACEHOLDER.search(text):
-                    # The prose is not quoted: it is where libraries note their logins.
-                    self._findings.append(finding("not-a-link", field=_where(path, field)))
-                continue
-            if typed != text and without_credentials(text) != text:
-                self._findings.append(finding("link-password", field=_where(path, field)))
-            if " " in text.strip() and (text.strip().count(" ") > 1 or "%20" not in typed):
-                self._findings.append(finding("words-in-link", field=_where(path, field)))
-            address = unwrapped(typed)
-            mime = stated or type_by_suffix(address)
-            is_media = is_said_to_be_file or (mime is not None and mime not in _RULES["not_media"])
-            is_file = is_media and mime not in _RULES["pages"] and not field.control_field
-            links.append(Link(address, path, field, note, mime, is_file, address != typed))
-        return self._noted(links) if note.restricts else links
+            if typed := self._address_in(text, path, field):
+                address = unwrapped(typed)
+                mime, is_file = _format_of(address, field)
+                links.append(
+                    Candidate(
+                        address, path, field, note, mime, is_file, was_proxied=address != typed
+                    )
+                )
+        return links
 
-    def _made(self, rule: Rule, path: Path, field: Field) -> list[Link]:
-        """The links that a rule's pattern makes. They are what the rule says that they are."""
+    def _address_in(self, text: str, path: Path, field: Field) -> str | None:
+        """The address in a subfield. No finding quotes the text, where a login may be noted."""
+        if "u" not in path.codes and (in_sentence := _LINK_IN_SENTENCE.search(text)):
+            text = in_sentence[1]
+        if (address := address_of(text)) == text:
+            return address
+        where = _where(path, field)
+        if address is None:
+            if text.strip() and not field.control_field and not PLACEHOLDER.search(text):
+                self._findings.append(finding("not-a-link", field=where))
+        else:
+            if without_credentials(text) != text:
+                self._findings.append(finding("link-password", field=where))
+            spaces = text.strip().count(" ")  # One that was encoded is taken for a file's name.
+            if spaces > 1 or (spaces == 1 and "%20" not in address):
+                self._findings.append(finding("words-in-link", field=where))
+        return address
+
+    def _from_pattern(self, rule: Rule, path: Path, field: Field) -> list[Candidate]:
+        """The links that a rule's pattern makes. They are files if the rule reads files."""
         links = []
         note, is_file = note_on(field, self._by_tag), rule.read == "direct-file"
         for text in path.values(field):
@@ -126,15 +147,12 @@ class Candidates:
             made = rule.rewritten(unwrapped(given) if given else text.strip())
             if address := address_of(made):
                 mime = type_by_suffix(address)
-                links.append(Link(address, path, field, note, mime, is_file, is_made=True))
+                links.append(
+                    Candidate(address, path, field, note, mime, is_file, is_from_pattern=True)
+                )
             elif made:
                 self._findings.append(finding("not-a-link", field=_where(path, field)))
-        return self._noted(links) if note.restricts else links
-
-    def _noted(self, restricted: list[Link]) -> list[Link]:
-        for link in restricted:
-            self.restrictions.setdefault(link.address, link.field)
-        return restricted
+        return links
 
 
 def addresses_in(field: Field) -> list[str]:
@@ -147,8 +165,13 @@ def _where(path: Path, field: Field) -> str:
     return "link_list" if isinstance(field, ListedLink) else str(path)
 
 
-def _format_of(field: Field) -> tuple[str | None, bool]:
-    """The MIME type that a field states, and whether it says that its link is a file."""
-    stated = (dict(field.subfields).get("q") or "").strip() if field.tag >= "856" else ""
-    mime = stated_type(stated) if stated else None
-    return mime, bool(mime or (field.tag == "856" and (stated or field.indicator2 == "9")))
+def _format_of(address: str, field: Field) -> tuple[str | None, bool]:
+    """A link's MIME type, by $q or else by its suffix, and whether it is a file and not a page."""
+    stated = dict(field.subfields).get("q", "").strip() if field.tag >= "856" else ""
+    stated_mime = stated_type(stated) if stated else None
+    mime = stated_mime or type_by_suffix(address)
+    if field.control_field or mime in _RULES["pages"]:
+        return mime, False
+    if stated_mime or (field.tag == "856" and (stated or field.indicator2 == "9")):
+        return mime, True
+    return mime, mime is not None and mime not in _RULES["not_media"]

@@ -1,11 +1,14 @@
-"""Picks the files, the landing page and the thumbnail out of a record's links."""
+"""Picks the files, the landing page and the thumbnail out of a record's links.
+
+`docs/digital-objects.md` states these rules for librarians.
+"""
 
 from dataclasses import dataclass, field
 
 from pymarc import Field
 
 from unimarc_edm.common.findings import Finding, finding
-from unimarc_edm.mapping.links.candidates import Candidates, Link, LinkSources
+from unimarc_edm.mapping.links.candidates import Candidate, CandidateReader, LinkSources
 from unimarc_edm.mapping.links.doubts import restrictions_in_371, warnings_about
 from unimarc_edm.mapping.links.iiif import Iiif, with_iiif
 from unimarc_edm.mapping.links.notes import ListedLink
@@ -16,13 +19,13 @@ from unimarc_edm.values.urls import is_private
 
 @dataclass(slots=True)
 class Links:
-    """The addresses that were chosen. `chosen` has the `Link` of each: its field and its note."""
+    """The addresses that were chosen. `chosen` has, for each, its field and its note."""
 
     files: list[str] = field(default_factory=list)
     page: str | None = None
     further_pages: list[str] = field(default_factory=list)
     thumbnail: str | None = None
-    chosen: dict[str, Link] = field(default_factory=dict)
+    chosen: dict[str, Candidate] = field(default_factory=dict)
     iiif: Iiif | None = None
     declared_file: str | None = None  # The one of `files` that the landing page declares.
     internal: set[str] = field(default_factory=set)  # The addresses that a note keeps back.
@@ -41,116 +44,126 @@ def choose_links(
     is_digital: bool,
     is_played: bool,
 ) -> Links:
-    """The links of a record.
+    """The links to send for a record. What was left out, or is doubtful, is added to `findings`.
 
     `is_digital`: its own status says so, and then its 003 alone is a digital object.
-    `is_played`: it is sound or video, and then a player that Europeana embeds stands for a file.
+    `is_played`: it is sound or video, and then a player that Europeana embeds counts as a file.
     """
-    links, found = Links(), Candidates(by_tag, findings)
-    pages = [link for link in found.at(sources.pages) if not link.is_file]
-    files: list[Link] = []
-    for link in found.at(sources.files):
-        (files if link.is_file else pages).append(link)
-    is_digital = is_digital or bool(files)
-    objects = [link for link in (*files, *pages) if is_digital or not _is_own_address(link)]
-    public = [link for link in objects if not is_private(link.address)]
-    links.internal, links.has_public_link = found.internal, bool(public)
-    files, pages = _reachable(files, links, findings), _reachable(pages, links, findings)
-    if "325" in by_tag and not sources.keeps_further_pages:
-        files, pages = _without_325(files, pages, findings)
-    if sources.iiif:
-        iiif = _reachable(found.at(sources.iiif), links, findings)
-        links.iiif, files, pages = with_iiif(files, pages, iiif)
-    if "003" in by_tag:
-        catalogued = [link for link in pages if not _is_own_address(link)]
-        pages = catalogued or (pages if files or is_digital else [])
-    files, pages = _best_first(files, found), _best_first(pages, found)
-    if files and files[0].note.is_extract and pages and not pages[0].note.is_extract:
-        findings.append(finding("link-to-extract", field=files[0].where))
-        files = []
+    chooser = _Chooser(by_tag, sources, findings)
+    files, pages = chooser.files_and_pages(is_digital)
     if is_played and not files:
-        files, pages = _with_player(pages)
-
-    for link in files:
-        links.files.append(_take(link, links, found, findings))
-    if pages:
-        links.page = _take(pages[0], links, found, findings)
-    for link in pages[1:]:
-        is_open = not link.was_proxied and link.address not in found.restrictions
-        is_part = link.note.names_part and not link.note.is_extract
-        if sources.keeps_further_pages and is_open and is_part:
-            links.further_pages.append(_take(link, links, found, findings))
-        else:
-            findings.append(finding("links-dropped"))
-    for link in _best_first(_reachable(found.at(sources.thumbnails), links, findings), found):
-        if not link.note.is_placeholder and not PLACEHOLDER.search(link.address):
-            links.thumbnail = _take(link, links, found, findings, is_object=False)
-            break
-    if links.files or links.page:
+        files, pages = _with_players_as_files(pages)
+    chooser.take_object(files, pages)
+    chooser.take_thumbnail()
+    if files or pages:
         findings += restrictions_in_371(by_tag)
-    return links
+    return chooser.links
 
 
-def _reachable(candidates: list[Link], links: Links, findings: list[Finding]) -> list[Link]:
-    """Those that may be sent: beside a public link, none with a private address."""
-    kept = []
-    for link in candidates:
-        if links.keeps_back(link.address):
-            findings.append(finding("private-address-dropped", field=link.where))
-        else:
-            kept.append(link)
-    return kept
+class _Chooser:
+    """The steps of the choice for one record. They fill in `links`."""
 
+    def __init__(
+        self, by_tag: dict[str, list[Field]], sources: LinkSources, findings: list[Finding]
+    ) -> None:
+        self._reader = CandidateReader(by_tag, findings)
+        self._sources, self._findings = sources, findings
+        self.links = Links(internal=self._reader.internal)
 
-def _without_325(
-    files: list[Link], pages: list[Link], findings: list[Finding]
-) -> tuple[list[Link], list[Link]]:
-    """RNOD's table reads 856 only, so a reproduction note is no more than a stand-in for it."""
-    tags = {link.field.tag for link in (*files, *pages)}
-    if not tags >= {"325", "856"}:
-        return files, pages
-    findings.append(finding("link-in-325-dropped"))
-    return (
-        [link for link in files if link.field.tag != "325"],
-        [link for link in pages if link.field.tag != "325"],
-    )
-
-
-def _is_own_address(link: Link) -> bool:
-    """Whether this is the record's 003, and not a link that a rule made of it."""
-    return link.field.tag == "003" and not link.is_made
-
-
-def _best_first(links: list[Link], found: Candidates) -> list[Link]:
-    """The distinct links: a list's first, the object before an extract, and open before closed."""
-    if len(links) < 2 or len(links := list(dict.fromkeys(links))) < 2:
-        return links
-    links.sort(
-        key=lambda link: (
-            not isinstance(link.field, ListedLink),
-            link.note.is_extract,
-            link.was_proxied,
-            link.address in found.restrictions,
-            not link.note.is_whole,
+    def files_and_pages(self, is_digital: bool) -> tuple[list[Candidate], list[Candidate]]:
+        """The links that may lead to the object, each kind with the best first."""
+        found = [link for link in self._reader.at(self._sources.pages) if not link.is_file]
+        found += self._reader.at(self._sources.files)
+        found = list(dict.fromkeys(found))  # Both kinds of rule read most fields.
+        is_digital = is_digital or any(link.is_file for link in found)
+        self.links.has_public_link = any(
+            not is_private(link.address) for link in found if is_digital or not link.is_003
         )
+        found = self._without_325(self._without_private(found))
+        files = [link for link in found if link.is_file]
+        pages = [link for link in found if not link.is_file]
+        if self._sources.iiif:
+            iiif = self._without_private(self._reader.at(self._sources.iiif))
+            self.links.iiif, files, pages = with_iiif(files, pages, iiif)
+        # Every record may have a 003, so it is the page only of a digital object with no other.
+        other_pages = [link for link in pages if not link.is_003]
+        if other_pages or not (files or is_digital):
+            pages = other_pages
+        files, pages = self._best_first(files), self._best_first(pages)
+        if files and files[0].note.is_extract and pages and not pages[0].note.is_extract:
+            self._findings.append(finding("link-to-extract", field=files[0].where))
+            files = []
+        return files, pages
+
+    def take_object(self, files: list[Candidate], pages: list[Candidate]) -> None:
+        """Take every file and the first page; and the pages of volumes, if the profile does."""
+        self.links.files = [self._take(link) for link in files]
+        if pages:
+            self.links.page = self._take(pages[0])
+        for link in pages[1:]:
+            is_open = not link.was_proxied and not link.is_restricted
+            is_volume = link.note.names_volume and not link.note.is_extract
+            if self._sources.keeps_further_pages and is_open and is_volume:
+                self.links.further_pages.append(self._take(link))
+            else:
+                self._findings.append(finding("links-dropped"))
+
+    def take_thumbnail(self) -> None:
+        """Take the best thumbnail that is not RNOD's picture for a record without one."""
+        found = self._reader.at(self._sources.thumbnails)
+        for link in self._best_first(self._without_private(found)):
+            if not link.note.is_placeholder and not PLACEHOLDER.search(link.address):
+                self.links.thumbnail = self._take(link, is_object=False)
+                return
+
+    def _take(self, link: Candidate, is_object: bool = True) -> str:
+        self._findings += warnings_about(link, is_object)
+        self.links.chosen.setdefault(link.address, link)
+        return link.address
+
+    def _without_private(self, found: list[Candidate]) -> list[Candidate]:
+        """Beside a public link, none with a private address is sent."""
+        kept = []
+        for link in found:
+            if self.links.keeps_back(link.address):
+                self._findings.append(finding("private-address-dropped", field=link.where))
+            else:
+                kept.append(link)
+        return kept
+
+    def _without_325(self, found: list[Candidate]) -> list[Candidate]:
+        """RNOD's table reads 856 only, so there a reproduction note counts only in its absence."""
+        tags = {link.field.tag for link in found}
+        if self._sources.keeps_further_pages or not tags >= {"325", "856"}:
+            return found
+        self._findings.append(finding("link-in-325-dropped"))
+        return [link for link in found if link.field.tag != "325"]
+
+    def _best_first(self, found: list[Candidate]) -> list[Candidate]:
+        """One link for each address, in the order of `_drawbacks`, and marked if restricted."""
+        for link in found:
+            link.restriction = self._reader.restrictions.get(link.address)
+        if len(found) < 2:
+            return found
+        by_address: dict[str, Candidate] = {}
+        for link in sorted(found, key=_drawbacks):
+            by_address.setdefault(link.address, link)
+        return list(by_address.values())
+
+
+def _drawbacks(link: Candidate) -> tuple[bool, ...]:
+    """What speaks against a link, the gravest first."""
+    return (
+        not isinstance(link.field, ListedLink),
+        link.note.is_extract,
+        link.was_proxied,
+        link.is_restricted,
+        not link.note.promises_full_text,
     )
-    distinct: dict[str, Link] = {}
-    for link in links:
-        distinct.setdefault(link.address, link)
-    return list(distinct.values())
 
 
-def _with_player(pages: list[Link]) -> tuple[list[Link], list[Link]]:
+def _with_players_as_files(pages: list[Candidate]) -> tuple[list[Candidate], list[Candidate]]:
     """The players as files, and the other pages. Failing those, a player is the page too."""
     players = [link for link in pages if is_embeddable(link.address)]
     others = [link for link in pages if not is_embeddable(link.address)]
     return players, others or players[:1]
-
-
-def _take(
-    link: Link, links: Links, found: Candidates, findings: list[Finding], is_object: bool = True
-) -> str:
-    link.restricted_by = found.restrictions.get(link.address)
-    findings += warnings_about(link, is_object)
-    links.chosen.setdefault(link.address, link)
-    return link.address

@@ -6,7 +6,7 @@ from pymarc import Field
 
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
-from unimarc_edm.mapping.links.candidates import Link
+from unimarc_edm.mapping.links.candidates import Candidate
 from unimarc_edm.values.link_notes import meaning_of
 from unimarc_edm.values.urls import LINK_IN_TEXT, is_private
 
@@ -15,9 +15,9 @@ _DOUBTFUL_ADDRESSES = {
 }
 
 
-def warnings_about(link: Link, is_object: bool) -> list[Finding]:
+def warnings_about(link: Candidate, is_object: bool) -> list[Finding]:
     """The warnings for a chosen link. One that is not the object is its thumbnail."""
-    codes = [code for code, pattern in _DOUBTFUL_ADDRESSES.items() if pattern.search(link.address)]
+    codes = [code for code, pattern in _DOUBTFUL_ADDRESSES.items() if pattern.match(link.address)]
     if is_private(link.address):
         codes.append("private-address")
     if link.was_proxied:

@@ -11,7 +11,7 @@ from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.edm.graph import Text
 from unimarc_edm.mapping.links.choice import Links
-from unimarc_edm.mapping.links.notes import NOTE_TAGS, ListedLink, note_on, note_text
+from unimarc_edm.mapping.links.notes import NOTE_TAGS, LinkField, ListedLink, note_on
 from unimarc_edm.values.link_notes import restriction_in
 from unimarc_edm.values.text import visible
 from unimarc_edm.values.urls import LINK_IN_TEXT, address_of, unwrapped
@@ -29,14 +29,20 @@ def screen_fields(by_tag: dict[str, list[Field]], links: Links, findings: list[F
                 continue
             if not isinstance(field, ListedLink):  # Its warning names the list, and not a field.
                 findings += _passwords_in(field)
-            if (public := _public_part(field, links)) == field.subfields:
-                continue
-            if tag != "856":
-                findings.append(finding("private-note", field=tag))
-            by_tag[tag][index] = screened = Field(tag, field.indicators, public)
-            for link in links.chosen.values():
-                if link.field is field:
-                    link.field = screened
+            public = _public_part(field, links)
+            if isinstance(field, LinkField):  # It is a copy already.
+                field.subfields = public
+            elif public != field.subfields:
+                _replace(by_tag[tag], index, Field(tag, field.indicators, public), links)
+                if tag != "856":
+                    findings.append(finding("private-note", field=tag))
+
+
+def _replace(fields: list[Field], index: int, screened: Field, links: Links) -> None:
+    for link in links.chosen.values():
+        if link.field is fields[index]:
+            link.field = screened
+    fields[index] = screened
 
 
 def public_subfields(field: Field, links: Links) -> list[Subfield]:
@@ -54,17 +60,20 @@ def public_subfields(field: Field, links: Links) -> list[Subfield]:
 
 def restrictions_of(links: Links, language: str | None) -> list[Text]:
     """For each chosen link that a note restricts, the words that may be published of that note."""
-    fields = dict.fromkeys(link.restricted_by for link in links.chosen.values())
-    notes = (note_text(field) for field in fields if field is not None)
-    return [Text(*restriction_in(note, language)) for note in notes]
+    notes = (link.restriction for link in links.chosen.values())
+    return [Text(*restriction_in(note, language)) for note in notes if note is not None]
 
 
 def has_hidden_address(text: str, links: Links) -> bool:
     """Whether a text has an address that no output may show."""
+    if text in links.chosen or not _may_have_link(text):
+        return False
     text = visible(text)
-    typed = [text, *LINK_IN_TEXT.findall(text)] if address_of(text) else LINK_IN_TEXT.findall(text)
-    bare = (each.rstrip(".,;)") for each in typed)
-    return any(links.keeps_back(unwrapped(address_of(each) or each)) for each in bare)
+    # The whole text counts too, since an address may have spaces.
+    for typed in {text, *(link.rstrip(".,;)") for link in LINK_IN_TEXT.findall(text))}:
+        if LINK_IN_TEXT.match(typed) and links.keeps_back(unwrapped(address_of(typed) or typed)):
+            return True
+    return False
 
 
 def _public_part(field: Field, links: Links) -> list[Subfield]:
@@ -84,7 +93,12 @@ def _public_part(field: Field, links: Links) -> list[Subfield]:
 def _has_link(field: Field) -> bool:
     if field.tag == "856":  # One with no address has the notes of the one before.
         return True
-    return any(code == "u" or "://" in text or "www." in text for code, text in field.subfields)
+    return any(code == "u" or _may_have_link(text) for code, text in field.subfields)
+
+
+def _may_have_link(text: str) -> bool:
+    """A quick test for what `LINK_IN_TEXT` finds."""
+    return "://" in text or "www." in text or "\\\\" in text
 
 
 def _passwords_in(field: Field) -> list[Finding]:

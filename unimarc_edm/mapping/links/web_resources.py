@@ -1,20 +1,19 @@
-"""Describes the links of an aggregation in its graph."""
+"""Describes each link of an aggregation as an `edm:WebResource`."""
 
 from unimarc_edm.edm.graph import SERVICE, TYPE, WEB_RESOURCE, Nodes, Properties, Text
 from unimarc_edm.mapping.links.choice import Links
 from unimarc_edm.mapping.links.iiif import STANDARD
 
-_WEB_LINKS = ("edm:isShownAt", "edm:isShownBy", "edm:hasView", "edm:object")
+_LINK_PROPERTIES = ("edm:isShownAt", "edm:isShownBy", "edm:hasView", "edm:object")
 
 
 def add_web_resources(nodes: Nodes, aggregation: Properties, links: Links) -> None:
-    """Give each link a WebResource, unless it is the id of something else."""
-    addresses = {
-        link: None
-        for name in _WEB_LINKS
-        for link in aggregation.get(name, ())
-        if isinstance(link, str)
-    }
+    """Add to `nodes` a resource for each link, with its format, IIIF service and manifests.
+
+    A link that is also the id of something else, such as the ProvidedCHO, gets none.
+    """
+    terms = (term for name in _LINK_PROPERTIES for term in aggregation.get(name, ()))
+    addresses = dict.fromkeys(term for term in terms if isinstance(term, str))
     main = links.files[0] if links.files else links.page
     for address in addresses:
         if address in nodes:
@@ -24,10 +23,9 @@ def add_web_resources(nodes: Nodes, aggregation: Properties, links: Links) -> No
             resource["dc:format"] = [Text(link.mime)]
         if links.iiif is None:
             continue
-        if address == main and any(each != main for each in links.iiif.manifests):
-            resource["dcterms:isReferencedBy"] = [
-                each for each in links.iiif.manifests if each != main
-            ]
+        manifests = [manifest for manifest in links.iiif.manifests if manifest != main]
+        if address == main and manifests:
+            resource["dcterms:isReferencedBy"] = [*manifests]
         if (service := links.iiif.services.get(address)) and service not in addresses:
             resource["svcs:has_service"] = [service]
             nodes.setdefault(service, {TYPE: [SERVICE], "dcterms:conformsTo": [STANDARD]})
