@@ -9,6 +9,7 @@ from rdflib import SH, Graph
 
 import unimarc_edm as ue
 from tests.breakages import changed
+from tests.cli.in_process import command
 from tests.helpers import EXAMPLES, FLAGS, book, books, cli, files_in, iso2709, titles, written
 
 GOOD = iso2709(book())
@@ -81,6 +82,14 @@ def test_show_sets_a_field_beside_its_edm():
     assert "200 1# $a <A >Relíquia | dc:title A Relíquia @pt" in lines
     assert "856 4# $u http://example.org/ | edm:isShownBy <http://example.org/>" in lines
     assert cli("show", "-", "--id", "3", input=source).returncode == 1
+
+
+def test_show_gives_no_link_that_convert_would_not(tmp_path):
+    works = (book(f"001 {n}", "856", f"852 ## $j{mark}") for n, mark in enumerate("AAB"))
+    source = written(tmp_path / "c.mrc", b"".join(map(iso2709, works)))
+    links = written(tmp_path / "l.csv", "852$j,url\nA,http://a.test/a\nB,http://a.test/b")
+    shared, own = (command("show", source, "--id", n, "--link-list", links, *FLAGS) for n in "02")
+    assert "0: withheld" in shared.stdout and "2: converted" in own.stdout
 
 
 def test_to_marc_writes_what_it_can_and_says_what_it_cannot(tmp_path):

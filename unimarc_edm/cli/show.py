@@ -32,17 +32,19 @@ def show(source: str, record_id: str | None, **flags: Any) -> int:
     """Show a record beside its EDM, field by field."""
     from unimarc_edm.common.errors import RecordError
     from unimarc_edm.fixes.ids import id_of
-    from unimarc_edm.pipeline.lifter import lifter_for
+    from unimarc_edm.pipeline.lifter import Lifter
+    from unimarc_edm.pipeline.link_matching import with_shared_keys
+    from unimarc_edm.pipeline.loaded_settings import load
     from unimarc_edm.sources.inputs import entries
 
     settings, errors = options.load_settings(flags), ErrorPrinter()
-    lifter = lifter_for(settings)
-    for entry in entries(
-        options.sources((source,)),
-        settings,
-        lambda found: say(found, err=True),
-        for_edm=True,
-    ):
+    loaded, sources = load(settings), options.sources((source,))
+    found = entries(sources, settings, lambda note: say(note, err=True), for_edm=True)
+    if loaded.link_list:  # A shelfmark that several records share gives its link to none of them.
+        every_entry = list(found)
+        loaded, found = with_shared_keys(loaded, every_entry, lambda _: None), iter(every_entry)
+    lifter = Lifter(loaded)
+    for entry in found:
         try:
             record = entry.record()
         except RecordError as error:

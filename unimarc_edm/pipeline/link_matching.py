@@ -22,6 +22,7 @@ from unimarc_edm.mapping.links.link_list import LinkList
 from unimarc_edm.marc.coded import is_authority, is_deleted
 from unimarc_edm.marc.entry import Entry
 from unimarc_edm.pipeline.batches import BatchConverter
+from unimarc_edm.pipeline.loaded_settings import LoadedSettings
 from unimarc_edm.pipeline.workers import outcomes
 from unimarc_edm.results.outcome import Outcome
 
@@ -43,15 +44,24 @@ def matched_outcomes(
         yield from outcomes(converter, entries, executor)
         return
     with TemporaryFile() as waiting:
-        records_by_key: _RecordsByKey = {}
-        for entry in _saved(entries, waiting):
-            _add_record(entry, loaded.link_list, loaded.settings, records_by_key)
-        shared = frozenset(key for key, records in records_by_key.items() if len(records) > 1)
-        link_list = replace(loaded.link_list, shared_keys=shared)
-        for warning in _warnings(link_list, records_by_key):
-            note(warning)
-        converter = BatchConverter(replace(loaded, link_list=link_list), converter.form)
-        yield from outcomes(converter, _restored(waiting), executor)
+        matched = with_shared_keys(loaded, _saved(entries, waiting), note)
+        yield from outcomes(BatchConverter(matched, converter.form), _restored(waiting), executor)
+
+
+def with_shared_keys(
+    loaded: LoadedSettings, entries: Iterable[Entry], note: Callable[[Finding], object]
+) -> LoadedSettings:
+    """The settings with a list of links that knows which of its keys several records share."""
+    if loaded.link_list is None:
+        return loaded
+    records_by_key: _RecordsByKey = {}
+    for entry in entries:
+        _add_record(entry, loaded.link_list, loaded.settings, records_by_key)
+    shared = frozenset(key for key, records in records_by_key.items() if len(records) > 1)
+    link_list = replace(loaded.link_list, shared_keys=shared)
+    for warning in _warnings(link_list, records_by_key):
+        note(warning)
+    return replace(loaded, link_list=link_list)
 
 
 def _add_record(
