@@ -97,6 +97,12 @@ def test_with_no_export_the_workbook_is_empty_and_every_command_works():
     assert command("convert", "export.mrc", "-o", "status.xlsx", "--update").returncode == 0
 
 
+def test_a_catalogue_without_links_is_pointed_to_a_list():
+    export(book("856"))
+    done = command("init", "export.mrc", *ANSWERS)
+    assert done.returncode == 0 and "set link_list in" in done.stdout
+
+
 def test_it_replaces_nothing():
     command("init", "export.mrc", *ANSWERS)
     before = CONFIG.read_bytes(), Path("status.xlsx").read_bytes()

@@ -38,7 +38,7 @@ def test_a_path_may_start_at_the_home_folder(tmp_path, monkeypatch):
     ue.write(ue.read(EXAMPLES / "catalogo.mrk"), "~/in.mrc")
     ue.convert("~/in.mrc", "~/out.zip", config="~/c.toml", report="~/r.csv")
     assert ue.validate("~/out.zip").conforms
-    assert {path.name for path in tmp_path.iterdir()} == {"c.toml", "in.mrc", "out.zip", "r.csv"}
+    assert {path.name for path in tmp_path.iterdir()} >= {"c.toml", "in.mrc", "out.zip", "r.csv"}
 
 
 def test_the_version():

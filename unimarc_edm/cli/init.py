@@ -184,7 +184,16 @@ def _write_workbook(inputs: tuple[str, ...], workbook: Path, settings: "Settings
     from unimarc_edm.results.summary import Summary
 
     if inputs:
-        click.echo(f"{convert_with_progress(inputs, str(workbook), settings)}\n")
+        summary = convert_with_progress(inputs, str(workbook), settings)
+        click.echo(f"{summary}\n")
+        lacks_links = any(reason.code == "no-digital-object" for reason in summary.reasons)
+        if lacks_links and not settings.link_list:
+            say(
+                tr(
+                    "If your links are in a list, by id or by shelfmark, set link_list in {path}.",
+                    path=options.DEFAULT_CONFIG,
+                )
+            )
         return
     form, mapper = format_of(str(workbook), settings.to), lifter_for(settings).mapper
     with Outputs(overwrite=False) as outputs:
