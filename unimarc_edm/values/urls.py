@@ -31,7 +31,7 @@ _PROXIES = [(re.compile(proxy["pattern"]), proxy["inside"]) for proxy in _RULES[
 _SUFFIX = re.compile(r"https?://[^/?#]+/[^?#]*\.(\w{3,4})(?:[?#]|$)")
 _MIME_TYPE = re.compile(r"(?:application|audio|image|model|text|video)/[\w.+-]+", re.A)  # image/png
 # A link of any kind in a text: http://example.org/a, www.example.org, file:///a or \\server\a
-LINK_IN_TEXT = re.compile(r"""(?:\b[a-z]{3,5}://|\bwww\.|\\\\\w+\\)[^\s<>"]*""", re.I)
+LINK_IN_TEXT = re.compile(r"""(?:\b[a-z]{3,5}://|\bwww\.|\\\\\w+\\)[^\s<>"]+""", re.I)
 # The host of a link of any kind: nas.local in smb://nas.local:445/a, and ::1 in http://[::1]/
 _ANY_HOST = re.compile(r"(?:\w+://)?(?:[^/?#]*@)?(?:\[([^\]/]*)\]|([\w.-]*))")
 

@@ -181,3 +181,17 @@ def test_a_call_number_in_subfield_5_stays_out(tmp_path):
     for path in tmp_path.iterdir():
         assert "Ex-líbris" in path.read_text("utf-8")
         assert "SEGREDO" not in path.read_text("utf-8")
+
+
+def test_a_text_that_is_about_addresses_stays(tmp_path):
+    title, abstract = "Bem-vindo a http://localhost", "Sobre o prefixo http:// e outros"
+    record = book(f"200 1# $a{title}", f"330 ## $a{abstract}")
+    ue.convert([record], tmp_path / "out.xml", to="unimarc", **SETTINGS)
+    written_out = (tmp_path / "out.xml").read_text("utf-8")
+    assert title in written_out and abstract in written_out
+
+
+def test_no_note_publishes_a_private_address():
+    hidden = "".join(f"${code}http://intranet/SEGREDO" for code in "abtu")
+    notes = [f"{tag} ## {hidden}" for tag in range(300, 400)]
+    assert b"SEGREDO" not in lift(*notes, profile="enriched").rdfxml()

@@ -77,7 +77,7 @@ def has_hidden_address(text: str, links: Links) -> bool:
 
 
 def _public_part(field: Field, links: Links) -> list[Subfield]:
-    if not _has_link(field):
+    if field.tag == "200" or not _has_link(field):  # An address in a title is no link.
         return field.subfields
     note = note_on(field, {})
     if note.is_internal or (note.restricts and field.tag in NOTE_TAGS):
