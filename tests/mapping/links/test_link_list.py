@@ -36,7 +36,7 @@ def warnings_of(summary):
     [
         (f"id,url\n1,{SITE}/a", [[f"{SITE}/a"], [], [], []]),
         (f"id,url\n1,{SITE}/a.pdf", [[], [f"{SITE}/a.pdf"], [], []]),
-        (f"id,file\n1,{SITE}/get/1", [[], [f"{SITE}/get/1"], [], []]),
+        (f"id,file\n1.0,{SITE}/get/1", [[], [f"{SITE}/get/1"], [], []]),
         (f"id,page\n1,{SITE}/view/a.pdf", [[f"{SITE}/view/a.pdf"], [], [], []]),
         (
             f"Lote 3\n\nIdentificador;Título;Página;Ficheiro;Miniatura\n"
@@ -137,6 +137,12 @@ def test_what_was_not_used_is_named(listed, tmp_path):
         ("link-list-unmatched", "line 4, “”"),
         ("link-list-unread", "column “miniatra”"),
     ]
+
+
+def test_so_is_a_list_without_links(listed, tmp_path):
+    link_list = listed("id,url\n1,\n")
+    summary, _ = run(tmp_path, [shelved(1)], link_list=link_list)
+    assert warnings_of(summary) == [("link-list-empty", str(link_list))]
 
 
 def test_a_damaged_record_costs_only_itself(listed, tmp_path):

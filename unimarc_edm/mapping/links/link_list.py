@@ -85,7 +85,9 @@ def matching_key(text: str) -> str:
     True
     """
     words = unicodedata.normalize("NFKC", visible(text)).casefold().split()
-    return _SPACE_TO_IGNORE.sub("", " ".join(words))
+    key = _SPACE_TO_IGNORE.sub("", " ".join(words))
+    whole_number = key.removesuffix(".0")  # As pandas writes one in a column that has gaps.
+    return whole_number if whole_number.isdigit() else key
 
 
 def read_link_list(file: pathlib.Path, id_field: str | None) -> LinkList:
@@ -115,6 +117,8 @@ def read_link_list(file: pathlib.Path, id_field: str | None) -> LinkList:
             warnings.append(finding("link-list-unmatched", _place(str(row.line), row.key)))
         elif row.links:
             rows.setdefault(matching_key(row.key), []).append(row)
+    if not rows:
+        warnings.append(finding("link-list-empty", str(file)))
     return LinkList(path, rows, warnings + _unread_columns(found.names, key_column, lines))
 
 
