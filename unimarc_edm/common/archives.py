@@ -24,6 +24,7 @@ from unimarc_edm.common.strings import without_credentials
 _BLOCK = 256 * 1024
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 _TAR, _TAR_AT = (b"ustar\0", b"ustar  \0"), 257
+# What gzip says of line ends after the data, which some transfers add.
 _LINE_END_AFTER_GZIP = re.compile(r"Not a gzipped file \(b'(\\[rn])+'\)")
 _FROM_MACOS = ("__MACOSX", ".DS_Store")  # All that Europeana skips.
 _FROM_WINDOWS = ("Thumbs.db", "desktop.ini")
@@ -116,7 +117,7 @@ def _size_of(file: IO[bytes]) -> int | None:
     return None
 
 
-class _Metered(io.RawIOBase):
+class _CountingReader(io.RawIOBase):
     """A file that reports how much is read from it, and ends quietly where a gzip is cut."""
 
     def __init__(
@@ -153,7 +154,7 @@ class _Metered(io.RawIOBase):
         return filled
 
 
-class _WholeHeader(tarfile.TarInfo):
+class _StrictTarInfo(tarfile.TarInfo):
     """tarfile takes a damaged or missing header for the end, and would lose files in silence."""
 
     @classmethod
@@ -175,12 +176,13 @@ class _Unpacker:
         self._archive: str | None = None
 
     def open(self, file: IO[bytes], is_one_of_many: bool) -> Iterator[Member]:
-        raw = _Metered(file, self._count_packed, _size_of(file))
+        raw = _CountingReader(file, self._count_packed, _size_of(file))
         return self._unpack(self._name, raw, is_one_of_many, 0)
 
     def _unpack(
-        self, name: str, raw: _Metered, is_one_of_many: bool, depth: int
+        self, name: str, raw: _CountingReader, is_one_of_many: bool, depth: int
     ) -> Iterator[Member]:
+        """The plain files in `raw`, which lies `depth` archives deep."""
         file = io.BufferedReader(raw, _BLOCK)
         try:
             magic = file.peek(tarfile.BLOCKSIZE)[: tarfile.BLOCKSIZE]
@@ -197,7 +199,7 @@ class _Unpacker:
                 if raw.is_cut_short:
                     raise EOFError("it ends too early")
             elif magic.startswith(_GZIP):
-                inner = _Metered(gzip.GzipFile(fileobj=file), self._count_unpacked)
+                inner = _CountingReader(gzip.GzipFile(fileobj=file), self._count_unpacked)
                 yield from self._unpack(name, inner, is_one_of_many, depth + 1)
             else:
                 yield from self._unzip(name, file, depth)
@@ -213,29 +215,31 @@ class _Unpacker:
                 shutil.copyfileobj(file, copy)
                 file = copy
             archive = stack.enter_context(zipfile.ZipFile(file))
-            self._check(
+            self._check_expansion(
                 sum(info.file_size for info in archive.infolist()), file.seek(0, io.SEEK_END)
             )
             for info in archive.infolist():
                 if not info.is_dir() and self._is_wanted(info.filename):
                     with archive.open(info) as member:
-                        yield from self._entry(
+                        yield from self._unpack_member(
                             f"{name}/{info.filename}", member, info.file_size, depth
                         )
 
     def _untar(self, name: str, file: IO[bytes], depth: int) -> Iterator[Member]:
-        with tarfile.open(fileobj=file, mode="r|", tarinfo=_WholeHeader) as archive:
+        with tarfile.open(fileobj=file, mode="r|", tarinfo=_StrictTarInfo) as archive:
             for info in archive:
                 is_wanted = info.isfile() and self._is_wanted(info.name)
                 if is_wanted and (member := archive.extractfile(info)):
-                    yield from self._entry(f"{name}/{info.name}", member, info.size, depth)
+                    yield from self._unpack_member(f"{name}/{info.name}", member, info.size, depth)
 
     def _is_wanted(self, name: str) -> bool:
         return not any(_is_left_out(part, self._hidden) for part in PurePosixPath(name).parts)
 
-    def _entry(self, name: str, file: IO[bytes], size: int, depth: int) -> Iterator[Member]:
+    def _unpack_member(self, name: str, file: IO[bytes], size: int, depth: int) -> Iterator[Member]:
         self._archive = self._name
-        return self._unpack(name, _Metered(file, self._count_unpacked, size), True, depth + 1)
+        return self._unpack(
+            name, _CountingReader(file, self._count_unpacked, size), True, depth + 1
+        )
 
     def _count_packed(self, size: int) -> None:
         self._packed += size
@@ -243,9 +247,9 @@ class _Unpacker:
 
     def _count_unpacked(self, size: int) -> None:
         self._unpacked += size
-        self._check(self._unpacked, self._packed)
+        self._check_expansion(self._unpacked, self._packed)
 
-    def _check(self, unpacked: int, packed: int) -> None:
+    def _check_expansion(self, unpacked: int, packed: int) -> None:
         if unpacked > max(limits.FREE_EXPANSION_BYTES, packed * limits.EXPANSION_RATIO):
             raise InputError(
                 f"{self._name} expands past the limit of {limits.EXPANSION_RATIO} times its size. "

@@ -13,7 +13,7 @@ from unimarc_edm.common import limits
 from unimarc_edm.common.errors import InputError
 from unimarc_edm.common.strings import without_credentials
 
-_PASSING = (408, 429, 500, 502, 503, 504)
+_TEMPORARY_FAULTS = (408, 429, 500, 502, 503, 504)
 _FIRST_WAIT = 0.5
 _TIMEOUTS_PER_PAGE = 10  # A server that drips bytes must not hold a run for ever.
 
@@ -54,7 +54,8 @@ class Server:
 
     def get(self, url: str, arguments: list[tuple[str, str]]) -> Page:
         """The answer, once it is one that asking again would not change; else `InputError`."""
-        attempts, problem = self._options["attempts"], ""
+        attempts, longest_wait = self._options["attempts"], self._options["longest_wait"]
+        problem = ""
         for attempt in range(1, attempts + 1):
             wait = None
             try:
@@ -62,28 +63,18 @@ class Server:
             except (httpx.HTTPError, httpx.InvalidURL) as error:
                 problem = f"{type(error).__name__}: {error}"
             else:
-                if page.status not in _PASSING:
+                if page.status not in _TEMPORARY_FAULTS:
                     return page
-                problem, wait = (
-                    f"HTTP {page.status}",
-                    retry_after(page.headers.get("Retry-After", "")),
-                )
-            if wait is not None and wait > self._options["longest_wait"]:
-                raise InputError(
-                    without_credentials(
-                        f"{url}: the server asks to wait {wait:.0f} s ({problem}). Try later, "
-                        "or raise longest_wait."
-                    )
-                )
+                problem = f"HTTP {page.status}"
+                wait = retry_after(page.headers.get("Retry-After", ""))
+            if wait is None:
+                wait = min(_FIRST_WAIT * 2 ** (attempt - 1), longest_wait)
+            elif wait > longest_wait:
+                asked = f"the server asks to wait {wait:.0f} s ({problem})"
+                raise _error(url, f"{asked}. Try later, or raise longest_wait")
             if attempt < attempts:
-                time.sleep(
-                    min(_FIRST_WAIT * 2 ** (attempt - 1), self._options["longest_wait"])
-                    if wait is None
-                    else wait
-                )
-        raise InputError(
-            without_credentials(f"{url}: gave up after {attempts} attempts ({problem}).")
-        )
+                time.sleep(wait)
+        raise _error(url, f"gave up after {attempts} attempts ({problem})")
 
     def _fetch(self, url: str, arguments: list[tuple[str, str]]) -> Page:
         deadline = time.monotonic() + _TIMEOUTS_PER_PAGE * self._options["timeout"]
@@ -92,19 +83,19 @@ class Server:
             for block in response.iter_bytes():
                 content += block
                 if len(content) > limits.DOCUMENT_BYTES:
-                    raise InputError(
-                        without_credentials(
-                            f"{url}: an answer is over the limit of "
-                            f"{limits.DOCUMENT_BYTES // limits.MEGABYTE} MB."
-                        )
-                    )
+                    limit = limits.DOCUMENT_BYTES // limits.MEGABYTE
+                    raise _error(url, f"an answer is over the limit of {limit} MB")
                 if time.monotonic() > deadline:
                     raise httpx.ReadTimeout("the answer took too long")
         return Page(response.status_code, response.headers, bytes(content))
 
 
+def _error(url: str, problem: str) -> InputError:
+    return InputError(without_credentials(f"{url}: {problem}."))
+
+
 def retry_after(header: str) -> float | None:
-    """Retry-After is a number of seconds or a date (RFC 9110 §10.2.3)."""
+    """The seconds to wait. The header has a number of them, or a date (RFC 9110 §10.2.3)."""
     if header.strip().isdecimal():
         return float(header)
     try:

@@ -29,11 +29,7 @@ def fixed(record: Record, settings: Settings) -> Record:
         except Exception as error:  # It is the user's code.
             failed = copy_of(record)
             name = getattr(fix, "__name__", fix)
-            failed.findings.append(
-                finding(
-                    "fix-failed",
-                    phrase("{fix} raised {error}", fix=name, error=quoted(repr(error), 200)),
-                )
-            )
+            cause = phrase("{fix} raised {error}", fix=name, error=quoted(repr(error), 200))
+            failed.findings.append(finding("fix-failed", cause))
             return failed
     return record

@@ -1,4 +1,7 @@
-"""The ArchiRès clean-up rules, in their order. Running them again changes nothing."""
+"""The ArchiRès clean-up rules, in their order. Running them again changes nothing.
+
+They are those of ArchiRès's "Complément au fichier de mapping"; `docs/other-systems.md` lists them.
+"""
 
 import re
 from collections.abc import Mapping
@@ -47,6 +50,7 @@ def split_series(text: str) -> tuple[str, str | None]:
 
 
 def _is_bracketed(text: str) -> bool:
+    """Whether one pair of brackets holds the whole text."""
     depth = 0
     for index, character in enumerate(text):
         depth += {"(": 1, ")": -1}.get(character, 0)
@@ -63,20 +67,19 @@ def _merge_local_fields(record: Record) -> None:
 
 
 def _set_type(record: Record, options: _Options) -> None:
+    """Put the ArchiRès type for 995 $h in 099 $t, and keep the original in 971."""
     originals = _values(record, "995", "h")
     if not originals:
         return
     rules, original = table("archires"), originals[0].strip()
-    codes = (
+    known = [
         *rules["digital"],
         *rules["theses"],
         *options["electronic"],
         *options["types"].values(),
-    )
-    types = {
-        fold(name): kind
-        for name, kind in (*zip(codes, codes, strict=True), *options["types"].items())
-    }
+    ]
+    types = {fold(code): code for code in known}
+    types |= {fold(name): code for name, code in options["types"].items()}
     kind = types.get(fold(original), original)
     if options["types"] and fold(original) not in types:
         record.findings.append(finding("archires-unknown-type", quoted(original)))
@@ -90,14 +93,16 @@ def _set_type(record: Record, options: _Options) -> None:
 
 
 def _keep_original(record: Record, tag: str, text: str, options: _Options) -> None:
+    """Copy a text to a local field, with the name of its source database in $9."""
     if text not in _values(record, tag, "a"):
         source = options["source"] or next(iter(_values(record, "801", "b")), None)
-        if source is None:
-            record.findings += {finding("archires-no-source")} - set(record.findings)
+        if source is None and finding("archires-no-source") not in record.findings:
+            record.findings.append(finding("archires-no-source"))
         _add(record, tag, "  ", [("a", text), ("9", source or "origine")])
 
 
 def _move_series(record: Record, number_code: str) -> None:
+    """Turn each 358 $a into a 225 and a 410."""
     for field in record.get_fields("358"):
         for title, number in map(split_series, field.get_subfields("a")):
             numbered = [(number_code, number)] if number else []
@@ -119,12 +124,14 @@ def _values(record: Record, tag: str, code: str) -> list[str]:
 
 
 def _first(record: Record, tag: str) -> Field:
+    """The first field of this tag, which is added if there is none."""
     if not record.get_fields(tag):
         _add(record, tag, "  ", [])
     return record.get_fields(tag)[0]
 
 
 def _set(record: Record, tag: str, code: str, value: str) -> None:
+    """Make this the only value of a subfield, in the first field of this tag."""
     field = _first(record, tag)
     if field.get_subfields(code) != [value]:
         field.subfields = [
@@ -134,6 +141,7 @@ def _set(record: Record, tag: str, code: str, value: str) -> None:
 
 
 def _add(record: Record, tag: str, indicators: str, subfields: list[tuple[str, str]]) -> None:
+    """Add a field, unless the record has one like it."""
     field = Field(tag, Indicators(*indicators), [Subfield(*each) for each in subfields])
     if not any(each.subfields == field.subfields for each in record.get_fields(tag)):
         record.add_ordered_field(field)

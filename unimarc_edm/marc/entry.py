@@ -1,5 +1,6 @@
 """One record of an input, framed but not yet decoded, so that a worker can do the rest."""
 
+import re
 from collections.abc import Callable
 from operator import itemgetter
 from typing import NamedTuple
@@ -15,21 +16,23 @@ from unimarc_edm.marc.charsets.decoding import UNREADABLE
 from unimarc_edm.marc.charsets.detection import Detector, around_lost_letter
 from unimarc_edm.marc.charsets.repair import repair_for
 from unimarc_edm.marc.coded import charset_position, general_text
-from unimarc_edm.marc.containers.formats import is_comarc
-from unimarc_edm.marc.record import Record, Row, build, has_capital_code, with_small_codes
+from unimarc_edm.marc.odd_codes import UNUSUAL_CODE, mend_codes
+from unimarc_edm.marc.record import DELIMITER, FieldRow, Record, build
 
 CUT_SHORT = phrase("the file is cut short here, so records may be missing")
 TOO_LARGE = phrase(
     "it is larger than the limit of {limit} MB", limit=limits.RECORD_BYTES // limits.MEGABYTE
 )
+# In COMARC, 001 holds what UNIMARC has in its leader, a letter in each subfield: $an$ba$cm
+_COMARC_001 = re.compile(r"..(?:\x1f.[^\x1f]*)*\x1f[abc][a-z]\x1f[bcd][a-z\d](?:\x1f|$)")
 
 
 class Parsed(NamedTuple):
     """What a container finds in one record's bytes."""
 
     leader: str
-    rows: list[Row]
-    charset: str | None
+    rows: list[FieldRow]
+    charset: str | None  # The set that was detected, if one had to be.
 
 
 class Raw(NamedTuple):
@@ -41,10 +44,10 @@ class Raw(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """`where` names the file and the place in it; `content` is a text that says why, if lost."""
+    """One record's place in an input, and what stands there."""
 
-    where: str
-    content: Raw | pymarc.Record | str | Phrase
+    where: str  # The file, and the byte or line.
+    content: Raw | pymarc.Record | str | Phrase  # A text says why there is no record.
     oai_identifier: str = ""  # From the header of a harvested record.
 
     def record(self) -> pymarc.Record:
@@ -62,7 +65,7 @@ class Entry(NamedTuple):
 def _decode(raw: Raw) -> Record:
     findings: list[Finding] = []
     leader, rows, charset = raw.parse(raw.data, raw.detector, findings)
-    if is_comarc(rows):
+    if _is_comarc(rows):
         findings.append(finding("other-format", "COMARC"))
     if findings and findings[-1].code == "other-format":  # Its fields mean something else.
         return Record(" " * 24, [], findings[-1:])
@@ -72,16 +75,18 @@ def _decode(raw: Raw) -> Record:
         whole = "\x1e".join(map(itemgetter(1), rows))
     if UNREADABLE in whole:
         note_lost_letters(rows, findings)
-    if has_capital_code(whole):
-        rows = with_small_codes(rows, findings)
+    if UNUSUAL_CODE.search(whole):
+        rows = mend_codes(rows, findings)
     record = build(leader, rows, findings)
     if charset and not _declares(record, charset):
-        code = "charset-utf8" if charset == "utf-8" else "charset-detected"
-        record.findings.append(finding(code, "" if charset == "utf-8" else charset))
+        if charset == "utf-8":
+            record.findings.append(finding("charset-utf8"))
+        else:
+            record.findings.append(finding("charset-detected", charset))
     return record
 
 
-def note_lost_letters(rows: list[Row], findings: list[Finding]) -> None:
+def note_lost_letters(rows: list[FieldRow], findings: list[Finding]) -> None:
     """Add the findings for U+FFFD in a record, whether a letter was lost here or before."""
     codes = {found.code for found in findings}
     lost = [(tag, text) for tag, text in rows if UNREADABLE in text]
@@ -93,7 +98,16 @@ def note_lost_letters(rows: list[Row], findings: list[Finding]) -> None:
     findings.append(finding("letters-lost"))
 
 
+def _is_comarc(rows: list[FieldRow]) -> bool:
+    """Whether these are the fields of COMARC, which looks like UNIMARC but differs in meaning."""
+    for tag, text in rows:
+        if tag == "001":
+            return DELIMITER in text and bool(_COMARC_001.match(text))
+    return False
+
+
 def _declares(record: Record, charset: str) -> bool:
+    """Whether field 100 names this set."""
     text = general_text(record)
     # Nearly always 100 $a is whole, and need not be searched for the place of its codes.
     start = 26 if len(text) == 36 and text[9:11].isdigit() else charset_position(record)

@@ -11,8 +11,8 @@ from pymarc import Field
 from unimarc_edm.marc.coded import general_data, general_text, is_authority, is_marc21
 
 _Answer = TypeVar("_Answer")
-_NON_SORT = re.compile("[\x88\x89\x98\x9c]|<<|>>")
-_ISBN = re.compile(r"\d[\d -]{7,}[\dxX]")
+_NON_SORT = re.compile("[\x88\x89\x98\x9c]|<<|>>")  # The marks round an article: <<The >>fig
+_ISBN = re.compile(r"\d[\d -]{7,}[\dxX]")  # 972-20-1234-X
 
 
 def _unless_marc21(
@@ -49,7 +49,8 @@ class Shortcuts(pymarc.Record):
         if not fields or is_authority(self):
             return None
         parts = (_plain(text).strip(", ") for code, text in fields[0] if code in "abcdf")
-        return (", " if fields[0].tag[1] != "1" else ". ").join(filter(None, parts)) or None
+        is_body = fields[0].tag in ("710", "711")
+        return (". " if is_body else ", ").join(filter(None, parts)) or None
 
     @property
     @_unless_marc21

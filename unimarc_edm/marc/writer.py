@@ -12,18 +12,19 @@ from unimarc_edm.common.errors import OutputError, RecordError, SettingsError, s
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import NOT_IN_XML, quoted
 from unimarc_edm.marc.coded import charset_position, control
-from unimarc_edm.marc.containers import iso2709, lines, marcjson, marcxml
-from unimarc_edm.marc.record import DELIMITER, Row, field_text
+from unimarc_edm.marc.containers import field_lines, iso2709, marcjson, marcxml
+from unimarc_edm.marc.record import DELIMITER, FieldRow, field_text
 
 _SURROGATES = "\ud800-\udfff"
 _NOT_IN_TEXT = re.compile(f"[\x1f{_SURROGATES}]")
 _NOT_IN_ISO2709 = re.compile(f"[\x1d-\x1f{_SURROGATES}]")
+_CHARSET_CODES = re.compile(r"[\d #|^-]{2,8}|..", re.S)  # 0103####, in 100 $a
 
 
 class Format(NamedTuple):
     """How to write a container, and the characters that it cannot hold."""
 
-    serialize: Callable[[str, list[Row]], bytes]
+    serialize: Callable[[str, list[FieldRow]], bytes]
     forbidden: re.Pattern[str]
     header: bytes = b""
     separator: bytes = b""
@@ -35,8 +36,10 @@ FORMATS = {
     ".mrc": _ISO2709,
     ".iso": _ISO2709,
     ".xml": Format(marcxml.serialize, NOT_IN_XML, marcxml.HEADER, footer=marcxml.FOOTER),
-    ".json": Format(marcjson.serialize, _NOT_IN_TEXT, b"[\n", b",\n", b"\n]\n"),
-    ".mrk": Format(lines.serialize, _NOT_IN_TEXT),
+    ".json": Format(
+        marcjson.serialize, _NOT_IN_TEXT, header=b"[\n", separator=b",\n", footer=b"\n]\n"
+    ),
+    ".mrk": Format(field_lines.serialize_mrk, _NOT_IN_TEXT),
 }
 
 
@@ -83,7 +86,8 @@ def _leader(record: Record) -> str:
     return re.sub("[^ -~]", " ", str(record.leader))[:24].ljust(24)
 
 
-def _rows(record: Record, container: Format, findings: list[Finding]) -> list[Row]:
+def _rows(record: Record, container: Format, findings: list[Finding]) -> list[FieldRow]:
+    """The fields, declaring UTF-8, and without the characters that the container cannot hold."""
     rows = []
     position = charset_position(record)
     for field in record.fields:
@@ -105,7 +109,7 @@ def _declaring_utf8(subfields: list[str], position: int) -> list[str]:
     """Field 100 with code 50 in place of the character sets that its first $a names."""
     index = next(index for index, part in enumerate(subfields) if part.startswith("a"))
     text = subfields[index][1:].ljust(position + 2)
-    codes = re.match(r"[\d #|^-]{2,8}|..", text[position:], re.S)
-    size = codes.end() if codes else 2
+    codes = _CHARSET_CODES.match(text, position)
+    size = len(codes[0]) if codes else 2
     declared = f"a{text[:position]}{'50':{size}}{text[position + size :]}"
     return [*subfields[:index], declared, *subfields[index + 1 :]]

@@ -18,14 +18,13 @@ from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.common.userfiles import user_path
 from unimarc_edm.config.settings import Settings
-from unimarc_edm.marc.containers import isis, iso2709, lines, marcjson, marcxml
-from unimarc_edm.marc.containers.formats import other_format
-from unimarc_edm.marc.containers.stream import Stream
+from unimarc_edm.marc.containers import isis, iso2709, lines, marcjson, xml_envelopes
+from unimarc_edm.marc.containers.stream import Stream, other_format
 from unimarc_edm.marc.entry import CUT_SHORT, Entry
 from unimarc_edm.marc.record import Record, copy_of
 from unimarc_edm.sources.omeka import api as omeka_api
 from unimarc_edm.sources.omeka import records as omeka_records
-from unimarc_edm.sources.omeka.repository import Repository
+from unimarc_edm.sources.omeka.public_resources import PublicResources
 from unimarc_edm.sources.superdoc import export as superdoc
 
 Input: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | pymarc.Record
@@ -45,11 +44,11 @@ def entries(
     for_edm: bool = False,
     on_read: Callable[[int], object] = lambda _: None,
 ) -> Iterator[Entry]:
-    """Every record of every input, in order, but Omeka S's last.
+    """An entry for every record of every input, in order. Those of Omeka S come last.
 
     What concerns no one record goes to `note`, and each count of bytes from a file to `on_read`.
     """
-    omeka = Repository()
+    omeka = PublicResources()
     for position, each in enumerate(_each_input(source), 1):
         if isinstance(each, pymarc.Record):
             # A class from the user's script would be unknown to a worker.
@@ -96,7 +95,8 @@ def names_of(source: Source) -> list[str]:
 
 def peeked(source: Source) -> tuple[object, Source]:
     """The first input, and the source with that one still in it."""
-    if (inputs := _each_input(source)) is not source or isinstance(source, list | tuple):
+    inputs = _each_input(source)
+    if inputs is not source or isinstance(source, list | tuple):  # Looking uses nothing up.
         return next(iter(inputs), None), source
     rest = iter(inputs)
     first = list(islice(rest, 1))
@@ -119,12 +119,14 @@ def _each_input(source: Source) -> Iterable[Input]:
 def _file_entries(
     source: Input,
     settings: Settings,
-    omeka: Repository,
+    omeka: PublicResources,
     note: Note,
     on_read: Callable[[int], object],
 ) -> Iterator[Entry]:
+    """The entries of a file, folder or archive. Omeka S resources go to `omeka` instead."""
     name, opened = _opened(source)
-    is_usable, others = False, {}
+    is_usable = False
+    other_formats: list[str] = []
     for member in members(opened, name, on_read=on_read):
         stream = Stream(member.name, member.blocks, settings.encoding)
         try:
@@ -132,19 +134,21 @@ def _file_entries(
         except ForeignFileError:
             if not member.is_one_of_many:
                 raise
-            others[other := other_format(stream.head)] = True
+            other = other_format(stream.head)
+            if other and other not in other_formats:
+                other_formats.append(other)
             note(finding("file-skipped", f"{member.name} ({other})" if other else member.name))
             continue
         is_usable = True
         if member.is_cut_short():
             yield Entry(tr("{file}, at its end", file=member.name), CUT_SHORT)
     if not is_usable:
-        held = f" It holds {', '.join(filter(None, others))}." if any(others) else ""
+        held = f" It holds {', '.join(other_formats)}." if other_formats else ""
         raise InputError(f"{name} holds no file in a format that can be read: {_FORMATS}.{held}")
 
 
 def _stream_entries(
-    stream: Stream, size: int | None, settings: Settings, omeka: Repository
+    stream: Stream, size: int | None, settings: Settings, omeka: PublicResources
 ) -> Iterator[Entry]:
     if omeka_api.recognises(stream.head):
         for resource in omeka_api.saved(stream, size):
@@ -175,14 +179,14 @@ def _opened(source: object) -> tuple[str, Path | IO[bytes]]:
 
 
 def _container(head: bytes) -> Callable[[Stream], Iterator[Entry]] | None:
+    """The function that cuts a file which starts so into entries."""
     if isis.recognises(head):
         return isis.split
     if iso2709.recognises(head):
         return iso2709.split
-    if marcxml.recognises(head) and not (
-        head.lstrip().startswith(b"<!--") and lines.YAZ.recognises(head)
-    ):
-        return marcxml.split
+    starts_with_yaz_remark = head.lstrip().startswith(b"<!--") and lines.YAZ.recognises(head)
+    if xml_envelopes.recognises(head) and not starts_with_yaz_remark:
+        return xml_envelopes.split
     for dialect in (lines.MRK, lines.ALEPH, lines.YAZ):
         if dialect.recognises(head):
             return dialect.split

@@ -7,8 +7,9 @@ from unimarc_edm.common.data import table
 from unimarc_edm.common.strings import fold
 from unimarc_edm.values import languages
 
+# http://id.loc.gov/vocabulary/iso639-2/por
 _URI = re.compile(r"https?://\S*(?:639|language)\S*/([a-z]{2,3})(?:\.html|/)?", re.I)
-_TAG = re.compile(r"([a-z]{2,3})(?:[-_][a-z0-9]{2,8})+", re.I)
+_TAG = re.compile(r"([a-z]{2,3})(?:[-_][a-z0-9]{2,8})+", re.I)  # pt-BR
 
 
 @lru_cache(maxsize=1024)
@@ -18,13 +19,13 @@ def codes_of(text: str) -> tuple[str, ...]:
     >>> codes_of("Haoussa"), codes_of("http://lexvo.org/id/iso639-3/por"), codes_of("fr; Deutsch")
     (('hau',), ('por',), ('fre', 'ger'))
     """
-    if whole := _one(text):
+    if whole := _codes_of_one_name(text):
         return whole
-    parts = [_one(part.strip()) for part in re.split("[;,/]", text) if part.strip()]
+    parts = [_codes_of_one_name(part.strip()) for part in re.split("[;,/]", text) if part.strip()]
     return tuple(code for part in parts for code in part) if all(parts) else ()
 
 
-def _one(text: str) -> tuple[str, ...]:
+def _codes_of_one_name(text: str) -> tuple[str, ...]:
     if found := _URI.fullmatch(text):
         return languages.codes(found[1])
     if codes := languages.codes(text):

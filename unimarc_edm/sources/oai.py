@@ -15,17 +15,19 @@ from unimarc_edm.common.http import Server
 from unimarc_edm.common.messages import number, tr
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.config.settings import Settings
-from unimarc_edm.marc.containers import marcxml
+from unimarc_edm.marc.containers import xml_envelopes
 from unimarc_edm.marc.containers.stream import Stream
 from unimarc_edm.marc.containers.xml_segments import tag_pattern, without_comments
 from unimarc_edm.marc.entry import Entry
 
 _ROOT = tag_pattern("OAI-PMH")
-_END = re.compile(rb"</(?:[\w.-]+:)?OAI-PMH\s*>")
+_END = re.compile(rb"</(?:[\w.-]+:)?OAI-PMH\s*>")  # </OAI-PMH>
+# </ListRecords>, </GetRecord> or <ListRecords/>
 _WHOLE_LIST = re.compile(rb"</(?:[\w.-]+:)?(?:ListRecords|GetRecord)\s*>|ListRecords\s*/>")
-_NOTHING = tag_pattern("error", r"[^<>]*noRecordsMatch")
+_NO_RECORDS = tag_pattern("error", r"[^<>]*noRecordsMatch")
+# <resumptionToken cursor="100">abc, with its text perhaps in CDATA.
 _TOKEN = tag_pattern("resumptionToken", r"(\s[^<>]*?)?(?:/>|>\s*(?:<!\[CDATA\[(.*?)\]\]>|([^<]*)))")
-_NUMBER = re.compile(rb"""(\w+)\s*=\s*["'](\d{1,15})["']""")
+_NUMBER = re.compile(rb"""(\w+)\s*=\s*["'](\d{1,15})["']""")  # cursor="100"
 _IDENTIFIER = tag_pattern("identifier", ">([^<]*)")
 _Arguments = list[tuple[str, str]]
 
@@ -75,7 +77,7 @@ def _pages(
             content = without_comments(stream.head)
             if not _ROOT.search(content):
                 raise InputError(f"{name}: the answer (HTTP {page.status}) is not OAI-PMH.")
-            found = list(marcxml.split(stream))  # It raises the server's own errors.
+            found = list(xml_envelopes.split(stream))  # It raises the server's own errors.
             may_be_empty = page_number == 1 or may_fall_short or 0 < promised <= received
             if fault := _fault(content, page.status, may_be_empty, earlier):
                 raise InputError(f"{name}: {fault}, so the harvest is not complete.")
@@ -105,19 +107,17 @@ def _fault(content: bytes, status: int, may_be_empty: bool, earlier: list[bytes]
     """Why this is no whole page. `earlier` are the identifiers on the page before."""
     if not _END.search(content):
         return "the answer is cut short"
-    if may_be_empty and _NOTHING.search(content):
+    if may_be_empty and _NO_RECORDS.search(content):
         return None
     if status != 200 or not _WHOLE_LIST.search(content):
         return f"the server sent no whole list of records (HTTP {status})"
-    return (
-        "the server sent the same page again"
-        if earlier and _IDENTIFIER.findall(content) == earlier
-        else None
-    )
+    if earlier and _IDENTIFIER.findall(content) == earlier:
+        return "the server sent the same page again"
+    return None
 
 
 def _first_request(query: str, settings: Settings) -> tuple[_Arguments, _Arguments]:
-    """Its arguments, and those of them that are no part of OAI-PMH and go with every request."""
+    """The first request's arguments, and those that are not OAI-PMH's and go with every request."""
     options, given = settings.oai, dict(parse_qsl(query))
     selection = {
         "metadataPrefix": options["prefix"],
@@ -129,9 +129,8 @@ def _first_request(query: str, settings: Settings) -> tuple[_Arguments, _Argumen
     else:
         given["verb"] = "ListRecords"
     arguments = given if "resumptionToken" in given else selection | given
-    return [each for each in arguments.items() if each[1]], [
-        each for each in given.items() if each[0] not in own
-    ]
+    first = [(name, value) for name, value in arguments.items() if value]
+    return first, [(name, value) for name, value in given.items() if name not in own]
 
 
 def _resumption(content: bytes) -> tuple[str, int, int]:
@@ -139,7 +138,6 @@ def _resumption(content: bytes) -> tuple[str, int, int]:
     if not (found := _TOKEN.search(content)):
         return "", 0, 0
     numbers = {name: int(digits) for name, digits in _NUMBER.findall(found[1] or b"")}
-    token = (found[2] or b"").decode(errors="replace") or html.unescape(
-        (found[3] or b"").decode(errors="replace")
-    )
+    in_cdata, escaped = (part.decode(errors="replace") for part in found.groups(b"")[1:])
+    token = in_cdata or html.unescape(escaped)
     return token.strip(), numbers.get(b"completeListSize", 0), numbers.get(b"cursor", 0)

@@ -1,4 +1,4 @@
-"""Reads records as such, for `read`, `to-marc` and the authority index."""
+"""Reads records without mapping them, for `read`, `to-marc` and the authority index."""
 
 from collections.abc import Callable, Iterator
 
@@ -19,14 +19,18 @@ def records(
     on_error: Callable[[RecordError], object],
     on_finding: Callable[[str, Finding], object],
 ) -> Iterator[Record]:
-    """Each record, fixed. One that is left out gives an error, or a finding that withholds."""
+    """Each record, after the fixes of the settings.
+
+    One that is left out gives `on_error` its error, or `on_finding` its place and the reason.
+    """
     for entry in entries(source, settings, lambda found: on_finding("", found)):
         try:
             record = entry.record()
         except RecordError as error:
             on_error(error)
             continue
-        findings = findings_of(record := fixed(record, settings))
+        record = fixed(record, settings)
+        findings = findings_of(record)
         if failure := next((found for found in findings if found.severity == "error"), None):
             on_error(RecordError(f"{entry.where}: {failure.message}"))
             continue

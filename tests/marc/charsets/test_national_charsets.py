@@ -168,7 +168,8 @@ def test_utf8_does_not_load_the_spelling_of_languages():
     data = iso2709(described(TEXTS["por"] + "\xa0: «Évora»", "por"))
     program = (
         f"import unimarc_edm as ue; list(ue.read({data!r}));"
-        "from unimarc_edm.marc.charsets.spelling import _tables; assert not _tables.cache_info().misses"
+        "from unimarc_edm.marc.charsets.spelling import _tables;"
+        "assert not _tables.cache_info().misses"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
 

@@ -12,18 +12,21 @@ from unimarc_edm.common.data import table
 from unimarc_edm.common.errors import SettingsError, suggest
 
 UNREADABLE = "\ufffd"
-_MANGLED = "latin1-as-cp850"
-_OWN_SETS = ("iso5426", "iso5428", "iso6937", "marc8", _MANGLED)
+_LATIN1_AS_CP850 = "latin1-as-cp850"  # Latin-1 that was read as cp850 and saved as Latin-1.
+_OWN_SETS = ("iso5426", "iso5428", "iso6937", "marc8", _LATIN1_AS_CP850)
 # ISO 2022 names a set by a letter. These are the keys of pymarc's tables.
 _ASCII, _EXTENDED_LATIN, _GREEK, _EAST_ASIAN = b"BES1"
 _FROM_PYMARC = {"marc8": _EXTENDED_LATIN, "iso5428": _GREEK}
 # An escape to another script, or to MARC-8's subscripts, superscripts or Greek symbols and back.
 ESCAPED = re.compile(rb"\x1b(?:[(,)-][NQS234]|\$,?1|[bgp][^\x1b\x1e\x1f]+\x1bs)")
+# Any escape, with its kind and its set, as in ESC ( N; or the end of a subfield, which cancels it.
 _ESCAPE = re.compile(rb"\x1b(\$?[(,)-]!?|\$|(?=[bgps]))([0-~])|(?=[\x1e\x1f\n])")
+_BYTE = re.compile(b".", re.S)
+_WIDE_CHARACTER = re.compile(b"[!-~]{3}|.", re.S)  # An East Asian one has three bytes.
 _GREEK_ACCENTS = "\u0313\u0314\u0308\u0300\u0301\u0342\u0345"  # In the order of Unicode.
 _ACCENT = "[\u0300-\u036f\ufe20-\ufe23]"
-_ACCENTED = re.compile(f"{_ACCENT}+(?:[^\\W\\d_]| )?")
-# Written without + so that the search can skip quickly to the first byte.
+_ACCENTED = re.compile(f"{_ACCENT}+(?:[^\\W\\d_]| )?")  # Accents, and the letter they belong to.
+# Bytes outside ASCII, and a letter. Written without + so that the search can skip to the first.
 _RUNS = re.compile("([\x80-\xff][\x80-\xff]*[A-Za-z ]?)")
 # Windows prints these bytes as ˆ ‰ ˜ œ, but around an article they are the non-sort marks.
 _WINDOWS_NON_SORT = re.compile(
@@ -54,46 +57,50 @@ def decode(data: bytes, charset: str) -> str:
     >>> decode(b"Cam\\xc4oes, in-8\\xca", "iso5426")
     'Camões, in-8°'
     """
-    if charset == _MANGLED:
-        return data.decode("latin-1").translate(_unmangled())
+    if charset == _LATIN1_AS_CP850:
+        return data.decode("latin-1").translate(_way_back_from_cp850())
     if charset in _OWN_SETS:
         if b"\x1b" in data and (charset == "marc8" or ESCAPED.search(data)):
             return _composed(_with_escapes(data, charset))
         parts = _RUNS.split(data.decode("latin-1"))
-        parts[1::2] = map(_run, parts[1::2], repeat(charset))
+        parts[1::2] = map(_decode_run, parts[1::2], repeat(charset))
         return "".join(parts)
     text = data.decode(charset, "replace")
     return _WINDOWS_NON_SORT.sub(_non_sort_marks, text) if charset == "cp1252" else text
 
 
 @lru_cache(maxsize=4096)
-def _run(latin1: str, charset: str) -> str:
+def _decode_run(latin1: str, charset: str) -> str:
     """Some bytes outside ASCII and what follows them. The same few come again and again."""
-    return _composed(_plain(latin1.encode("latin-1"), charset))
+    return _composed(_byte_by_byte(latin1.encode("latin-1"), charset))
 
 
 def _composed(text: str) -> str:
     return _ACCENTED.sub(lambda found: _accent_after_letter(found[0]), text)
 
 
-def _plain(data: bytes, charset: str) -> str:
+def _byte_by_byte(data: bytes, charset: str) -> str:
     return codecs.charmap_decode(data, "strict", _characters(charset))[0]
 
 
 def _with_escapes(data: bytes, charset: str) -> str:
     """Text in which escapes put other sets in the lower or upper half, until the subfield ends."""
     first, *rest = _ESCAPE.split(data)
-    text, halves = [_plain(first, charset)], [_ASCII, _EXTENDED_LATIN]
+    text, lower, upper = [_byte_by_byte(first, charset)], _ASCII, _EXTENDED_LATIN
     for kind, name, run in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
         if name is None:
-            halves = [_ASCII, _EXTENDED_LATIN]
+            lower, upper = _ASCII, _EXTENDED_LATIN
+        elif b")" in kind or b"-" in kind:
+            upper = _ASCII if name == b"s" else name[0]
         else:
-            halves[b")" in kind or b"-" in kind] = _ASCII if name == b"s" else name[0]
-        for found in re.finditer(rb"[!-~]{3}|." if halves[0] == _EAST_ASIAN else b".", run, re.S):
-            code = int.from_bytes(found[0])
-            chosen = halves[0x80 <= code <= 0xFF]
-            is_usual = chosen in (_ASCII, _EXTENDED_LATIN) or code <= 0x20 or 0x80 <= code < 0xA0
-            text.append(_plain(found[0], charset) if is_usual else _character(chosen, code))
+            lower = _ASCII if name == b"s" else name[0]
+        for character in (_WIDE_CHARACTER if lower == _EAST_ASIAN else _BYTE).findall(run):
+            code = int.from_bytes(character)
+            chosen = upper if 0x80 <= code <= 0xFF else lower
+            if chosen in (_ASCII, _EXTENDED_LATIN) or code <= 0x20 or 0x80 <= code < 0xA0:
+                text.append(_byte_by_byte(character, charset))
+            else:
+                text.append(_character(chosen, code))
     return "".join(text)
 
 
@@ -106,6 +113,7 @@ def _character(name: int, code: int) -> str:
 
 @cache
 def _characters(charset: str) -> str:
+    """The character for each of the 256 bytes."""
     characters = [chr(byte) if byte < 0x80 else UNREADABLE for byte in range(256)]
     if name := _FROM_PYMARC.get(charset):
         characters[0x88:0x8A] = "\x98\x9c"
@@ -117,22 +125,22 @@ def _characters(charset: str) -> str:
 
 
 @cache
-def _unmangled() -> dict[int, str]:
-    """The way back for Latin-1 that was read as cp850 and saved as Latin-1."""
+def _way_back_from_cp850() -> dict[int, str]:
+    """For each character of `latin1-as-cp850`, the one that was meant."""
     back = {byte: chr(byte).encode("cp850").decode("latin-1") for byte in range(0xA0, 0x100)}
     return dict.fromkeys(range(0x80, 0xA0), UNREADABLE) | back
 
 
 def _accent_after_letter(run: str) -> str:
-    """`run` is some accents, then the letter or space that follows them, if one does."""
+    """Put accents on the letter after them. Before a space an accent is a sign, as the ring is."""
     if run[-1].isalnum():
         marks = sorted(run[:-1], key=_GREEK_ACCENTS.find) if "Α" <= run[-1] <= "ω" else run[:-1]
         return unicodedata.normalize("NFC", run[-1] + "".join(marks))
     accents, space, _ = run.partition(" ")
     spacing: dict[str, str] = table("charsets")["spacing"]
-    stands_alone = space or accents == "\u030a"
+    is_sign = space or accents == "\u030a"
     lost = UNREADABLE * len(accents)
-    return (spacing.get(accents, lost) if stands_alone else lost) + space
+    return (spacing.get(accents, lost) if is_sign else lost) + space
 
 
 def _non_sort_marks(found: re.Match[str]) -> str:

@@ -1,8 +1,8 @@
 """Ranks the character sets by how well they read some words.
 
-A reading costs what its words cost in the likeliest language, plus what its set and that language
-cost before any word is seen. `UNKNOWN` stands for every set that is not tried: a reading that
-costs more than it does is nonsense.
+Costs are in bits, as in `spelling`: what is half as likely costs one more. A reading costs what
+its words cost in the likeliest language, plus the prior cost of its set and that language.
+`UNKNOWN` represents every set that is not tried: a reading that costs more than it is nonsense.
 """
 
 import re
@@ -29,12 +29,14 @@ _AS_SPACES = bytes.maketrans(_SEPARATORS, b" " * len(_SEPARATORS))
 _SUBFIELD_MARK = re.compile(rb"\$+|(?<![\x80-\xff])\^|\^(?=[A-Za-z])")
 _SUBFIELD_CODE = re.compile(rb"[\x1f$]\w?")
 _HIGH_RUN = re.compile(rb"[\x80-\xff]+")
+# A word of text in ASCII, such as Lisboa, and not a name of the container's, such as datafield.
 _PLAIN_WORD = re.compile(rb"""(?:(?<= )[a-z]|[A-Z])[a-z]+(?=[ ,\x1e\x1f<"\r\n])""")
 _LONGEST_WORD = 60
 _PLAIN_GAIN = 10  # Bits by which a reading beats nonsense, so that no other need be tried.
+# A subfield $a of three small letters, as 101 has: $apor, "a">por< or "a": "por".
 _LANGUAGE = re.compile(rb"""(?:[\x1f$^][aA] ?|a["']>|"a": ?")([a-z]{3})(?= ?[\x1e\x1f$^<"\r\n])""")
 # 100 $a: the date of entry, then the cataloguing language, a code, and the two character sets.
-_GENERAL = re.compile(
+_GENERAL_DATA = re.compile(
     rb"\d{8}(?:[acx]|[a-u|][^\x1e\x1f\n<]{4,12}?[01 |])([a-z]{3})[a-cy |#^\\-](\d\d)?(\d\d)?"
 )
 
@@ -44,7 +46,7 @@ class Hints(NamedTuple):
 
     languages: tuple[str, ...] = ()
     declared: str | None = None
-    plain_words: tuple[str, ...] = ()  # They stand in for the languages, where none is stated.
+    plain_words: tuple[str, ...] = ()  # They hint at the language, where none is stated.
     has_untried_script: bool = False  # No set that is tried holds one of its languages.
 
 
@@ -77,7 +79,7 @@ def first_to_weigh(words: list[bytes]) -> list[bytes]:
 
 def hints_in(data: bytes) -> Hints:
     """What 100 and 101 say, in any container. They are found by shape, before any decoding."""
-    general = _GENERAL.findall(data)
+    general = _GENERAL_DATA.findall(data)
     codes = Counter(_LANGUAGE.findall(data) + [language for language, *_ in general])
     facts = table("charsets")
     names = (
@@ -106,19 +108,24 @@ def ranking(
     handicaps: Mapping[str, int] | None = None,
     reach: int = REACH,
 ) -> list[RankedSet]:
-    """The sets, best first. One that falls more than `reach` behind is given up."""
-    totals, plain = {}, _plain_costs(hints.plain_words)
+    """The sets, the best reader of these words first.
+
+    `handicaps` are added to the costs of some sets. One that falls `reach` behind is left out.
+    """
+    totals, plain = {}, _plain_costs(hints.plain_words)  # A total for each set and language.
     for charset in (*candidates(), UNKNOWN):
-        start = (handicaps or {}).get(charset, 0) - _weights()["declared"] * (
-            charset == hints.declared
-        )
+        start = handicaps.get(charset, 0) if handicaps else 0
+        if charset == hints.declared:
+            start -= _weights()["declared"]
         if charset == UNKNOWN and hints.has_untried_script:
             start -= _weights()["untried_script"]
-        first = map(add, plain, _first_costs(charset, hints.languages))
-        totals[charset] = [start + cost for cost in first]
+        priors = map(add, plain, _prior_costs(charset, hints.languages))
+        totals[charset] = [start + cost for cost in priors]
     for word in words:
         for charset, total in totals.items():
-            totals[charset] = list(map(add, total, _in_record(word, charset, hints.languages)))
+            totals[charset] = list(
+                map(add, total, _costs_in_record(word, charset, hints.languages))
+            )
         limit = min(map(min, totals.values())) + reach
         totals = {
             name: total for name, total in totals.items() if min(total) <= limit or name == UNKNOWN
@@ -152,15 +159,15 @@ def difference(words: list[bytes], chosen: str, other: str) -> str:
 
 
 def reading(word: bytes, charset: str) -> str:
-    """One of `words_in`, as text."""
-    return decode(_bare(word), charset)
+    """One of `words_in` as text in this set, without its subfield code."""
+    return decode(_without_code(word), charset)
 
 
 @lru_cache(maxsize=50_000)
 def is_disputed(word: bytes, charset: str, rival: str) -> bool:
     """Whether a rival set reads a word differently, and perhaps rightly."""
-    if rival == UNKNOWN or reading(word, charset) == reading(word, rival):
-        return rival == UNKNOWN
+    if reading(word, charset) == reading(word, rival):
+        return False
     return is_familiar(word, rival, ()) or not is_familiar(word, charset, ())
 
 
@@ -181,11 +188,10 @@ def shortfall(word: bytes, charset: str, languages: tuple[str, ...]) -> int:
     own, unknown = least_cost(word, charset), least_cost(word, UNKNOWN)
     if own < unknown and any(len(run) > 4 for run in _HIGH_RUN.findall(word)):
         return 0  # So many letters do not make sense by chance.
-    cost, *others = (
-        _in_record(word, each, languages)[_place(languages[0])]
-        for each in (charset, *_rivals(word))
-    )
-    return cost - min(cost, *others)
+    main = _index_of(languages[0])
+    cost = _costs_in_record(word, charset, languages)[main]
+    best = min(_costs_in_record(word, rival, languages)[main] for rival in _rival_sets(word))
+    return max(cost - best, 0)
 
 
 @lru_cache(maxsize=50_000)
@@ -196,7 +202,7 @@ def is_utf8(word: bytes) -> bool:
         return False
     cost = least_cost(word, "utf-8")
     return cost < least_cost(word, UNKNOWN) - _PLAIN_GAIN or all(
-        cost < least_cost(word, rival) for rival in _rivals(word)
+        cost < least_cost(word, rival) for rival in _rival_sets(word)
     )
 
 
@@ -205,65 +211,70 @@ def least_cost(word: bytes, charset: str) -> int:
     return min(_costs(word, charset))
 
 
-def _rivals(word: bytes) -> list[str]:
+def _rival_sets(word: bytes) -> list[str]:
     """A set for each reading of a word that is worth weighing."""
-    bare = _bare(word)
+    bare = _without_code(word)
     by_text = {decode(bare, charset): charset for charset in candidates()}
     rivals = [charset for text, charset in by_text.items() if not spelling.is_absurd(text)]
     return [UNKNOWN, *rivals]
 
 
-def _bare(word: bytes) -> bytes:
+def _without_code(word: bytes) -> bytes:
     return _SUBFIELD_CODE.sub(b" ", word).strip(b". ")[:_LONGEST_WORD]
 
 
 def _costs(word: bytes, charset: str) -> Costs:
-    if charset != UNKNOWN:
-        text = reading(word, charset)
-        if charset.startswith("iso8859"):  # It has nothing at 0x9C, which is Windows's œ.
-            text = text.replace("\x9c", UNREADABLE)
-        costs = _text_costs(text)
-        if word.startswith(b"\x1fa") and text[:1].islower():
-            return tuple(cost + _weights()["small_first_letter"] for cost in costs)
-        return costs
-    bare, weights = _bare(word), _weights()
-    runs = _HIGH_RUN.findall(bare)
+    """The cost in each language of a word that is read in this set."""
+    if charset == UNKNOWN:
+        return (_cost_in_unknown_set(_without_code(word)),) * len(spelling.languages())
+    text = reading(word, charset)
+    if charset.startswith("iso8859"):  # It has nothing at 0x9C, which is Windows's œ.
+        text = text.replace("\x9c", UNREADABLE)
+    if word.startswith(b"\x1fa") and text[:1].islower():
+        return tuple(cost + _weights()["small_first_letter"] for cost in _text_costs(text))
+    return _text_costs(text)
+
+
+def _cost_in_unknown_set(word: bytes) -> int:
+    weights, runs = _weights(), _HIGH_RUN.findall(word)
     high = sum(map(len, runs))
-    cost: int = (
-        weights["unknown_ascii"] * (len(bare) - high + 1)
+    return (
+        weights["unknown_ascii"] * (len(word) - high + 1)
         + weights["unknown_byte"] * high
         + weights["unknown_run"] * len(runs)
     )
-    return (cost,) * len(spelling.languages())
 
 
 _text_costs = lru_cache(maxsize=10_000)(spelling.costs)
 
 
 @lru_cache(maxsize=10_000)
-def _in_record(word: bytes, charset: str, stated: tuple[str, ...]) -> Costs:
+def _costs_in_record(word: bytes, charset: str, stated: tuple[str, ...]) -> Costs:
     """A word's cost by the record's main language. Names and notes may be in another."""
     costs, weights = _costs(word, charset), _weights()
     foreign = min(costs) + weights["foreign_word"]
     for language in stated:
-        foreign = min(foreign, costs[_place(language)] + weights["word_in_stated_language"])
+        foreign = min(foreign, costs[_index_of(language)] + weights["word_in_stated_language"])
     return tuple([cost if cost < foreign else foreign for cost in costs])
 
 
 @lru_cache(maxsize=2048)
-def _first_costs(charset: str, stated: tuple[str, ...]) -> Costs:
+def _prior_costs(charset: str, stated: tuple[str, ...]) -> Costs:
     """What a set costs with each main language, before any word is seen."""
     weights = _weights()
     if charset == UNKNOWN:
         return (weights["unknown_set"],) * len(spelling.languages())
-    served = served_by(charset)
-    unstated = weights["unstated_language"] if stated else 0
-    return tuple(
-        table("charsets")["candidates"][charset]["cost"]
-        + (0 if language in served else weights["language_of_another_set"])
-        + (0 if language in stated else unstated + _rarity(language))
-        for language in spelling.languages()
-    )
+    facts, costs = table("charsets"), []
+    for language in spelling.languages():
+        cost = facts["candidates"][charset]["cost"]
+        if language not in served_by(charset):
+            cost += weights["language_of_another_set"]
+        if stated and language not in stated:
+            cost += weights["unstated_language"]
+        if language not in stated and language not in facts["commonest"]:
+            cost += weights["rarer_language"]
+        costs.append(cost)
+    return tuple(costs)
 
 
 def _plain_costs(words: tuple[str, ...]) -> list[int]:
@@ -291,12 +302,8 @@ def latin_sets_for_none_of(languages: set[str]) -> list[str]:
     ]
 
 
-def _rarity(language: str) -> int:
-    return 0 if language in table("charsets")["commonest"] else _weights()["rarer_language"]
-
-
 @cache
-def _place(language: str) -> int:
+def _index_of(language: str) -> int:
     return spelling.languages().index(language)
 
 

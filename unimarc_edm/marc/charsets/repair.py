@@ -50,8 +50,7 @@ def repair_for(whole: str, findings: list[Finding]) -> Callable[[str], str] | No
     >>> mend("CoraÃ§Ã£o"), mend("SÃO JOÃO"), repair_for("«IRMÃ»", [])
     ('Coração', 'SÃO JOÃO', None)
     """
-    is_plain = not whole.encode(errors="replace").translate(None, _PLAIN_BYTES)
-    if is_plain:
+    if not whole.encode(errors="replace").translate(None, _PLAIN_BYTES):
         return None
     if page := _page_taken_for_utf8(whole):
         findings.append(finding("charset-repaired", f"utf-8 → {page}"))
@@ -62,11 +61,8 @@ def repair_for(whole: str, findings: list[Finding]) -> Callable[[str], str] | No
         findings.append(finding("charset-repaired", phrase("UTF-8 that was encoded twice")))
         return mend
     if _MISREAD.search(whole) and (charset := _set_taken_for_latin1(whole)):
-        findings.append(
-            finding(
-                "charset-repaired", phrase("{charset} that was taken for Latin-1", charset=charset)
-            )
-        )
+        cause = phrase("{charset} that was taken for Latin-1", charset=charset)
+        findings.append(finding("charset-repaired", cause))
         return lambda text: decode(text.encode("latin-1"), charset)
     return None
 
@@ -85,10 +81,12 @@ def _page_taken_for_utf8(whole: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def _pages_that_undo(run: str) -> list[str]:
+    """A quick test on a record's first letters outside ASCII, which most sound text fails."""
     return [page for page in table("charsets")["taken_for_utf8"] if _undone(run, page)]
 
 
 def _undone(text: str, page: str) -> str | None:
+    """What was meant, if this text is UTF-8 that was read in this code page."""
     try:
         return codecs.charmap_encode(text, "strict", _bytes_of(page))[0].decode()
     except UnicodeError:

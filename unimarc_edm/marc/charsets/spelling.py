@@ -16,14 +16,15 @@ Costs = tuple[int, ...]  # One for each of `languages()`.
 
 _LETTER = "[A-Za-zÀ-ÖØ-öø-ɏΆΈ-ӿא-תء-يḀ-ῼ]"
 IDEOGRAPH = re.compile(r"[^\W\x00-\u303f]")  # With kana and hangul: each counts as a word.
-LETTERS = re.compile(f"({_LETTER}+|{IDEOGRAPH.pattern})")
+LETTERS = re.compile(f"({_LETTER}+|{IDEOGRAPH.pattern})")  # A word, or one ideograph.
+# A sign in its usual place: «Maias», nº, d’or.
 _USUAL_SIGN = re.compile(r"^[«“\x98\x9c]|[»”\x9c]$|(?<=[\dnN])[ºª°]|(?<=[a-z])’")
 # What no word has: a lost letter, a line of a box, two scripts, or a capital after a small letter.
 _ABSURD = re.compile(
     "[\ufffd\x80-\x97─-■]|[A-Za-z][Ά-ي]|[Ά-ي][A-Za-z]|[a-z][À-ÖØ-Þ]|[à-öø-ÿ][A-Z]|[а-я][А-Я]"
     f"|[a-z]{IDEOGRAPH.pattern}"
 )
-_POLYTONIC = re.compile("[\u1f00-\u1fff]")
+_POLYTONIC = re.compile("[\u1f00-\u1fff]")  # Greek with the older accents, such as ἐ.
 _AS_MONOTONIC = str.maketrans("\u0300\u0342", "\u0301\u0301", "\u0313\u0314\u0345")
 # What it costs to fall back on a shorter run of letters, and a letter that a language lacks.
 _NO_TRIPLE, _NO_PAIR, _NO_LETTER, _NO_IDEOGRAPH = 2, 3, 17, 22
@@ -37,11 +38,12 @@ def languages() -> list[str]:
 def costs(text: str) -> Costs:
     """The cost in each language of a word, with any signs that cling to it."""
     parts = LETTERS.split(text)
-    shared = sum(map(_sign_cost, "".join(parts[::2]))) + sum(map(_case_cost, parts[1::2]))
-    if len(parts) != 3 or parts[0] or parts[2]:
-        shared += sum(cost * len(pattern.findall(text)) for pattern, cost in _contexts())
-    rows = [(shared,) * len(_tables())]
-    for word in parts[1::2]:
+    signs, words = "".join(parts[::2]), parts[1::2]
+    in_any_language = sum(map(_sign_cost, signs)) + sum(map(_case_cost, words))
+    if signs or len(words) != 1:
+        in_any_language += sum(cost * len(pattern.findall(text)) for pattern, cost in _contexts())
+    rows = [(in_any_language,) * len(_tables())]
+    for word in words:
         rows += map(_run_costs, _runs(word))
     return tuple(map(sum, zip(*rows, strict=True)))
 
@@ -84,6 +86,7 @@ def _runs(word: str) -> Iterator[str]:
 
 @lru_cache(maxsize=30_000)
 def _run_costs(run: str) -> Costs:
+    """The cost of a run's last letter. A run that was not counted falls back on a shorter one."""
     if len(run) == 1:
         lacking = _NO_IDEOGRAPH if IDEOGRAPH.match(run) else _NO_LETTER
         return tuple(known.get(run, lacking) for known in _tables().values())
@@ -119,6 +122,7 @@ def _sign_cost(sign: str) -> int:
 
 @cache
 def _contexts() -> list[tuple[re.Pattern[str], int]]:
+    """The places in which a sign costs more or less, each with the difference."""
     return [
         (
             re.compile(rule["pattern"].format(letter=_LETTER, ideograph=IDEOGRAPH.pattern)),
@@ -130,6 +134,7 @@ def _contexts() -> list[tuple[re.Pattern[str], int]]:
 
 @cache
 def _tables() -> dict[str, dict[str, int]]:
+    """For each language, the cost of each run of letters that was counted."""
     tables: dict[str, dict[str, int]] = {}
     for language, by_cost in json.loads((VOCAB / "letters.json").read_bytes()).items():
         tables[language] = {}

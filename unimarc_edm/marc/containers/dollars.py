@@ -8,11 +8,11 @@ from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import quoted
 from unimarc_edm.marc.record import DELIMITER
 
-_NO_CODE = r"\$(?!\w)(?!\$\w)"
+_NO_CODE = r"\$(?!\w)(?!\$\w)"  # US$ 5
 _AMOUNT = r"(?<=\d)\$(?=(?:[0-8]\d\d?|900)(?![\d:]))"  # 20$00 and 1$500
-# A link does not end in such a sign, and what follows is no note, format or further link.
+# As in id=$c1: no link ends in such a sign, and no note, format or further link follows.
 _IN_LINK = r"(?<=[.=_?&:(-])\$(?=[^qsuxyz29\s][^\s$]*(?:\$|$))"
-_IS_LINK = re.compile(r"\x1fu ?\w+://[^\s\x1f]*$")
+_ENDS_IN_LINK = re.compile(r"\x1fu ?\w+://[^\s\x1f]*$")  # $uhttp://example.org/?id=
 
 
 def delimited(tag: str, text: str, findings: list[Finding]) -> str:
@@ -25,7 +25,7 @@ def delimited(tag: str, text: str, findings: list[Finding]) -> str:
     for found in _bare_dollar(tag).finditer(text, text.find("$") + 1):
         result += text[done : found.start()].replace("$", DELIMITER)
         done = found.end()
-        if found["link"] and not _IS_LINK.search(result[-2048:]):
+        if found["link"] and not _ENDS_IN_LINK.search(result[-2048:]):
             result += DELIMITER
         else:
             result += "$"
@@ -36,11 +36,12 @@ def delimited(tag: str, text: str, findings: list[Finding]) -> str:
 
 @lru_cache(maxsize=1024)
 def _bare_dollar(tag: str) -> re.Pattern[str]:
+    """The pattern of a $ that is text in a field, by the subfields that the field can have."""
     patterns = [_NO_CODE, f"(?P<link>{_IN_LINK})"]
     for tags, codes in table("formats")["subfields"].items():
         if re.fullmatch(tags.replace("X", r"\d"), tag):
-            patterns += [_AMOUNT, rf"\$(?![{codes}9])(?=\d)"]
+            patterns += [_AMOUNT, rf"\$(?![{codes}9])(?=\d)"]  # US$5
             if not codes.startswith("*"):
-                patterns.append(rf"(?<=[^\W\d])\$(?![{codes}x])(?=[a-z]{{2}})")
+                patterns.append(rf"(?<=[^\W\d])\$(?![{codes}x])(?=[a-z]{{2}})")  # Micro$oft
             break
     return re.compile(rf"(?=\$)(?:{'|'.join(patterns)})")

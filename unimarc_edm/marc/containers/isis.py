@@ -13,30 +13,31 @@ from unimarc_edm.common.messages import tr
 from unimarc_edm.marc.charsets.detection import Detector
 from unimarc_edm.marc.containers.stream import Stream, Window
 from unimarc_edm.marc.entry import TOO_LARGE, Entry, Parsed, Raw
-from unimarc_edm.marc.record import DELIMITER, Row, is_control
+from unimarc_edm.marc.record import DELIMITER, FieldRow, is_control
 
-_LEADER = rb"\d{5}[\w ]{7}\d{5}[\w ]{3}45[\w ]{2}\w{3}\d{9}"
-_START = re.compile(rb"\s*" + _LEADER + rb"[\w\r\n]*#")
-_END = re.compile(rb"#(?=[\r\n]*" + _LEADER + rb")")
-_CARET = re.compile(r"\^([A-Za-z0-9])")
-_FIRST_CARET = re.compile(r"(?:[\d #_|]{2})?\^[A-Za-z0-9]")
+_LEADER = rb"\d{5}[\w ]{7}\d{5}[\w ]{3}45[\w ]{2}\w{3}\d{9}"  # With the first entry.
+_FIRST_RECORD = re.compile(rb"\s*" + _LEADER + rb"[\w\r\n]*#")
+_END_OF_RECORD = re.compile(rb"#(?=[\r\n]*" + _LEADER + rb")")
+_ENTRY = re.compile(rb"(\w{3})(\d{4})(\d{5})")  # A field's tag, length and start.
+_CARET = re.compile(r"\^([A-Za-z0-9])")  # ^a
+_FIRST_CARET = re.compile(r"(?:[\d #_|]{2})?\^[A-Za-z0-9]")  # 1#^a, or ^a alone
 _IRBIS_TAGS = frozenset({"903", "907", "920", "951"})  # Id, cataloguer, worksheet and link.
 
 
 def recognises(head: bytes) -> bool:
     """Whether a file that starts so is an export with # for its terminators."""
-    return bool(_START.match(head))
+    return bool(_FIRST_RECORD.match(head))
 
 
 def split(stream: Stream) -> Iterator[Entry]:
     """An entry for each record. A # may be text, so a record ends where a leader follows one."""
     window = Window(stream)
     while window.data or window.grow():
-        end = window.find(_END)
-        line = window.line + window.data.startswith((b"\r\n", b"\n"))
-        where = tr("{file}, line {line}", file=stream.name, line=line)
+        end = window.find(_END_OF_RECORD)
+        line = window.line + 1 if window.data.startswith((b"\r\n", b"\n")) else window.line
+        where = stream.at_line(line)
         if end is None and window.is_full:
-            window.skip_to(_END)
+            window.skip_to(_END_OF_RECORD)
             window.take(1)
             yield Entry(where, TOO_LARGE)
         else:
@@ -45,9 +46,9 @@ def split(stream: Stream) -> Iterator[Entry]:
 
 
 def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
-    """Take one record apart, by its directory."""
+    """The leader and rows of one record, found by its directory, or `RecordError`."""
     head, _, body = data.translate(None, b"\r\n").lstrip().partition(b"#")
-    entries = re.findall(rb"(\w{3})(\d{4})(\d{5})", head[24:])
+    entries = _ENTRY.findall(head[24:])
     if 24 + 12 * len(entries) != len(head):
         raise RecordError(tr("its directory is damaged"))
     fields = [body[int(start) : int(start) + int(length)] for _, length, start in entries]
@@ -67,7 +68,7 @@ def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
     return Parsed(leader, without_carets(rows, findings), charset)
 
 
-def without_carets(rows: list[Row], findings: list[Finding]) -> list[Row]:
+def without_carets(rows: list[FieldRow], findings: list[Finding]) -> list[FieldRow]:
     """The fields with delimiters for their carets; none, if they are not those of UNIMARC."""
     firsts = [found[0] for _, text in rows if (found := _FIRST_CARET.match(text))]
     if not firsts:

@@ -12,18 +12,24 @@ from unimarc_edm.marc.charsets.detection import Detector
 from unimarc_edm.marc.containers.isis import without_carets
 from unimarc_edm.marc.containers.stream import Stream
 from unimarc_edm.marc.entry import TOO_LARGE, Entry, Parsed, Raw
-from unimarc_edm.marc.record import DELIMITER, Row, is_kept
+from unimarc_edm.marc.odd_codes import has_proper_tag
+from unimarc_edm.marc.record import DELIMITER, FieldRow
 
 _END_OF_RECORD = b"\x1d"
 _END_OF_FIELD = b"\x1e"
 _PADDING = b" ^#\t\r\n\x00\x1a\xef\xbb\xbf"
+_RECORD_ENDING = re.compile(b"(\x1d)")
 _SIGNATURE = re.compile(
-    rb"\d{9}\x1e[^\x1d]*?\x1e|22\d{5}.{3}45..\x1e|\A\d{5}[a-z]{2}...22\d{5}[^\r\n]{8}", re.S
+    rb"\d{9}\x1e[^\x1d]*?\x1e"  # The end of a directory, and a field.
+    rb"|22\d{5}.{3}45..\x1e"  # The end of a leader that has no directory.
+    rb"|\A\d{5}[a-z]{2}...22\d{5}[^\r\n]{8}",  # A leader that has no line to itself.
+    re.S,
 )
-_LEADER = re.compile(rb"(?=[ \d]{4}\d[a-z ].{4}[2 ]{2}(\d{5}))", re.S)
+_LEADER = re.compile(rb"(?=[ \d]{4}\d[a-z ].{4}[2 ]{2}(\d{5}))", re.S)  # 00714nam  2200205
+# A directory has an entry for each field, with its tag, length and start: 200 0031 00077.
 _DIRECTORY = re.compile(r"(?:[!-~]{3}[ \d]{9})*", re.A)
 _ENTRY = re.compile(r"[ -~]{3}[ 0-9]{9}")
-_TAG, _START = itemgetter(slice(3)), itemgetter(slice(7, None))
+_tag_of, _start_of = itemgetter(slice(3)), itemgetter(slice(7, None))
 _LONGEST_RECORD = 99_999
 _LONGEST_FIELD = 9_999
 _Piece = tuple[int, bytes | None]  # Its offset, and its bytes unless they are too many.
@@ -42,11 +48,9 @@ def split(stream: Stream) -> Iterator[Entry]:
 
 
 def _frames(stream: Stream) -> Iterator[_Piece]:
-    for offset, piece in _rejoined(stream.pieces(re.compile(b"(%b)" % _END_OF_RECORD))):
-        if (
-            piece is None
-            or _stated_length(piece) == len(piece) > piece.find(_END_OF_FIELD) == _base(piece) - 1
-        ):
+    """The offset and bytes of each record."""
+    for offset, piece in _rejoined(stream.pieces(_RECORD_ENDING)):
+        if piece is None or _is_as_its_leader_says(piece):
             yield offset, piece
             continue
         if unwrapped := _unwrapped(piece):
@@ -59,6 +63,12 @@ def _frames(stream: Stream) -> Iterator[_Piece]:
             if part.strip(_PADDING + _END_OF_RECORD):
                 padding = _padding_before(part)
                 yield offset + start + padding, part[padding:]
+
+
+def _is_as_its_leader_says(data: bytes) -> bool:
+    """Whether a record has the length and the base address that its leader gives."""
+    base = int(data[12:17]) if data[12:17].isdigit() else 0
+    return _stated_length(data) == len(data) and data.find(_END_OF_FIELD) + 1 == base
 
 
 def _rejoined(pieces: Iterator[_Piece]) -> Iterator[_Piece]:
@@ -110,29 +120,25 @@ def _leader_positions(piece: bytes) -> Iterator[int]:
 def _padding_before(part: bytes) -> int:
     """How much to skip. Spaces that fill out a leader's length belong to the record."""
     padding = len(part) - len(part.lstrip(_PADDING))
-    missing = (padding - part.find(_END_OF_FIELD)) % 12
-    return (
-        padding - missing if missing <= 5 and part[:padding].endswith(b" " * missing) else padding
-    )
+    missing = (padding - part.find(_END_OF_FIELD)) % 12  # For a whole leader and whole entries.
+    if missing <= 5 and part[:padding].endswith(b" " * missing):
+        return padding - missing
+    return padding
 
 
 def _stated_length(data: bytes) -> int:
     return int(digits) if (digits := data[:5].strip()).isdigit() else 0
 
 
-def _base(data: bytes) -> int:
-    return int(data[12:17]) if data[12:17].isdigit() else 0
-
-
 def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
-    """Take one record apart."""
+    """The leader and rows of one record, or `RecordError`."""
     head, _, body = data.partition(_END_OF_FIELD)
     if len(head) < 20 or len(head) == len(data):
         raise RecordError(
             tr("it is cut short, or is no record: it has no whole leader and directory")
         )
     leader, entries = _directory(head.decode("latin-1"), len(data))
-    starts = list(map(_START, entries))
+    starts = list(map(_start_of, entries))
     is_in_order = starts == sorted(starts) or len(data) > _LONGEST_RECORD
     if is_in_order and body.endswith(b"\x1e\x1d") and body.count(_END_OF_FIELD) == len(entries):
         body = body[:-2]
@@ -141,29 +147,27 @@ def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
     if _END_OF_RECORD in body:
         findings.append(finding("control-characters"))
         body = body.replace(_END_OF_RECORD, b"")
-    if not data.endswith(_END_OF_RECORD):
-        findings.append(finding("framing", phrase("its record terminator is missing")))
-    elif (stated := _stated_length(data)) != len(data):
-        findings.append(
-            finding(
-                "framing",
-                phrase(
-                    "its leader says {stated} bytes, but it has {actual}",
-                    stated=stated,
-                    actual=len(data),
-                ),
-            )
-        )
+    _check_framing(data, findings)
     text, charset = detector.decode(body, findings)
     texts = text.split("\x1e") if entries else []
     if len(texts) != len(entries):
         raise RecordError(
             tr("its field terminators are not readable as {charset}", charset=detector.forced)
         )
-    rows = list(zip(map(_TAG, entries), texts, strict=True))
-    if not head[24:].isalnum():
-        rows = [row for row in rows if is_kept(row[0], findings)]
+    rows = list(zip(map(_tag_of, entries), texts, strict=True))
+    if not head[24:].isalnum():  # Only then can a tag be odd.
+        rows = [row for row in rows if has_proper_tag(row[0], findings)]
     return Parsed(leader, rows if DELIMITER in text else without_carets(rows, findings), charset)
+
+
+def _check_framing(data: bytes, findings: list[Finding]) -> None:
+    if not data.endswith(_END_OF_RECORD):
+        findings.append(finding("framing", phrase("its record terminator is missing")))
+    elif (stated := _stated_length(data)) != len(data):
+        fault = phrase(
+            "its leader says {stated} bytes, but it has {actual}", stated=stated, actual=len(data)
+        )
+        findings.append(finding("framing", fault))
 
 
 def _unusual_fields(
@@ -183,11 +187,9 @@ def _unusual_fields(
                 count=len(entries),
             )
         )
-    return (
-        fields
-        if is_in_order and len(fields) == len(entries)
-        else _fields_by_directory(entries, body, findings)
-    )
+    if is_in_order and len(fields) == len(entries):
+        return fields
+    return _fields_by_directory(entries, body, findings)
 
 
 def _directory(head: str, size: int) -> tuple[str, list[str]]:
@@ -238,7 +240,7 @@ def _fields_by_directory(entries: list[str], body: bytes, findings: list[Finding
     return fields
 
 
-def serialize(leader: str, rows: list[Row]) -> bytes:
+def serialize(leader: str, rows: list[FieldRow]) -> bytes:
     """One record in UTF-8, or `RecordError` if the format cannot hold it."""
     directory, body = bytearray(), bytearray()
     for tag, text in rows:

@@ -12,19 +12,20 @@ from unimarc_edm.common.strings import quoted
 from unimarc_edm.marc.charsets.detection import Detector
 from unimarc_edm.marc.containers.stream import Stream, Window
 from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry, Parsed, Raw
-from unimarc_edm.marc.record import DELIMITER, Row, is_control, is_kept
+from unimarc_edm.marc.odd_codes import has_proper_tag
+from unimarc_edm.marc.record import DELIMITER, FieldRow, is_control
 
-_START = re.compile(rb"\s*(?:\[\s*)*[{\]]")
-_RECORD_START = re.compile(
-    rb'\{\s*"(?:leader|fields)"\s*:|(?<=\n)\{(?=[^\n]{0,200}"(?:leader|fields)"\s*:)'
-)
+_START = re.compile(rb"\s*(?:\[\s*)*[{\]]")  # [{
 _RECORD_KEY = re.compile(rb'"(?:leader|fields)"\s*:')
-_CONTENT = re.compile(rb"[^\s,\[\]\x1a\x00]")
+# {"leader":, or a line that opens an object and soon has that key.
+_RECORD_START = re.compile(rb"\{\s*%b|(?<=\n)\{(?=[^\n]{0,200}%b)" % ((_RECORD_KEY.pattern,) * 2))
+_CONTENT = re.compile(rb"[^\s,\[\]\x1a\x00]")  # Anything but what stands between records.
+# {"total": 2, "records": [
 _WRAPPER = re.compile(rb'\s*\{(?:\s*"\w+"\s*:\s*[^,{\[]*,)*\s*"(?!fields)\w+"\s*:\s*\[(?=\s*[{\]])')
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 # In "thu00e9orie" an escape has lost its backslash. A link may hold such letters by chance.
-_SURELY_BARE = re.compile(r"[\s\"'][A-Za-z]*u00[ef][0-9a-f][a-z]{2,}[\s\",.]")
-_BARE_ESCAPE = re.compile(r'(://[^\s"]*)|u(?:00[89a-f]|01[0-7]|20[12])[0-9a-f]')
+_WORD_WITH_BARE_ESCAPE = re.compile(r"[\s\"'][A-Za-z]*u00[ef][0-9a-f][a-z]{2,}[\s\",.]")
+_LINK_OR_BARE_ESCAPE = re.compile(r'(://[^\s"]*)|u(?:00[89a-f]|01[0-7]|20[12])[0-9a-f]')
 _DECODER = json.JSONDecoder(strict=False, parse_int=str, parse_float=str)
 
 
@@ -39,7 +40,7 @@ def split(stream: Stream) -> Iterator[Entry]:
         raise ForeignFileError(f"{stream.name} is JSON, but not MARC-in-JSON or Omeka S data.")
     window = Window(stream)
     window.grow()
-    wrapper = _WRAPPER.match(stream.head)  # As in {"total": 2, "records": [...]}
+    wrapper = _WRAPPER.match(stream.head)
     open_arrays = window.take(wrapper.end()).count(b"[") if wrapper else 0
     is_whole = True
     while True:
@@ -51,11 +52,11 @@ def split(stream: Stream) -> Iterator[Entry]:
         if wrapper and not open_arrays and window.find(_RECORD_START) is None:
             return
         if start is not None:
-            where = tr("{file}, line {line}", file=stream.name, line=window.line)
+            where = stream.at_line(window.line)
             data, is_whole = _next_record(window)
             yield Entry(where, TOO_LARGE if data is None else Raw(data, parse, stream.detector))
     if open_arrays > 0 and is_whole:
-        yield Entry(tr("{file}, line {line}", file=stream.name, line=window.line), CUT_SHORT)
+        yield Entry(stream.at_line(window.line), CUT_SHORT)
 
 
 def _next_record(window: Window) -> tuple[bytes | None, bool]:
@@ -80,13 +81,10 @@ def _next_record(window: Window) -> tuple[bytes | None, bool]:
 
 
 def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
-    """Take one record apart."""
+    """The leader and rows of one record, or `RecordError`."""
     text, charset = detector.decode(data, findings)
-    if not detector.forced and text.isascii() and "\\u" not in text and _SURELY_BARE.search(text):
-        findings.append(
-            finding("charset-repaired", phrase("JSON escapes that lost their backslash"))
-        )
-        text = _BARE_ESCAPE.sub(lambda found: found[1] or f"\\{found[0]}", text)
+    if not detector.forced:
+        text = _with_escapes_restored(text, findings)
     try:
         record = _DECODER.decode(text)
     except RecursionError:
@@ -99,12 +97,20 @@ def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
         _row(tag, value, findings)
         for field in _objects(record["fields"])
         for tag, value in field.items()
-        if is_kept(tag, findings)
+        if has_proper_tag(tag, findings)
     ]
     return Parsed(_text(record.get("leader")), rows, charset)
 
 
-def _row(tag: str, value: Any, findings: list[Finding]) -> Row:
+def _with_escapes_restored(text: str, findings: list[Finding]) -> str:
+    """The JSON with a backslash before each escape, if all of them have lost theirs."""
+    if not text.isascii() or "\\u" in text or not _WORD_WITH_BARE_ESCAPE.search(text):
+        return text
+    findings.append(finding("charset-repaired", phrase("JSON escapes that lost their backslash")))
+    return _LINK_OR_BARE_ESCAPE.sub(lambda found: found[1] or f"\\{found[0]}", text)
+
+
+def _row(tag: str, value: Any, findings: list[Finding]) -> FieldRow:
     if not isinstance(value, dict):
         return tag, ("" if is_control(tag) else f"  {DELIMITER}a") + _text(value)
     indicators = "".join((_text(value.get(key)) or " ")[0] for key in ("ind1", "ind2"))
@@ -112,13 +118,8 @@ def _row(tag: str, value: Any, findings: list[Finding]) -> Row:
     for each in _objects(value.get("subfields")):
         coded = [pair for pair in each.items() if len(pair[0]) <= 1]
         if each and not coded:
-            raise RecordError(
-                tr(
-                    "a subfield of {tag} has the code {code}",
-                    tag=tag,
-                    code=quoted(next(iter(each))),
-                )
-            )
+            code = quoted(next(iter(each)))
+            raise RecordError(tr("a subfield of {tag} has the code {code}", tag=tag, code=code))
         if len(each) > 1:
             findings.append(finding("extra-key", quoted(", ".join(each)), tag))
         subfields += coded
@@ -139,7 +140,7 @@ def _text(value: Any) -> str:
     return _LONE_SURROGATE.sub("\ufffd", value or "")
 
 
-def serialize(leader: str, rows: list[Row]) -> bytes:
+def serialize(leader: str, rows: list[FieldRow]) -> bytes:
     """One record, on one line."""
     fields = [{tag: text if is_control(tag) else _data_field(text)} for tag, text in rows]
     return json.dumps({"leader": leader, "fields": fields}, ensure_ascii=False).encode()

@@ -1,4 +1,7 @@
-"""A file as a stream of blocks, and two ways to cut it up in bounded memory."""
+"""A file as a stream of blocks, and two ways to cut it up in bounded memory.
+
+`Stream.pieces` cuts at a terminator. A `Window` serves the formats that must look ahead.
+"""
 
 import codecs
 import re
@@ -6,11 +9,16 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from unimarc_edm.common import limits
+from unimarc_edm.common.data import table
+from unimarc_edm.common.messages import tr
 from unimarc_edm.common.userfiles import wide_encoding
 from unimarc_edm.marc.charsets.detection import Detector
 
 _OVERLAP = 256  # Longer than anything a window searches for.
-_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_FORMAT_BYTES = 8192  # At the start of a file or record, which tell its format.
+_XML_ENCODING = re.compile(
+    rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)"""
+)  # <?xml … encoding="KOI8-R"
 # Declarations that are often wrong, and that detection covers.
 _UNTRUSTED = ("utf-8", "utf-16", "utf-32", "ascii", "iso8859-1")
 
@@ -21,10 +29,7 @@ class Stream:
     def __init__(self, name: str, blocks: Iterable[bytes], encoding: str | None = None) -> None:
         rest = iter(blocks)
         head = next(rest, b"")
-        is_wide = encoding is not None and encoding.startswith(("utf-16", "utf-32"))
-        if wide := wide_encoding(head) or (encoding if is_wide else None):
-            is_unmarked = wide in ("utf-16", "utf-32") and not wide_encoding(head)
-            wide += "-le" * is_unmarked
+        if wide := _wide_charset(head, encoding):
             texts = codecs.iterdecode(chain([head], rest), wide, "replace")
             rest = (text.encode() for text in texts)
             head, encoding = next(rest, b""), None
@@ -32,11 +37,15 @@ class Stream:
         self.head = head
         while self.head.startswith(codecs.BOM_UTF8):
             self.head = self.head.removeprefix(codecs.BOM_UTF8)
-        self.start = len(head) - len(self.head)
-        self.blocks: Iterator[bytes] = self._watched(chain([self.head], rest))
+        self.start = len(head) - len(self.head)  # The offset after any byte order marks.
+        self.blocks: Iterator[bytes] = self._surveyed(chain([self.head], rest))
         self.detector = Detector(encoding, _stated_encoding(self.head))
 
-    def _watched(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
+    def at_line(self, line: int) -> str:
+        """A place in the file, for a message."""
+        return tr("{file}, line {line}", file=self.name, line=line)
+
+    def _surveyed(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
         """The blocks. `detector` follows them, since a file may change its set on the way."""
         for block in blocks:
             self.detector = self.detector.after(block)
@@ -60,7 +69,28 @@ class Stream:
             yield offset, None if skipped else rest
 
 
+def other_format(data: bytes) -> str | None:
+    """The name of the format that a file or record is in, if it is a known one that is not read.
+
+    >>> other_format(b"TY  - BOOK")
+    'RIS'
+    """
+    start = data[:_FORMAT_BYTES].decode("latin-1")
+    patterns: dict[str, str] = table("formats")["other"]
+    return next((name for name, pattern in patterns.items() if re.search(pattern, start)), None)
+
+
+def _wide_charset(head: bytes, named: str | None) -> str | None:
+    """The form of UTF-16 or UTF-32 that a file is in, by its first bytes or else by the user."""
+    if shown := wide_encoding(head):
+        return shown
+    if named in ("utf-16", "utf-32"):  # With no byte order mark, take the order of Windows.
+        return f"{named}-le"
+    return named if named and named.startswith(("utf-16", "utf-32")) else None
+
+
 def _stated_encoding(head: bytes) -> str | None:
+    """The set that an XML declaration names, if that tells more than detection would."""
     if not (declaration := _XML_ENCODING.match(head)):
         return None
     try:

@@ -17,20 +17,19 @@ from unimarc_edm.common.messages import phrase, tr
 from unimarc_edm.common.strings import NOT_IN_XML
 from unimarc_edm.marc.containers.stream import Stream, Window
 
-_RECORD_TAG = re.compile(rb"</?(?:[\w.-]{1,64}+:)?[Rr](?:ecord|ECORD)[\s>/]")
+_RECORD_TAG = re.compile(rb"</?(?:[\w.-]{1,64}+:)?[Rr](?:ecord|ECORD)[\s>/]")  # </marc:record>
 _NOTICE_TAG = re.compile(rb"</?(?:[\w.-]{1,64}+:)?notice[\s>/]")
-_ANY_TAG = re.compile(rb"<(/?)[A-Za-z_][^<>]*?(/?)>")
+_ANY_TAG = re.compile(rb"<(/?)[A-Za-z_][^<>]*?(/?)>")  # <a>, </a> or <a/>
 _TAG_END = re.compile(rb"[<>]")
-_SECTIONS = (
-    (b"<!--", b"-->", re.compile(rb"<!--|-->")),
-    (b"<![CDATA[", b"]]>", re.compile(rb"<!\[CDATA\[|\]\]>")),
-)
+_COMMENT_EDGE = re.compile(rb"<!--|-->")
+_CDATA_EDGE = re.compile(rb"<!\[CDATA\[|\]\]>")
 _COMMENT = re.compile(rb"<!--(?:(?!<!--).)*?-->", re.S)
-_ROOT = re.compile(rb"<([A-Za-z_][\w.:-]*)[^<>]*?(/?)>")
-_PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]{0,63}):[A-Za-z_]", re.A)
-_CONTROL_REFERENCE = re.compile(
+_ROOT = re.compile(rb"<([A-Za-z_][\w.:-]*)[^<>]*?(/?)>")  # The first start tag, with its name.
+_PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]{0,63}):[A-Za-z_]", re.A)  # <marc:record
+_CONTROL_REFERENCE = re.compile(  # &#x1B; and the others that XML 1.0 forbids.
     r"&#(?:x0*(?:1?[0-8bcef]|1[9ad])|0*(?:[0-8]|1[124-9]|2\d|3[01]));", re.I
 )
+_PLACE_IN_MESSAGE = re.compile(r",? line \d+(?:, column \d+)?| and segment")  # lxml's own.
 _TOO_DEEP = phrase("its XML is nested deeper than the limit of {limit}", limit=limits.NESTING_DEPTH)
 _PARSER = etree.XMLParser(
     resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
@@ -44,6 +43,9 @@ class Segment(NamedTuple):
     data: bytes | None
     is_opened: bool  # It starts with <record>.
     is_closed: bool  # It ends with </record>.
+
+
+NO_SEGMENT = Segment(line=1, data=b"", is_opened=False, is_closed=False)  # Before the first.
 
 
 def tag_pattern(names: str, rest: str = r"[\s>/]") -> re.Pattern[bytes]:
@@ -60,7 +62,7 @@ def segments(stream: Stream) -> Iterator[Segment]:
     while window.data or window.grow():
         line = window.line
         is_opened = bool(record_tag.match(window.data)) and window.data[1:2] != b"/"
-        end = _next_tag(window, record_tag, 1 if is_opened else 0, is_opened)
+        end = _next_tag(window, record_tag, is_opened)
         if end is None and window.is_full:
             window.skip_to(record_tag)
             yield Segment(line, None, is_opened, False)
@@ -69,7 +71,9 @@ def segments(stream: Stream) -> Iterator[Segment]:
         if end is not None and is_closed:
             end = window.find(_TAG_END, end + 1)
             is_closed = end is not None and window.data[end : end + 1] == b">"
-        data = window.take(len(window.data) if end is None else end + is_closed)
+        if end is None:
+            end = len(window.data)
+        data = window.take(end + 1 if is_closed else end)
         yield Segment(
             line, data if len(data) <= limits.RECORD_BYTES else None, is_opened, is_closed
         )
@@ -83,31 +87,48 @@ def _record_tag(head: bytes) -> re.Pattern[bytes]:
 
 def depth_after(start: bytes) -> int:
     """How many elements are open after the start of a document."""
-    tags = _ANY_TAG.findall(without_comments(start))
-    return max(sum(-1 if closes else not is_empty for closes, is_empty in tags), 0)
+    depth = 0
+    for is_end_tag, is_empty in _ANY_TAG.findall(without_comments(start)):
+        if is_end_tag:
+            depth -= 1
+        elif not is_empty:
+            depth += 1
+    return max(depth, 0)
 
 
-def _next_tag(
-    window: Window, record_tag: re.Pattern[bytes], start: int, is_opened: bool
-) -> int | None:
-    """Where the next record tag stands, outside comments and CDATA sections."""
+def _next_tag(window: Window, record_tag: re.Pattern[bytes], is_in_record: bool) -> int | None:
+    """Where the next record tag is, outside comments and CDATA sections."""
+    start = 1 if is_in_record else 0
     while (tag := window.find(record_tag, start)) is not None:
-        for opener, closer, either in _SECTIONS if is_opened else _SECTIONS[:1]:
-            opened = window.data.rfind(opener, start, tag)
-            if opened < 0 or window.data.find(closer, opened, tag) >= 0:
-                continue
-            if opener == b"<!--" and window.data.rfind(b"<![CDATA[", 0, opened) > window.data.rfind(
-                b"]]>", 0, opened
-            ):
-                continue
-            # A section that opens again before it closes was cut off, and hides nothing.
-            end = window.find(either, tag)
-            if end is not None and window.data.startswith(closer, end):
-                start = end
-                break
-        else:
+        end = _end_of_comment(window, start, tag)
+        if end is None and is_in_record:
+            end = _end_of_cdata(window, start, tag)
+        if end is None:
             return tag
+        start = end
     return None
+
+
+def _end_of_comment(window: Window, start: int, tag: int) -> int | None:
+    """Where the comment ends that opens after `start` and hides a tag, if there is one."""
+    data = window.data
+    opened = data.rfind(b"<!--", start, tag)
+    if opened < 0 or data.find(b"-->", opened, tag) >= 0:
+        return None
+    if data.rfind(b"<![CDATA[", 0, opened) > data.rfind(b"]]>", 0, opened):  # It is only text.
+        return None
+    end = window.find(_COMMENT_EDGE, tag)
+    # One that opens again before it closes was cut off, and hides nothing.
+    return end if end is not None and data.startswith(b"-->", end) else None
+
+
+def _end_of_cdata(window: Window, start: int, tag: int) -> int | None:
+    """As `_end_of_comment`, for a CDATA section."""
+    opened = window.data.rfind(b"<![CDATA[", start, tag)
+    if opened < 0 or window.data.find(b"]]>", opened, tag) >= 0:
+        return None
+    end = window.find(_CDATA_EDGE, tag)
+    return end if end is not None and window.data.startswith(b"]]>", end) else None
 
 
 def without_comments(data: bytes) -> bytes:
@@ -125,7 +146,7 @@ def ends_early(stream: Stream, last: Segment) -> bool:
 
 def element(text: str, findings: list[Finding], depth: int = 0) -> etree._Element:
     """Parse one segment on its own, or raise `RecordError`. `depth` elements stand round it."""
-    root = _mended(text, findings)
+    root = _parse_leniently(text, findings)
     room = limits.NESTING_DEPTH - depth
     if room <= 0 or _has_depth(room)(root):
         raise RecordError(str(_TOO_DEEP))
@@ -138,7 +159,8 @@ def _has_depth(levels: int) -> etree.XPath:
     return etree.XPath(f"boolean({'/'.join('*' * levels)})", regexp=False)
 
 
-def _mended(text: str, findings: list[Finding]) -> etree._Element:
+def _parse_leniently(text: str, findings: list[Finding]) -> etree._Element:
+    """Parse a segment, if need be without its control characters."""
     try:
         # Namespaces were declared outside the segment, and nothing here depends on them.
         prefix = _PREFIX.match(text)
@@ -152,7 +174,7 @@ def _mended(text: str, findings: list[Finding]) -> etree._Element:
     except etree.XMLSyntaxError as error:
         if "Excessive depth" in error.msg:  # The parser's own limit, which is higher.
             raise RecordError(str(_TOO_DEEP)) from None
-        cause = re.sub(r",? line \d+(?:, column \d+)?| and segment", "", error.msg).strip()
+        cause = _PLACE_IN_MESSAGE.sub("", error.msg).strip()
         raise RecordError(
             tr(
                 "its XML is damaged in its line {line} ({english})",

@@ -13,7 +13,7 @@ from unimarc_edm.common.findings import Finding
 from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.marc.containers.stream import Stream
-from unimarc_edm.sources.omeka.paging import KEY, PAGING, Arguments, PagedList, answered
+from unimarc_edm.sources.omeka.paging import KEY, PAGING, Arguments, PagedList, resources_in_answer
 from unimarc_edm.sources.omeka.resources import (
     KINDS,
     Resource,
@@ -31,11 +31,11 @@ from unimarc_edm.sources.omeka.resources import (
 if TYPE_CHECKING:
     from unimarc_edm.common.http import Server
 
-_API = re.compile(
+_API = re.compile(  # https://example.org/api/items/5?item_set_id=2
     r"(https?://[^?#]*/api)(?:/(items|item_sets|media)(/\d+)?)?/?(?:\?(?!.*\bverb=)(.*))?", re.I
 )
+# [{…"o:id": or {"errors":
 _SIGNATURE = re.compile(rb'\s*[\[{].*?"o:(?:id|is_public)"\s*:|\s*\{\s*"errors"\s*:', re.S)
-_DOUBTS = ("bad-bytes", "charset-doubt")
 _HIDDEN = (401, 403, 404, 410)  # How a server answers for what is private or deleted.
 
 
@@ -61,17 +61,16 @@ def saved(stream: Stream, size: int | None = None) -> Iterator[Resource]:
         data += block
     findings: list[Finding] = []
     text, _ = stream.detector.decode(bytes(data), findings)
-    if doubt := next(
-        (found for found in findings if found.code in _DOUBTS or found.severity == "error"), None
-    ):
-        # Its particulars are not shown: they may be private.
-        raise InputError(
-            tr(
-                "{file}: {cause}. Save it as UTF-8, or use --encoding.",
-                file=stream.name,
-                cause=doubt.explanation[0],
+    for found in findings:
+        if found.code == "bad-bytes" or found.severity == "error":
+            cause = found.explanation[0]  # Its particulars are not shown: they may be private.
+            raise InputError(
+                tr(
+                    "{file}: {cause}. Save it as UTF-8, or use --encoding.",
+                    file=stream.name,
+                    cause=cause,
+                )
             )
-        )
     return resources_in(text, stream.name)
 
 
@@ -115,13 +114,17 @@ class _Site:
 
     def search(self, kind: str, filters: Arguments) -> Iterator[Resource]:
         arguments = [*filters, *self._key]
-        return self._kept(PagedList(self._server, f"{self._api}/{kind}", arguments, self._per_page))
+        return self._remembered(
+            PagedList(self._server, f"{self._api}/{kind}", arguments, self._per_page)
+        )
 
     def read(self, path: str, may_be_hidden: bool = False) -> Iterator[Resource]:
         address = f"{self._api}/{path}"
         answer = self._server.get(address, self._key)
         if not (may_be_hidden and answer.status in _HIDDEN):
-            yield from self._kept(answered(answer, without_credentials(address), self._key))
+            yield from self._remembered(
+                resources_in_answer(answer, without_credentials(address), self._key)
+            )
 
     def needed(self, asked: str, is_part: bool, wants_files: bool) -> Iterator[Resource]:
         """The media of what was fetched, the resources that it links to, and their items."""
@@ -133,11 +136,12 @@ class _Site:
             for name in properties_of(resource):
                 for value in public_values(resource, name):
                     kind = text_in(value, "value_resource_name")
-                    yield from self._missing(kind, text_in(value, "value_resource_id"))
+                    yield from self._read_if_new(kind, text_in(value, "value_resource_id"))
         for resource in self._public():  # A medium is public only if its item is.
-            yield from self._missing("items", id_of(resource.get("o:item")))
+            yield from self._read_if_new("items", id_of(resource.get("o:item")))
 
     def _media(self) -> Iterator[Resource]:
+        """The media of the public items that were fetched, item by item."""
         for item in self._public():
             if item.get("o:media") == []:
                 continue
@@ -152,7 +156,7 @@ class _Site:
             if not is_filtered:  # The server does not know item_id, and has sent them all.
                 return
 
-    def _missing(self, kind: str, key: str) -> Iterator[Resource]:
+    def _read_if_new(self, kind: str, key: str) -> Iterator[Resource]:
         if is_id(key) and key not in self._fetched and key not in self._tried:
             self._tried.add(key)
             path = f"{kind if kind in KINDS.values() else 'items'}/{key}"
@@ -161,7 +165,7 @@ class _Site:
     def _public(self) -> list[Resource]:
         return list(filter(is_public, self._fetched.values()))
 
-    def _kept(self, resources: Iterable[Resource]) -> Iterator[Resource]:
+    def _remembered(self, resources: Iterable[Resource]) -> Iterator[Resource]:
         for resource in resources:
             self._fetched[id_of(resource)] = resource
             yield resource

@@ -1,4 +1,4 @@
-"""What an Omeka S item and its media say, and the statements that take it to EDM unblurred."""
+"""The Dublin Core of an Omeka S item and its media, as statements for EDM."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -9,9 +9,9 @@ from unimarc_edm.common.strings import quoted
 from unimarc_edm.edm.graph import CHO, WEB_RESOURCE
 from unimarc_edm.edm.schema import properties_by_class
 from unimarc_edm.sources.omeka import files, kinds
-from unimarc_edm.sources.omeka.repository import Repository
+from unimarc_edm.sources.omeka.public_resources import PublicResources
 from unimarc_edm.sources.omeka.resources import Resource, properties_of, public_values
-from unimarc_edm.sources.omeka.values import Value
+from unimarc_edm.sources.omeka.values import PropertyValue
 from unimarc_edm.sources.statements import Statement
 from unimarc_edm.values import rights
 from unimarc_edm.values.text import visible
@@ -32,11 +32,11 @@ class Description:
         self,
         item: Resource,
         media: list[Resource],
-        repository: Repository,
+        resources: PublicResources,
         options: Mapping[str, Any],
         findings: list[Finding],
     ) -> None:
-        self._item, self._media, self._repository = item, media, repository
+        self._item, self._media, self._resources = item, media, resources
         self._targets: Mapping[str, str] = options["properties"]
         self._findings = findings
         self.values = self._values_of(item)
@@ -44,40 +44,46 @@ class Description:
         for name, values in self._inherited.items():
             self.values[name] = self.values.get(name, []) + values
 
-    def statements(self, twins: Mapping[tuple[str, Value], str]) -> Iterator[Statement]:
-        """`twins` has the fingerprint of the field that holds a property's value, if one does."""
+    def statements(
+        self, fingerprints: Mapping[tuple[str, PropertyValue], str]
+    ) -> Iterator[Statement]:
+        """The statements about the item and its files.
+
+        `fingerprints` names the UNIMARC field that holds a property's value, where one does.
+        """
         for name, values in self.values.items():
             target = self._target(name, CHO)
             if target is None:
                 self._report(name)
             elif name != "dcterms:language":  # The 101 has it, as a code.
                 for value in values:
-                    yield from _statements(target, value, twin=twins.get((name, value), ""))
+                    yield from _statements(target, value, fingerprints.get((name, value), ""))
         name = kinds.class_of(self._item)
         if name.startswith(tuple(_RULES["named_classes"])):
             yield Statement("dc:type", kinds.in_words(name), "en")
         for medium in self._media:
             yield from self._about_file(medium)
 
-    def _values_of(self, resource: Resource) -> dict[str, list[Value]]:
+    def _values_of(self, resource: Resource) -> dict[str, list[PropertyValue]]:
         found = {}
         for name in properties_of(resource):
             if self._targets.get(name) == "":  # The settings leave it out.
                 continue
-            if values := self._repository.values(resource, name, self._findings):
+            if values := self._resources.values(resource, name, self._findings):
                 found[name] = values
             for value in public_values(resource, name):
                 if isinstance(notes := value.get("@annotation"), dict) and properties_of(notes):
                     self._report(f"{name} @annotation")
         licences = found.get(_LICENCE, [])
-        if not any(map(statement_in, licences)):
+        if not any(map(rights_statement_in, licences)):
             self._findings += (
                 finding("omeka-licence-unknown", quoted(each.uri or each.plain))
                 for each in licences
             )
         return found
 
-    def _from_sole_medium(self) -> dict[str, list[Value]]:
+    def _from_sole_medium(self) -> dict[str, list[PropertyValue]]:
+        """The values, such as a creator or rights, that the item lacks and its medium has."""
         own, offered = properties_of(self._item), self._values_of(self._media[0])
         names = [
             name
@@ -110,26 +116,31 @@ class Description:
         self._findings.append(finding("omeka-unmapped", name))
 
 
-def statement_in(value: Value) -> str | None:
+def rights_statement_in(value: PropertyValue) -> str | None:
     """The rights statement that a value is, names or links to, if Europeana accepts it."""
     texts = [value.uri, value.plain, *rights.URI_IN_TEXT.findall(value.text)]
     uris = list(filter(None, map(rights.accepted, filter(None, texts))))
     return rights.most_restrictive(uris) if uris else None
 
 
-def _rights_in(values: Mapping[str, list[Value]]) -> list[str]:
+def _rights_in(values: Mapping[str, list[PropertyValue]]) -> list[str]:
     stated = (value for name in _RIGHTS for value in values.get(name, ()))
-    return list(filter(None, map(statement_in, stated)))
+    return list(filter(None, map(rights_statement_in, stated)))
 
 
-def _statements(target: str, value: Value, twin: str = "", file: str = "") -> Iterator[Statement]:
-    uri = visible(value.uri)
-    if target == "dc:rights" and statement_in(value):  # edm:rights has the link.
+def _statements(
+    target: str, value: PropertyValue, fingerprint: str = "", file: str = ""
+) -> Iterator[Statement]:
+    """A statement for a value and for each of its translations."""
+    blank, uri = Statement(target, twin=fingerprint, file=file), visible(value.uri)
+    if target == "dc:rights" and rights_statement_in(value):  # edm:rights has the link.
         uri = ""
-        value = Value("") if rights.URI_IN_TEXT.fullmatch(value.plain) else value
+        value = PropertyValue("") if rights.URI_IN_TEXT.fullmatch(value.plain) else value
     is_link = address_of(uri) is not None
     for each in (value, *value.translations):
-        text = each.plain or ("" if is_link else uri)
-        yield Statement(target, text, each.language, uri if is_link else "", twin, file)
+        if is_link:
+            yield blank._replace(text=each.plain, language=each.language, uri=uri)
+        else:
+            yield blank._replace(text=each.plain or uri, language=each.language)
     if uri and not is_link and value.plain and target == "dc:identifier":
-        yield Statement(target, uri, twin=twin, file=file)
+        yield blank._replace(text=uri)

@@ -8,13 +8,13 @@ from unimarc_edm.common.data import table
 from unimarc_edm.common.errors import SettingsError
 from unimarc_edm.common.strings import fold
 from unimarc_edm.sources.omeka.resources import KINDS, Resource, text_in, types_of
-from unimarc_edm.sources.omeka.values import Value
+from unimarc_edm.sources.omeka.values import PropertyValue
 from unimarc_edm.values.urls import type_by_suffix
 from unimarc_edm.values.vocabulary import Concept, scheme
 
 _RULES = table("omeka-types")
-_WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_BEFORE_NAME = re.compile(r".*[:/#](?:E\d+_)?")  # CIDOC CRM numbers its classes.
+_WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")  # Inside VisualArtwork.
+_BEFORE_NAME = re.compile(r".*[:/#](?:E\d+_)?")  # bibo:, or crm:E21_
 
 
 def class_of(resource: Resource) -> str:
@@ -32,7 +32,7 @@ def in_words(name: str) -> str:
 
 
 def other_than_object(
-    item: Resource, stated: list[Value], media: list[Resource], classes: Mapping[str, str]
+    item: Resource, stated: list[PropertyValue], media: list[Resource], classes: Mapping[str, str]
 ) -> str | None:
     """The class or `dcterms:type` by which an item is a person, a place or a concept."""
     if name := class_of(item):
@@ -44,7 +44,7 @@ def other_than_object(
 
 
 def resource_type(
-    item: Resource, stated: list[Value], media: list[Resource], classes: Mapping[str, str]
+    item: Resource, stated: list[PropertyValue], media: list[Resource], classes: Mapping[str, str]
 ) -> Concept:
     """By the item's class, else by its `dcterms:type`, else by its main medium."""
     types, name = scheme("resource-types"), class_of(item)
@@ -59,7 +59,7 @@ def resource_type(
     return found
 
 
-def _names(stated: Iterable[Value]) -> list[str]:
+def _names(stated: Iterable[PropertyValue]) -> list[str]:
     return [value.plain or in_words(value.uri) for value in stated]
 
 

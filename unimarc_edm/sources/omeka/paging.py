@@ -83,7 +83,7 @@ class PagedList:
         answer = self._server.get(self._address, [*paging, *self._arguments])
         total = answer.headers.get("Omeka-S-Total-Results", "")
         return _ListPage(
-            answered(
+            resources_in_answer(
                 answer,
                 tr("{address}, page {page}", address=self._name, page=number),
                 self._arguments,
@@ -92,7 +92,7 @@ class PagedList:
         )
 
 
-def answered(answer: "Page", name: str, arguments: Arguments) -> list[Resource]:
+def resources_in_answer(answer: "Page", name: str, arguments: Arguments) -> list[Resource]:
     """The resources in a server's answer; else `InputError`."""
     text = answer.content.decode("utf-8", "replace")
     if '"errors"' in text[:100]:  # The server's message may quote the key.

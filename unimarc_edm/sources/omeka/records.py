@@ -17,8 +17,8 @@ from unimarc_edm.marc.record import Record
 from unimarc_edm.sources.draft import Draft, general_data
 from unimarc_edm.sources.language_names import codes_of
 from unimarc_edm.sources.omeka import files, kinds
-from unimarc_edm.sources.omeka.description import Description, statement_in
-from unimarc_edm.sources.omeka.repository import Repository
+from unimarc_edm.sources.omeka.description import Description, rights_statement_in
+from unimarc_edm.sources.omeka.public_resources import PublicResources
 from unimarc_edm.sources.omeka.resources import (
     KINDS,
     Resource,
@@ -28,31 +28,31 @@ from unimarc_edm.sources.omeka.resources import (
     text_in,
     types_of,
 )
-from unimarc_edm.sources.omeka.values import Value
+from unimarc_edm.sources.omeka.values import PropertyValue
 from unimarc_edm.sources.statements import NOT_AN_OBJECT, Statement, fields_of, fingerprint
 from unimarc_edm.values import dates, languages
 from unimarc_edm.values.urls import address_of
 
-_DAY = re.compile(r"\d{4}-\d\d-\d\d")
-_SHARED = ("099",)  # Fixes add to it, and that must not void what its values say.
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")  # 2018-02-21
+_CHANGED_BY_FIXES = ("099",)  # Its fingerprint would not last.
 
 
 def entries(
-    repository: Repository, settings: Settings, for_edm: bool, note: Callable[[Finding], object]
+    resources: PublicResources, settings: Settings, for_edm: bool, note: Callable[[Finding], object]
 ) -> Iterator[Entry]:
-    """A record for each item set, item and medium; for EDM, a standard one for each item."""
-    if repository.is_empty:
+    """A record for each item set, item and medium. `for_edm` gives a standard one for each item."""
+    if resources.is_empty:
         return
     _check_properties(settings.omeka["properties"])
-    if for_edm and not any(repository.asked("items")):
+    if for_edm and not any(resources.asked("items")):
         note(finding("omeka-no-items"))
-    maker = _StandardMaker if settings.standard or for_edm else _Maker
+    maker = _StandardRecordMaker if settings.standard or for_edm else _TableRecordMaker
     for kind in ["items"] if for_edm else KINDS.values():
-        for where, resource in repository.asked(kind):
+        for where, resource in resources.asked(kind):
             if resource is None:
                 yield Entry(where, Record("00000nam  2200000   450 ", [], [finding("private")]))
             else:
-                record = maker(resource, repository, settings).record()
+                record = maker(resource, resources, settings).record()
                 yield Entry(f"{where}, id {id_of(resource)}", record)
 
 
@@ -66,11 +66,11 @@ def _check_properties(targets: dict[str, str]) -> None:
             )
 
 
-class _Maker:
+class _TableRecordMaker:
     """Makes the record of one resource, as the table has it."""
 
-    def __init__(self, resource: Resource, repository: Repository, settings: Settings) -> None:
-        self.resource, self.repository, self.options = resource, repository, settings.omeka
+    def __init__(self, resource: Resource, resources: PublicResources, settings: Settings) -> None:
+        self.resource, self.resources, self.options = resource, resources, settings.omeka
         self.kind = kind_of(resource)
         self.language = next(iter(languages.codes(settings.cataloguing_language or "")), "und")
         self.draft = Draft(id_of(resource), table("omeka")["indicators"])
@@ -90,19 +90,21 @@ class _Maker:
         return self.finished("a")
 
     def add(self, row: dict[str, Any], target: str, text: str) -> Field:
+        """Add a text as a subfield or as a field of its own, as its row of the table says."""
         if row["repeat"] != "field" and target[:3] == row.get("to", target)[:3]:
             return self.draft.merge(target, text)
         beside = [(code, self.options[name]) for code, name in row.get("beside", {}).items()]
         return self.draft.add(target, text, beside)
 
-    def values(self, name: str) -> list[Value]:
+    def values(self, name: str) -> list[PropertyValue]:
+        """The values for a row of the table: a setting, one of Omeka's dates, or a property."""
         if name in self.options:
             text = self.options[name].replace("{id}", id_of(self.resource))
-            return [Value(text)] if text else []
+            return [PropertyValue(text)] if text else []
         if name in ("created", "modified"):
             day = _DAY.match(text_in(self.resource.get(f"o:{name}"), "@value"))
-            return [Value(day[0])] if day else []
-        return self.repository.values(self.resource, name, self.draft.findings)
+            return [PropertyValue(day[0])] if day else []
+        return self.resources.values(self.resource, name, self.draft.findings)
 
     def report_unmapped(self, rows: list[dict[str, Any]]) -> None:
         mapped = {row["from"] for row in rows}
@@ -110,63 +112,69 @@ class _Maker:
         self.draft.findings += (finding("omeka-not-in-table", name) for name in unmapped)
 
     def finished(self, type_and_level: str) -> Record:
+        """The record, with its field 100, and with these codes at leader/6-7."""
         created = "".join(self.draft.values("099$c")).replace("-", "")
         stated = (text for text in self.draft.values("214$d") if not text.startswith("-"))
         year = next(filter(None, map(dates.year, stated)), "")
-        date_type = "d" if year.isdigit() else "f" if year else "u"
+        if year.isdigit():
+            date_type = "d"  # In one year.
+        elif year:
+            date_type = "f"  # Uncertain.
+        else:
+            date_type = "u"  # Unknown.
         self.draft.add("100$a", general_data(created, date_type, year, "", "u", self.language))
         level = "c" if self.kind == "item_sets" else type_and_level[1:] or "m"
         return self.draft.record(f"00000n{type_and_level[0]}{level}  2200000   450 ")
 
 
-class _StandardMaker(_Maker):
+class _StandardRecordMaker(_TableRecordMaker):
     """Makes a record with standard subfields, links, and the statements for EDM."""
 
-    def __init__(self, resource: Resource, repository: Repository, settings: Settings) -> None:
-        super().__init__(resource, repository, settings)
+    def __init__(self, resource: Resource, resources: PublicResources, settings: Settings) -> None:
+        super().__init__(resource, resources, settings)
         findings, classes = self.draft.findings, self.options["classes"]
-        self._media = [resource] if self.kind == "media" else repository.media(resource, findings)
-        stated = repository.values(resource, "dcterms:type", findings)
+        self._media = [resource] if self.kind == "media" else resources.media(resource, findings)
+        stated = resources.values(resource, "dcterms:type", findings)
         self._type = kinds.resource_type(resource, stated, self._media, classes)
-        self._instead = (
+        self._class_if_no_object = (
             kinds.other_than_object(resource, stated, self._media, classes)
             if self.kind == "items"
             else next(each for each in types_of(resource) if each in KINDS)
         )
         self._description = (
             None
-            if self._instead
-            else Description(resource, self._media, repository, self.options, findings)
+            if self._class_if_no_object
+            else Description(resource, self._media, resources, self.options, findings)
         )
 
     def record(self) -> Record:
-        holders = {
-            (row["from"], value): field
-            for row in self.rows
-            for index, value in enumerate(self.values(row["from"]))
-            if (field := self._add_value(row, value, is_first=index == 0)) is not None
-        }
+        fields = {}
+        for row in self.rows:
+            for index, value in enumerate(self.values(row["from"])):
+                if (field := self._add_value(row, value, is_first=index == 0)) is not None:
+                    fields[row["from"], value] = field
         self._add_links()
         if self._description is None:
-            statements = [Statement(NOT_AN_OBJECT, self._instead or "")]
+            statements = [Statement(NOT_AN_OBJECT, self._class_if_no_object or "")]
             if self.kind != "items":
                 self.report_unmapped(self.rows)
         else:
-            twins = {
+            fingerprints = {
                 key: fingerprint(field)
-                for key, field in holders.items()
-                if field.tag not in _SHARED
+                for key, field in fields.items()
+                if field.tag not in _CHANGED_BY_FIXES
             }
-            statements = [*self._description.statements(twins), *self._manifests()]
+            statements = [*self._description.statements(fingerprints), *self._manifests()]
         self.draft.extend(field for each in statements for field in fields_of(each))
         return self.finished(self._type.facts["leader"].split()[0])
 
-    def values(self, name: str) -> list[Value]:
+    def values(self, name: str) -> list[PropertyValue]:
         if self._description is not None and ":" in name:
             return self._description.values.get(name, [])
         return super().values(name)
 
-    def _add_value(self, row: dict[str, Any], value: Value, is_first: bool) -> Field | None:
+    def _add_value(self, row: dict[str, Any], value: PropertyValue, is_first: bool) -> Field | None:
+        """Add a value where standard UNIMARC has it. Give the field that holds it whole."""
         target, text = row.get("standard") or row["to"], value.plain or value.uri
         if not text:
             return None
@@ -174,7 +182,7 @@ class _StandardMaker(_Maker):
             for code in codes_of(value.uri) or codes_of(text) or [text]:
                 self.draft.merge(target, code)
             return None
-        if row.get("uri") == "371$a" and (statement := statement_in(value)):
+        if row.get("uri") == "371$a" and (statement := rights_statement_in(value)):
             return self.draft.add("371$a", statement)
         if "uri" in row and (link := "" if value.is_linked else value.uri or address_of(text)):
             return self.draft.add(row["uri"], link)

@@ -15,7 +15,7 @@ KINDS = {"o:ItemSet": "item_sets", "o:Item": "items", "o:Media": "media"}
 _DECODER = json.JSONDecoder(strict=False)
 _NOT_BLANK = re.compile(r"[^\s\ufeff\x1a]")
 _ID = re.compile("[0-9]{1,18}")
-_PROPERTY = re.compile(r"(?!o:|o-)[\w.-]+:[\w.-]+")  # The rest is Omeka's own, or a module's.
+_PROPERTY = re.compile(r"(?!o:|o-)[\w.-]+:[\w.-]+")  # dcterms:title, but not Omeka's own o:title.
 
 
 def resources_in(text: str, name: str) -> Iterator[Resource]:
@@ -35,6 +35,7 @@ def resources_in(text: str, name: str) -> Iterator[Resource]:
 
 
 def _decoded(text: str, start: int, name: str) -> tuple[Any, int]:
+    """The JSON value at `start`, and where it ends."""
     too_deep = f"{name}: its JSON is nested deeper than the limit of {limits.NESTING_DEPTH}."
     try:
         value, end = _DECODER.raw_decode(text, start)

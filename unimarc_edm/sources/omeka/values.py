@@ -12,17 +12,17 @@ _INLINE = "a|abbr|b|cite|code|em|font|i|mark|q|s|small|span|strong|sub|sup|u"
 _BLOCKS = "blockquote|div|h[1-6]|li|ol|p|table|td|ul"
 # Imports often leave HTML in a plain value. Only an end tag proves it: "<1900>" is text.
 _MARKUP = re.compile(rf"</(?:{_INLINE}|{_BLOCKS})>|<br ?/?>", re.I)
-_TAG = re.compile(r"([A-Za-z]{2,3})((?:-[A-Za-z0-9]{1,8})*)")
+_LANGUAGE_TAG = re.compile(r"([A-Za-z]{2,3})((?:-[A-Za-z0-9]{1,8})*)")  # pt-BR
 
 
-class Value(NamedTuple):
+class PropertyValue(NamedTuple):
     """A public value. `text` is empty for a URI that has no label."""
 
     text: str
     uri: str = ""
     language: str = ""
     is_html: bool = False
-    translations: tuple["Value", ...] = ()  # A linked resource's name in other languages.
+    translations: tuple["PropertyValue", ...] = ()  # A linked resource's name in other languages.
     is_linked: bool = False  # The text is another resource's name.
 
     @property
@@ -32,12 +32,12 @@ class Value(NamedTuple):
         return re.sub("  +", " ", visible(text))
 
 
-def value_of(value: Json) -> Value:
-    """A literal or a URI. They are told by their keys, since modules add types."""
+def value_of(value: Json) -> PropertyValue:
+    """A literal or a URI. Its keys say which, since modules add types of their own."""
     text = text_in(value, "@value") or text_in(value, "o:label")
     is_html = text_in(value, "type") in ("html", "xml") or bool(_MARKUP.search(text))
     language = text_in(value, "@language") or text_in(value, "o:lang")
-    return Value(text, text_in(value, "@id"), _language_tag(language), is_html)
+    return PropertyValue(text, text_in(value, "@id"), _language_tag(language), is_html)
 
 
 def _language_tag(typed: str) -> str:
@@ -46,7 +46,7 @@ def _language_tag(typed: str) -> str:
     >>> _language_tag("pt_BR"), _language_tag("fre"), _language_tag("?")
     ('pt-BR', 'fr', '')
     """
-    parts = _TAG.fullmatch(typed.replace("_", "-"))
+    parts = _LANGUAGE_TAG.fullmatch(typed.replace("_", "-"))
     tag = languages.tag(parts[1] if parts else typed) if typed else None
     return tag + (parts[2] if parts else "") if tag else ""
 

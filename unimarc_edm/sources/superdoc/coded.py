@@ -8,38 +8,51 @@ from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import finding
 from unimarc_edm.common.messages import Phrase, phrase
 from unimarc_edm.sources.draft import Draft, general_data
-from unimarc_edm.sources.superdoc.elements import Elements, key, keyed, parts_of, unknown
+from unimarc_edm.sources.superdoc.elements import (
+    SuperdocRecord,
+    by_plain_name,
+    parts_of,
+    plain_name,
+    unknown_value,
+)
 from unimarc_edm.values import dates
 
 _MIXED = "multimedia"
-_Row = dict[str, Any]
+_Codes = dict[str, Any]  # What a table gives for one note or nature.
 
 
-def exclusion(elements: Elements) -> str | Phrase | None:
+def exclusion(elements: SuperdocRecord) -> str | Phrase | None:
     """The type that keeps a record from being migrated, if it has one."""
-    types = set(map(key, elements.types))
-    excluded = (name for name in table("superdoc")["excluded"] if key(name) in types)
+    types = set(map(plain_name, elements.types))
+    excluded = (name for name in table("superdoc")["excluded"] if plain_name(name) in types)
     return next(excluded, None) if types else phrase("no type")
 
 
-def leader(elements: Elements, draft: Draft) -> str:
-    """Position 6 is by the types, else the natures: first all together, then one by one."""
-    codes = keyed("record_types")
-    known = {*codes, *keyed("natures"), _MIXED}
-    draft.findings += (unknown("type", name) for name in elements.types if key(name) not in known)
+def leader(elements: SuperdocRecord, draft: Draft) -> str:
+    """The leader. Its type of record is looked up by the types, or else by the natures.
+
+    Several of those are tried all together, and then one by one.
+    """
+    codes = by_plain_name("record_types")
+    known = {*codes, *by_plain_name("natures"), _MIXED}
+    draft.findings += (
+        unknown_value("type", name) for name in elements.types if plain_name(name) not in known
+    )
     names = [
         name
         for values in (elements.types, elements.natures)
         for name in (";".join(values), *values)
     ]
-    otherwise = "m" if _MIXED in map(key, elements.types) else "a"
-    record_type = next(filter(None, (codes.get(key(name)) for name in names)), otherwise)
-    is_brief = key(elements.options["brief_origin"]) in map(key, elements.of("origin"))
+    otherwise = "m" if _MIXED in map(plain_name, elements.types) else "a"
+    record_type = next(filter(None, (codes.get(plain_name(name)) for name in names)), otherwise)
+    is_brief = plain_name(elements.options["brief_origin"]) in map(
+        plain_name, elements.of("origin")
+    )
     return f"00000c{record_type}m0 2200000{'2' if is_brief else ' '}  450 "
 
 
-def add_coded_fields(elements: Elements, draft: Draft) -> None:
-    """Add them all."""
+def add_coded_fields(elements: SuperdocRecord, draft: Draft) -> None:
+    """Add 100, 105 and 106, and a 181, 182 and 183 for each part of the document."""
     notes = _rows("note", parts_of(elements.of("notes"), r";|,|\n|\\n"), draft)
     natures = _rows("nature", elements.natures, draft)
     draft.add("100$a", _general_data(elements, draft))
@@ -51,19 +64,28 @@ def add_coded_fields(elements: Elements, draft: Draft) -> None:
             draft.add(f"{tag}$6", f"z{number:02}", [(code, value), ("2", source)])
 
 
-def _rows(what: str, values: list[str], draft: Draft) -> list[_Row]:
-    rows = keyed(f"{what}s")
-    draft.findings += (unknown(what, value) for value in values if key(value) not in rows)
-    return [rows[each] for each in map(key, values) if each in rows]
+def _rows(what: str, values: list[str], draft: Draft) -> list[_Codes]:
+    """The codes for some notes or natures. An unknown one gives a finding."""
+    rows = by_plain_name(f"{what}s")
+    draft.findings += (
+        unknown_value(what, value) for value in values if plain_name(value) not in rows
+    )
+    return [rows[each] for each in map(plain_name, values) if each in rows]
 
 
-def _general_data(elements: Elements, draft: Draft) -> str:
+def _general_data(elements: SuperdocRecord, draft: Draft) -> str:
     options = elements.options
     if not (entered := next(filter(None, map(_day, elements.of("entered"))), "")):
         draft.findings.append(finding("superdoc-date"))
     stated = [parts_of(elements.named(name)) for name in options["published"]]
-    first, second = (next((each[at] for each in stated if len(each) > at), "") for at in (0, 1))
-    date_type = "g" if second else "d" if re.fullmatch("[0-9]{4}", first) else "f"
+    first = next((each[0] for each in stated if each), "")
+    second = next((each[1] for each in stated if len(each) > 1), "")
+    if second:
+        date_type = "g"  # Over several years.
+    elif re.fullmatch("[0-9]{4}", first):
+        date_type = "d"  # In one year.
+    else:
+        date_type = "f"  # Uncertain.
     years = dates.year(first), dates.year(second)
     return general_data(entered, date_type, *years, options["audience"], options["language"])
 
@@ -77,7 +99,9 @@ def _day(text: str) -> str:
     return ""
 
 
-def _textual_data(rows: list[_Row]) -> str:
+def _textual_data(rows: list[_Codes]) -> str:
+    """105 $a."""
+
     def codes(name: str, size: int, otherwise: str = " ") -> str:
         distinct = dict.fromkeys(row[name] for row in rows if name in row)
         return "".join(distinct)[:size].ljust(size, otherwise)
@@ -86,18 +110,21 @@ def _textual_data(rows: list[_Row]) -> str:
     return f"{codes('illustration', 4)}{codes('content', 4)}00{index}{genre}y"
 
 
-def _form(elements: Elements) -> str:
+def _form(elements: SuperdocRecord) -> str:
+    """106 $a."""
     rules = table("superdoc")["form"]
     for name, values in (("types", elements.types), ("natures", elements.natures)):
         for value, code in rules[name].items():
-            if key(value) in map(key, values):
+            if plain_name(value) in map(plain_name, values):
                 return str(code)
     return str(rules["otherwise"])
 
 
-def _parts(elements: Elements, natures: list[_Row]) -> list[str]:
-    """The codes of 181 to 183 for each part. Without a nature, the type stands in."""
-    if pair := keyed("pairs").get(key(";".join(elements.natures))):
+def _parts(elements: SuperdocRecord, natures: list[_Codes]) -> list[str]:
+    """The codes of 181 to 183 for each part. Without a nature, the type is used."""
+    if pair := by_plain_name("pairs").get(plain_name(";".join(elements.natures))):
         return list(pair)
-    rows = natures or [keyed("natures").get(key(name), {}) for name in elements.types]
+    rows = natures or [
+        by_plain_name("natures").get(plain_name(name), {}) for name in elements.types
+    ]
     return [part for row in rows for part in row.get("parts", ())]

@@ -9,6 +9,7 @@ from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import Phrase, tr
 from unimarc_edm.marc.containers.stream import Stream
 from unimarc_edm.marc.containers.xml_segments import (
+    NO_SEGMENT,
     Segment,
     element,
     ends_early,
@@ -20,7 +21,7 @@ from unimarc_edm.marc.record import Record
 from unimarc_edm.sources.draft import Draft
 from unimarc_edm.sources.superdoc import coded
 from unimarc_edm.sources.superdoc.description import add_description
-from unimarc_edm.sources.superdoc.elements import Elements
+from unimarc_edm.sources.superdoc.elements import SuperdocRecord
 
 _RECORDSET = tag_pattern("Recordset")
 _TERM = tag_pattern("Terme")
@@ -41,11 +42,11 @@ def split(stream: Stream, options: Mapping[str, Any]) -> Iterator[Entry]:
             f"{stream.name} is a Superdoc thesaurus, not a catalogue. "
             "Export the Catalogue database."
         )
-    segment = Segment(1, b"", False, False)
+    segment = NO_SEGMENT
     for segment in segments(stream):
         if segment.is_opened or segment.is_closed:
             yield Entry(
-                tr("{file}, line {line}", file=stream.name, line=segment.line),
+                stream.at_line(segment.line),
                 _content(segment, stream, options),
             )
     if ends_early(stream, segment):
@@ -67,10 +68,10 @@ def _content(segment: Segment, stream: Stream, options: Mapping[str, Any]) -> Re
         for child in root
         if (text := "".join(map(str, child.itertext())).strip())
     ]
-    return _record(Elements(filled, options), findings)
+    return _record(SuperdocRecord(filled, options), findings)
 
 
-def _record(elements: Elements, findings: list[Finding]) -> Record:
+def _record(elements: SuperdocRecord, findings: list[Finding]) -> Record:
     draft = Draft(next(iter(elements.of("id")), ""), table("superdoc")["fields"]["indicators"])
     if reason := coded.exclusion(elements):
         draft.findings.append(finding("superdoc-excluded", reason))

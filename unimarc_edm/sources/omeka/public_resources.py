@@ -19,22 +19,22 @@ from unimarc_edm.sources.omeka.resources import (
     public_values,
     text_in,
 )
-from unimarc_edm.sources.omeka.values import Value, value_of
+from unimarc_edm.sources.omeka.values import PropertyValue, value_of
 
 _LINKED = table("omeka")["linked"]
 
 
-class Repository:
+class PublicResources:
     """The resources of a run's Omeka S inputs, by id."""
 
     def __init__(self) -> None:
         self._resources: dict[str, Resource] = {}
-        self._asked: dict[str, str] = {}
+        self._asked: dict[str, str] = {}  # Where each came from, unless it was only linked to.
         self._private: set[str] = set()
-        self._media: dict[str, list[str]] = {}
+        self._media: dict[str, list[str]] = {}  # By item.
 
     def add(self, where: str, resource: Resource, is_asked: bool = True) -> None:
-        """Take a resource. If it, or a value of it, is private in any copy, it is."""
+        """Take a resource. What is private in any copy of it stays private."""
         key = id_of(resource)
         if earlier := self._resources.get(key):
             if earlier.get("@id") != resource.get("@id"):
@@ -62,7 +62,7 @@ class Repository:
             if kind_of(self._resources[key]) == kind:
                 yield where, self._public(key)
 
-    def values(self, resource: Resource, name: str, findings: list[Finding]) -> list[Value]:
+    def values(self, resource: Resource, name: str, findings: list[Finding]) -> list[PropertyValue]:
         """The public values of a property. A link to a resource gives that one's public name."""
         values = []
         for value in public_values(resource, name):
@@ -83,7 +83,8 @@ class Repository:
             findings.append(finding("omeka-media-unseen"))
         primary = id_of(item.get("o:primary_media"))
         keys = dict.fromkeys([*listed, *self._media.get(id_of(item), ())])
-        return list(filter(None, map(self._public, sorted(keys, key=primary.__ne__))))
+        ordered = sorted(keys, key=lambda key: key != primary)
+        return list(filter(None, map(self._public, ordered)))
 
     def _public(self, key: str) -> Resource | None:
         resource = None if key in self._private else self._resources.get(key)
@@ -110,12 +111,12 @@ def _content(value: Resource) -> list[str]:
     return [text_in(value, key) for key in ("@value", "@id", "value_resource_id")]
 
 
-def _name_of(target: Resource, shown: str) -> Value | None:
+def _name_of(target: Resource, shown: str) -> PropertyValue | None:
     """The title that Omeka shows, if it is a public value; else the first public name."""
     labels = {name: _labels(target, name) for name in properties_of(target)}
-    names = next(
-        (values for values in labels.values() if any(each.text == shown for each in values)), None
-    ) or next(filter(None, map(labels.get, _LINKED["names"])), _name_in_parts(labels))
+    with_shown = [values for values in labels.values() if any(v.text == shown for v in values)]
+    usual = [labels[name] for name in _LINKED["names"] if labels.get(name)]
+    names = (with_shown or usual or [_name_in_parts(labels)])[0]
     if not names:
         return None
     main = next((each for each in names if each.text == shown), names[0])
@@ -134,13 +135,15 @@ def _name_of(target: Resource, shown: str) -> Value | None:
     )
 
 
-def _labels(resource: Resource, name: str) -> list[Value]:
+def _labels(resource: Resource, name: str) -> list[PropertyValue]:
     own = (each for each in public_values(resource, name) if not text_in(each, "value_resource_id"))
     return [value for value in map(value_of, own) if value.text]
 
 
-def _name_in_parts(labels: dict[str, list[Value]]) -> list[Value]:
+def _name_in_parts(labels: dict[str, list[PropertyValue]]) -> list[PropertyValue]:
     family, given = (
         next(filter(None, map(labels.get, _LINKED[part])), []) for part in ("family", "given")
     )
-    return [Value(", ".join(each.text for each in family[:1] + given[:1]))] if family else []
+    return (
+        [PropertyValue(", ".join(each.text for each in family[:1] + given[:1]))] if family else []
+    )

@@ -1,0 +1,171 @@
+"""Finds the MARC records in an XML document: a collection, or an answer of OAI-PMH or SRU.
+
+Those two put a `record` of their own round each MARC record, or send one that holds only a deletion
+mark or an error.
+"""
+
+import html
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from pymarc import Field, Indicators, Subfield
+
+from unimarc_edm.common.errors import ForeignFileError, InputError
+from unimarc_edm.common.messages import Phrase, tr
+from unimarc_edm.common.strings import quoted
+from unimarc_edm.marc.charsets.detection import Detector
+from unimarc_edm.marc.containers.marcxml import parse
+from unimarc_edm.marc.containers.stream import Stream, other_format
+from unimarc_edm.marc.containers.xml_segments import (
+    NO_SEGMENT,
+    Segment,
+    depth_after,
+    ends_early,
+    segments,
+    tag_pattern,
+    without_comments,
+)
+from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry, Raw
+from unimarc_edm.marc.record import Record
+
+_MARC_CONTENT = tag_pattern(r"leader|controlfield|datafield|subfield|f(?=\s+(?:ind=.{4}\s+)?c=)")
+_RECORD_START = tag_pattern("record|notice")
+_ENVELOPE = tag_pattern("header|metadata|recordData|recordSchema")
+_KNOWN_ROOT = tag_pattern("collection|OAI-PMH|searchRetrieveResponse|unimarc")
+_DELETED = tag_pattern(
+    "header", r"""\s[^<>]*status\s*=\s*["']deleted"""
+)  # <header status="deleted">
+_IDENTIFIER = tag_pattern("identifier|recordIdentifier", r">([^<]*)")
+_OAI_IDENTIFIER = tag_pattern(  # <header><identifier>oai:example.org:1
+    "header", r"[^<>]*>\s*<(?:[\w.-]+:)?identifier[^<>]*>\s*(?:<!\[CDATA\[([^\]]*)|([^<]*))"
+)
+# <error code="badVerb">Illegal verb
+_OAI_ERROR = tag_pattern("error", r"""\s[^<>]*code\s*=\s*["'](\w+)[^<>]*>([^<]*)""")
+_DIAGNOSTIC = tag_pattern("diagnostic")
+_DIAGNOSTIC_TEXT = tag_pattern("message|details|uri", r">([^<]*)")
+# SRU may send a record as a string: <recordData>&lt;record&gt;…, or the same in CDATA.
+_PACKED = tag_pattern(
+    "recordData", r"[^<>]*>\s*(?:<!\[CDATA\[([\s\S]*)\]\]>|(&(?:lt|#60|#x3c);[^<]*))"
+)
+_ESCAPE = re.compile(rb"&(?:[lg]t|amp|quot|apos|#\d{1,7}|#x[\da-fA-F]{1,6});")  # &lt; or &#60;
+
+
+def recognises(head: bytes) -> bool:
+    """Whether a file that starts so is XML."""
+    return head.lstrip().startswith(b"<")
+
+
+def split(stream: Stream) -> Iterator[Entry]:
+    """An entry for each record, and for each that the envelope says is deleted or missing."""
+    is_marc = bool(_KNOWN_ROOT.search(stream.head) or _MARC_CONTENT.search(stream.head))
+    previous = NO_SEGMENT
+    depth = _envelope_depth(stream.head)
+    for segment in segments(stream):
+        content = _content_of(segment, previous, stream, depth)
+        if content is not None and not is_marc:
+            is_marc = bool(_MARC_CONTENT.search(segment.data or b""))
+        if content is not None and (is_marc or segment.data is None):
+            where = stream.at_line(segment.line)
+            if identifier := _oai_identifier(segment, previous):
+                where += f" ({quoted(identifier, 200)})"
+            yield Entry(where, content, identifier)
+        previous = segment
+    if not is_marc:
+        name = other_format(stream.head) or "XML"
+        raise ForeignFileError(f"{stream.name} is {name}, and holds no MARC records.")
+    if ends_early(stream, previous):
+        yield Entry(
+            tr("{file}, after line {line}", file=stream.name, line=previous.line), CUT_SHORT
+        )
+
+
+def _oai_identifier(segment: Segment, previous: Segment) -> str:
+    """The identifier in a segment's own OAI-PMH header, or in that of the record round it."""
+    around = None if previous.is_closed else previous.data
+    for data in (segment.data, around):
+        if data and b"header" in data and (found := _OAI_IDENTIFIER.search(data)):
+            return found[1].decode(errors="replace").strip() if found[1] else _text(found[2] or b"")
+    return ""
+
+
+def _envelope_depth(head: bytes) -> int:
+    """How many elements stand round the first record, and so round each."""
+    first = _MARC_CONTENT.search(head)
+    starts = [
+        found.start() for found in _RECORD_START.finditer(head, 0, first.start() if first else 0)
+    ]
+    return depth_after(head[: starts[-1]]) if starts else 0
+
+
+def _content_of(
+    segment: Segment, previous: Segment, stream: Stream, depth: int
+) -> Raw | Record | str | Phrase | None:
+    """The content of a segment's entry; None if it is only a part of the envelope."""
+    if segment.data is None:
+        return TOO_LARGE
+    bare = without_comments(segment.data)
+    if b"ecordData" in bare and (packed := _PACKED.search(bare)):
+        return _unpack(packed, stream.detector)
+    if _MARC_CONTENT.search(bare):
+        if not segment.is_opened:
+            return tr("its start tag is missing or damaged")
+        if not segment.is_closed:
+            return tr("its end tag is missing or damaged")
+        is_in_envelope = previous.is_opened and not previous.is_closed
+        is_deleted = is_in_envelope and bool(_DELETED.search(previous.data or b""))
+        parser = partial(parse, depth=depth, is_deleted=is_deleted)
+        return Raw(segment.data, parser, stream.detector)
+    if segment.is_opened:
+        return _without_marc(segment, bare, stream.detector)
+    _raise_server_error(stream.name, bare)
+    return None
+
+
+def _without_marc(segment: Segment, bare: bytes, detector: Detector) -> Raw | Record | str | None:
+    """The content for a `record` with no MARC in it; None if it only wraps the real one."""
+    if not segment.is_closed:
+        is_envelope = _ENVELOPE.search(bare) or bare.count(b">") > 1
+        return None if is_envelope else tr("it is empty or cut short")
+    identifier = _text(found[1]) if (found := _IDENTIFIER.search(bare)) else ""
+    if _DELETED.search(bare):
+        source = Field("035", Indicators(" ", " "), [Subfield("a", identifier)])
+        return Record("00000d    2200000   450 ", [source])
+    if _DIAGNOSTIC.search(bare):
+        return tr(
+            "the server sent an error in place of record {id} ({error})",
+            id=identifier,
+            error=_diagnosis(bare),
+        )
+    if _ENVELOPE.search(bare) and not other_format(bare):
+        return tr("record {id} is not in MARCXML or MarcXchange", id=identifier)
+    return Raw(bare, parse, detector)
+
+
+def _unpack(packed: re.Match[bytes], detector: Detector) -> Raw | str:
+    """The record that SRU sent as a string."""
+    data = packed[1] or _ESCAPE.sub(
+        lambda found: html.unescape(found[0].decode()).encode(), packed[2] or b""
+    )
+    if start := _RECORD_START.search(data):
+        return Raw(data[start.start() :], parse, detector)
+    return tr("the server sent no MARC record here ({error})", error=_diagnosis(data))
+
+
+def _raise_server_error(name: str, envelope: bytes) -> None:
+    if (error := _OAI_ERROR.search(envelope)) and error[1] != b"noRecordsMatch":
+        raise InputError(
+            f"{name}: the OAI-PMH server answered {error[1].decode()}: "
+            f"{quoted(_text(error[2]), 200)}."
+        )
+    if _DIAGNOSTIC.search(envelope):
+        raise InputError(f"{name}: the SRU server answered {_diagnosis(envelope)}.")
+
+
+def _diagnosis(data: bytes) -> str:
+    """What an SRU diagnostic says, for a message."""
+    return quoted("; ".join(map(_text, reversed(_DIAGNOSTIC_TEXT.findall(data)))), 200)
+
+
+def _text(data: bytes) -> str:
+    return html.unescape(data.decode("utf-8", "replace")).strip()
