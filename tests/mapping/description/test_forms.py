@@ -34,6 +34,7 @@ from tests.mapping.enriched import coded, rich, texts
         ("as", "110 ## $aba", "Periódicos", "TEXT"),
         ("as", "110 ## $afu", "Periódicos", "TEXT"),
         ("ls", "110 ## $afu", "Bases de dados", "TEXT"),
+        ("zm", "120 ## $aba", "Livros", "TEXT"),
         ("zs", "300 ## $aN", "Periódicos", "TEXT"),
         ("zm", "208 ## $aPartitura", "Música (partituras)", "TEXT"),
     ],

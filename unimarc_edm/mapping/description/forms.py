@@ -73,11 +73,13 @@ def refined_form(
     fields: list[_HashableField] = []
     for tag, reads_text in _tags_read(leader):
         for field in by_tag.get(tag, ()):
-            if not reads_text:
+            if not _is_well_formed(field):
+                continue
+            if reads_text:
+                fields.append((tag, field.indicators, tuple(field.subfields)))
+            else:
                 codes = "".join([code for code, value in field.subfields if value])
                 fields.append((tag, field.indicators, _dummy_subfields(codes)))
-            elif _is_well_formed(field):
-                fields.append((tag, field.indicators, tuple(field.subfields)))
     return _form(kind, leader, tuple(fields), is_type_given)
 
 
