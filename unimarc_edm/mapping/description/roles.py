@@ -54,11 +54,10 @@ def refined(trace: list[Statement], context: Context, profile: Profile) -> list[
 
 
 def _with_distributors_as_contributors(trace: list[Statement]) -> list[Statement]:
-    statements = []
-    for rule, field, name, term in trace:
+    statements = trace.copy()
+    for index, (rule, field, name, term) in enumerate(trace):
         if name == PUBLISHER and imprint.is_distributor(text_of(term)):
-            name = CONTRIBUTOR
-        statements.append((rule, field, name, term))
+            statements[index] = rule, field, CONTRIBUTOR, term
     return statements
 
 

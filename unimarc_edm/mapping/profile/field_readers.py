@@ -67,7 +67,9 @@ def _title_of_work(field: Field, path: Path, _: Context) -> list[str]:
 
 def _periods(field: Field, path: Path, _: Context) -> list[str]:
     """The subdivisions that name a year or a century. Catalogues put places and forms there too."""
-    periods = map(clean, path.values(field))
+    if not (texts := path.values(field)):
+        return []
+    periods = map(clean, texts)
     return [names.with_open_end(text) for text in periods if names_a_period(text)]
 
 

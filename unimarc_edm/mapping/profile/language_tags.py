@@ -25,6 +25,7 @@ class FieldLanguages(NamedTuple):
 
 
 NO_LANGUAGES = FieldLanguages()
+_BY_SYSTEM = {tag: FieldLanguages(of_system=tag) for tag in _SYSTEMS.values()}
 
 
 def languages_in(field: Field, path: Path) -> FieldLanguages:
@@ -34,7 +35,7 @@ def languages_in(field: Field, path: Path) -> FieldLanguages:
     # Beside parallel titles ($d), each $z is the language of one of those.
     if "z" in codes and ("d" not in codes or path.codes == {"d"}):
         return FieldLanguages(field.get_subfields("z"), system)
-    return FieldLanguages((), system) if system else NO_LANGUAGES
+    return _BY_SYSTEM[system] if system else NO_LANGUAGES
 
 
 def language_tag(

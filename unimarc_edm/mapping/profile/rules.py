@@ -12,6 +12,8 @@ from unimarc_edm.edm.graph import Term
 from unimarc_edm.marc.paths import Path, embedded_fields
 from unimarc_edm.values.text import clean
 
+_WHOLE_MATCH = r"\g<0>"
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -27,7 +29,7 @@ class Rule:
     direction: str | None = None
     read: str = "text"
     pattern: re.Pattern[str] | None = None
-    replace: str = r"\g<0>"
+    replace: str = _WHOLE_MATCH
     separator: str | None = None
     after: dict[str, str] = field(default_factory=dict)
     join: tuple[str, ...] = ()
@@ -55,7 +57,9 @@ class Rule:
     def rewritten(self, text: str) -> str:
         """What its `pattern` and `replace` make of a text; nothing if the pattern is not found."""
         found = self.pattern.search(text) if self.pattern and text else None
-        return found.expand(self.replace) if found else ""
+        if found is None:
+            return ""
+        return found[0] if self.replace == _WHOLE_MATCH else found.expand(self.replace)
 
 
 Statement = tuple[Rule, Field | None, str, Term]  # A property and value, and where they came from.
