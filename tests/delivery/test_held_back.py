@@ -87,6 +87,21 @@ def test_a_work_that_was_sent_with_the_same_link_goes_on_being_sent(out):
     assert list(files_in(out)) == ["2.xml", "3.xml"]
 
 
+def test_a_public_work_may_gain_a_held_works_link_but_not_hand_its_id_over(out):
+    update(out, [work(1, INTERNAL), work(2), work(3)])
+    gains = work(2, "856 40 $uhttp://example.org/work/1")
+    update(out, [gains, work(1, record_id="3")])
+    assert list(files_in(out)) == ["2.xml"]
+
+
+def test_a_hold_outside_the_status_columns_is_remembered_too(out, sheet):
+    notes = written(out.with_suffix(".csv"), "id,access,notas\n1,,só para uso interno")
+    update(out, [work(1), work(2)], status=notes)
+    assert [each.code for each in update(out, [work(1), work(2)]).reasons] == ["held-earlier"]
+    update(out, [work(1), work(2)], status=sheet("1,Livre,"))
+    assert works_in(out) == {1, 2}
+
+
 def test_it_stays_remembered_while_it_is_missing_or_the_delivery_is_moved_away(out):
     update(out, [work(1, INTERNAL), work(2)])
     update(out, [work(2)])

@@ -3,7 +3,7 @@
 import pytest
 
 import unimarc_edm as ue
-from tests.helpers import book, books, written
+from tests.helpers import book, books, run, written
 from tests.status.sheets import delivered, rows_in, save, type_in, without_checksums, write_sheet
 
 
@@ -130,3 +130,27 @@ def test_a_sheet_that_is_named_as_the_status_can_be_made_anew(sheet):
     sheet.unlink()
     write_sheet(sheet, books(2), status=sheet, update=True)
     assert column(sheet, "id") == ["1", "2"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,access,Notas\n1,,Não",
+        "id,access,Publicar\n1,,Sim\n1,,Não",
+        "id,access,Confidencial\n1,,Não\n1,,x",
+        "id,export,exportar\n1,,Não",
+    ],
+)
+def test_an_answer_in_an_own_column_goes_on_holding_after_a_refresh(sheet, text):
+    write_sheet(sheet, books(2), update=True, status=written(sheet.with_name("own.csv"), text))
+    assert statuses(sheet, books(2)) == ["rejected", "converted"]
+
+
+def test_a_withheld_row_whose_record_lost_its_leading_zeros_is_pointed_out(tmp_path):
+    sheet = tmp_path / "folha.csv"
+    write_sheet(sheet, [book("001 007")])
+    type_in(sheet, {"access": "Interno"})
+    with pytest.raises(ue.Error, match="record “7” may be the same work"):
+        statuses(sheet, [book("001 7")])
+    write_sheet(sheet, [book("001 7")], update=True)
+    assert "“007” or “7”" in str(run(tmp_path, [book("001 7")], status=sheet)[0])

@@ -6,6 +6,7 @@ from datetime import date
 import openpyxl
 import pytest
 from openpyxl.comments import Comment
+from openpyxl.worksheet.cell_range import CellRange
 
 import unimarc_edm as ue
 from tests.helpers import book, books, files_in, written
@@ -52,7 +53,8 @@ def test_every_cell_is_text_and_unedited_it_changes_nothing(path):
 
 def test_lists_filters_and_locks(path):
     sheet = openpyxl.load_workbook(path).worksheets[0]
-    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("C2", sheet.dimensions)
+    assert sheet.freeze_panes == "C2"
+    assert CellRange(sheet.auto_filter.ref).issuperset(CellRange(sheet.dimensions))
     assert sheet.protection.sheet and not sheet.protection.autoFilter
     assert [cell.value for cell in sheet[1][:4]] == ["id", "Título", "status", "access"]
     assert all(cell.protection.locked for cell in sheet[2][:3])
@@ -92,6 +94,13 @@ def test_a_merged_cell_counts_for_every_row_that_it_spans(tmp_path):
         workbook.active.merge_cells("B3:B5")
     expected = ["converted", "withheld", "withheld", "withheld", "converted"]
     assert statuses(tmp_path / "own.xlsx", books(5)) == expected
+
+
+def test_an_update_keeps_a_copy_for_the_sake_of_a_hyperlink(path):
+    with editing(path) as workbook:
+        workbook.active["CA2"].hyperlink = "http://example.org/processo"
+    write_sheet(path, RECORDS, update=True)
+    assert path.with_name("folha.1.xlsx").exists()
 
 
 def test_an_error_value_is_not_an_empty_cell(tmp_path):

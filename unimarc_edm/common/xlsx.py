@@ -222,6 +222,11 @@ class Worksheet:
             return self._workbook.number_as_text(value, int(cell.get("s", 0)))
         return str(value == "1") if kind == "b" else str(value)
 
+    @property
+    def has_hyperlinks(self) -> bool:
+        """Whether any of its cells is a hyperlink."""
+        return self._frame.find("{*}hyperlinks") is not None
+
     def _merged_cells(self) -> dict[int, dict[int, int]]:
         """By the first row and column of each merged cell, its last row."""
         last_rows: dict[int, dict[int, int]] = {}

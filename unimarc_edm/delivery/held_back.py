@@ -7,7 +7,7 @@ and links only by their digests.
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -22,9 +22,9 @@ from unimarc_edm.status.in_force import UNMARKED, StatedValue
 
 FORMAT = 1
 _SUFFIX = ".held-back.json"
-_STATUS_COLUMNS = ("access", "export")
-# For each thing that holds a work (access, export, or a path of [withhold_when]), the values that
-# it has stated meanwhile, such as "record access free". Those do not release it.
+_CODES = {"access": "internal-earlier", "export": "not-for-export-earlier"}
+# For each thing that holds a work, such as access or export, the values that the work
+# has stated meanwhile, such as "record access free". Those do not release it.
 Holds = dict[str, set[str]]
 
 
@@ -42,6 +42,7 @@ class _Seen(NamedTuple):
     key: str
     links: tuple[str, ...]
     stated: tuple[StatedValue, ...]
+    was_delivered: bool = False
 
 
 def memory_file(delivery: Path) -> Path:
@@ -59,6 +60,7 @@ class HeldBack:
 
     def __init__(self, delivery: Path, starts_afresh: bool) -> None:
         self._path, self._starts_afresh = memory_file(delivery), starts_afresh
+        self.delivered: Container[str] = ()  # The names of the files in the earlier delivery.
         self._is_unreadable = False
         self._released: dict[str, list[str]] = {}  # The ids, by the code of their finding.
         self._works: dict[str, HeldWork] = {}
@@ -79,12 +81,16 @@ class HeldBack:
 
     def applied(self, outcome: Outcome) -> Outcome:
         """The outcome, withheld if the delivery remembers its work and no value releases it."""
-        if self._starts_afresh or not self._works or (seen := _seen(outcome)) is None:
+        if (
+            self._starts_afresh
+            or not self._works
+            or (seen := _seen(outcome, self.delivered)) is None
+        ):
             return outcome
         left = _not_released(self._earlier_holds(seen), seen.stated)
         # Where a status holds the work back now, that is the reason to give.
         reasons = [
-            finding("not-for-export-earlier" if about == "export" else "internal-earlier")
+            finding(_CODES.get(about, "held-earlier"))
             for about in left
             if not any(stated.withholds and stated.about == about for stated in seen.stated)
         ]
@@ -92,7 +98,7 @@ class HeldBack:
 
     def note(self, outcome: Outcome) -> Outcome:
         """Take in a record's final outcome, and give it back with a finding if it is released."""
-        if (seen := _seen(outcome)) is None:
+        if (seen := _seen(outcome, self.delivered)) is None:
             return outcome
         if outcome.status != "converted":
             if seen.stated or self._earlier_holds(seen):
@@ -138,6 +144,9 @@ class HeldBack:
         """The keys under which a work is remembered: its own, or else those with its links."""
         if seen.key in self._works:
             return [seen.key]
+        # A public work may gain a shared link. But if it has no other, its id went to a held work.
+        if seen.was_delivered and not all(link in self._holders_of for link in seen.links):
+            return []
         links = [link for link in seen.links if seen.key not in self._sent_with.get(link, ())]
         return [key for link in links for key in self._holders_of.get(link, ())]
 
@@ -161,7 +170,7 @@ class HeldBack:
         for key, records in copies.items():
             links = tuple(link for seen in records for link in seen.links)
             stated = tuple(value for seen in records for value in seen.stated)
-            earlier = self._earlier_holds(_Seen(key, links, stated))
+            earlier = self._earlier_holds(records[0]._replace(links=links))
             earlier_links = works.pop(key).links if key in works else set()
             if holds := _next_holds(earlier, stated):
                 works[key] = HeldWork(holds, earlier_links.union(links))
@@ -208,8 +217,8 @@ def _not_released(holds: Holds, stated: Sequence[StatedValue]) -> Holds:
 
 
 def _releasing(about: str, stated: Iterable[StatedValue]) -> set[str]:
-    """The stated values that can release such a hold. Either column can release a path's."""
-    counting = [about] if about in _STATUS_COLUMNS else [about, *_STATUS_COLUMNS]
+    """The stated values that can release such a hold. Access and export can release any other."""
+    counting = [about] if about in ("access", "export") else [about, "access", "export"]
     return {
         f"{value.source} {value.about} {value.value}"
         for value in stated
@@ -217,14 +226,16 @@ def _releasing(about: str, stated: Iterable[StatedValue]) -> set[str]:
     }
 
 
-def _seen(outcome: Outcome) -> _Seen | None:
+def _seen(outcome: Outcome, delivered: Container[str]) -> _Seen | None:
     """None for a record that could not be read. One without an id is known by its links."""
     if (identity := outcome.identity) is None:
         return None
     # A link is the same after a move to https.
     addresses = sorted({link.partition("//")[2].rstrip("/").lower() for link in identity.links})
     name = identity.file_names[0] if identity.has_id else " ".join(addresses)
-    return _Seen(_digest(name), tuple(map(_digest, addresses)), outcome.stated) if name else None
+    if not name:
+        return None
+    return _Seen(_digest(name), tuple(map(_digest, addresses)), outcome.stated, name in delivered)
 
 
 def _digest(text: str) -> str:

@@ -22,7 +22,7 @@ from unimarc_edm.values import rights
 from unimarc_edm.values.vocabulary import scheme
 
 _MOST_ROWS = 1_048_576  # Excel's limit.
-_SPARE_COLUMNS = 10  # Unlocked, for the user's own.
+_SPARE_COLUMNS = 10  # For the user's own: unlocked, and within the filter, which sorts them too.
 _TEXT = {"num_format": "@"}  # In this number format, Excel keeps what is typed as it is.
 _WRAPPED = {"text_wrap": True, "valign": "top"}
 _ALLOWED_WHILE_LOCKED = ("autofilter", "sort", "format_columns", "insert_columns")
@@ -45,7 +45,7 @@ class WorkbookSink(FileSink):
         self._help = self._book.add_worksheet(self._words["help"])
         outputs.clean_up.callback(self._close_waiting_rows)
         keys = keys_of(header)
-        self._keys, self._width = keys[: keys.index("checksum") + 1], len(header)
+        self._keys = keys[: keys.index("checksum") + 1]
         self._formats = [self._set_up_column(at) for at in range(len(header) + _SPARE_COLUMNS)]
         self._write_header(header)
         self._rows = 1
@@ -67,7 +67,7 @@ class WorkbookSink(FileSink):
 
     def finish(self, summary: Summary) -> None:
         """Add the filters, the drop-down lists and the help, and pack the workbook."""
-        self._sheet.autofilter(0, 0, self._rows - 1, self._width - 1)
+        self._sheet.autofilter(0, 0, self._rows - 1, len(self._formats) - 1)
         rights_list = self._write_help()
         for at, key in enumerate(self._keys):
             rule = self._validation(key, rights_list)

@@ -136,11 +136,15 @@ class _Run:
         if not form.is_comparable or not (settings.update or has_content(target)):
             return
         try:
-            self._comparer = Comparer(open_earlier(target, settings, self._reading))
+            earlier = open_earlier(target, settings, self._reading)
         except InputError:
             if _must_compare(form, settings):
                 raise
             self._note(finding("earlier-unreadable"))
+            return
+        self._comparer = Comparer(earlier)
+        if self.held_back:
+            self.held_back.delivered = earlier.checksums
 
     def add(self, outcome: Outcome) -> None:
         """Settle a record's status, and write it to the output and the reports."""

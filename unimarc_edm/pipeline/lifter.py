@@ -20,6 +20,7 @@ from unimarc_edm.pipeline.advice import Adviser
 from unimarc_edm.pipeline.link_results import add_declared_files, forecast_for
 from unimarc_edm.pipeline.loaded_settings import LoadedSettings, load
 from unimarc_edm.results.outcome import Outcome
+from unimarc_edm.status.edits import holds_stated_by
 from unimarc_edm.validation.patterns import problems, titles_of
 from unimarc_edm.validation.shacl.results import BLANK
 from unimarc_edm.validation.shacl.validator import validator_for
@@ -85,7 +86,7 @@ class Lifter:
             remedy=self.adviser.remedy(mapped, tier) if status == "converted" else None,
             cataloguing_language=mapped.context.coded.cataloguing_language,
             is_withdrawn=is_withdrawn,
-            stated=mapped.context.status.stated,
+            stated=mapped.context.status.stated + holds_stated_by(findings),
         )
 
     def _status_so_far(self, findings: list[Finding], mapped: MappedRecord) -> Status | None:

@@ -11,6 +11,7 @@ from unimarc_edm.edm.graph import CHO, Nodes, Properties, Term, Text, instances,
 from unimarc_edm.edm.ids import europeana_id
 from unimarc_edm.edm.records import aggregations_by_object, has_object_link
 from unimarc_edm.results.outcome import Outcome
+from unimarc_edm.status.edits import holds_stated_by
 from unimarc_edm.status.in_force import StatedValue
 from unimarc_edm.validation import structure
 from unimarc_edm.validation.patterns import problems, titles_of
@@ -104,7 +105,7 @@ def judged(record: LiftedRecord, validator: Validator, where: str = "") -> Outco
         europeana_id="" if is_blank(record.cho) else europeana_id(record.cho),
         titles=titles_of(cho),
         is_withdrawn=record.is_withdrawn,
-        stated=record.stated,
+        stated=record.stated + holds_stated_by(findings),
     )
 
 

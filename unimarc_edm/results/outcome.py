@@ -9,7 +9,7 @@ from unimarc_edm.status.in_force import StatedValue
 from unimarc_edm.validation.tiers import Tier
 
 Change = Literal["new", "changed", "unchanged", "removed"]
-_HELD_BY_RUN = ("internal-earlier", "not-for-export-earlier", "copy-withheld")
+_HELD_BY_RUN = ("internal-earlier", "not-for-export-earlier", "held-earlier", "copy-withheld")
 
 
 class Identity(NamedTuple):

@@ -15,12 +15,14 @@ from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import fold, printable, quoted
 from unimarc_edm.status import checksum, columns, shown
 from unimarc_edm.status.hold_words import hold_words, is_only_hold_word, listed, words_of
+from unimarc_edm.status.in_force import StatedValue
 from unimarc_edm.status.lines import Cell, Line
 from unimarc_edm.values.vocabulary import scheme
 
 _LINK = re.compile(r"https?://\S|\bwww\.\S", re.I)  # https://example.org or www.example.org
 _NUMBER_OR_URI = re.compile(r"[\d:]")  # 42 or urn:rnod:a
 _LONGEST_REMARK = 300
+_SHORT_ANSWERS = {"n": "no", "s": "yes", "x": "yes"}
 
 
 class Effect(Enum):
@@ -72,6 +74,13 @@ class Edit(NamedTuple):
         if typed := Counter(hold_words(text)):
             return not typed <= Counter(hold_words(in_record))
         return not _is_same_answer(text, in_record)
+
+
+def holds_stated_by(findings: list[Finding]) -> tuple[StatedValue, ...]:
+    """What a delivery is to remember, if these findings say that an edit holds a record back."""
+    if any(found.code == "read-only-column" for found in findings):
+        return (StatedValue("other column", "sheet", "typed", withholds=True),)
+    return ()
 
 
 def edits_in(line: Line) -> Iterator[Edit]:
@@ -130,14 +139,11 @@ def _effect_of_shown_status(cell: Cell, line: Line) -> Effect | None:
 
 def _says_to_hold(cell: Cell) -> bool:
     """Whether the cell has a withholding word, or an answer that its column's name makes one."""
-    column, answer = cell.key.replace("_", " "), fold(cell.text)
-    value = scheme("answers").find(cell.text)
-    if column in listed("no_holds_in") and (answer == "n" or (value and value.withholds)):
-        return True
-    if column in listed("yes_holds_in") and (
-        answer in ("x", "s") or (value and not value.withholds)
-    ):
-        return True
+    column = " ".join(words_of(cell.key))  # A refresh may have made "Notas (2)" of "Notas".
+    for text in cell.text.split(columns.BETWEEN_VALUES):
+        answer = scheme("answers").find(_SHORT_ANSWERS.get(fold(text), text))
+        if answer and column in listed("no_holds_in" if answer.withholds else "yes_holds_in"):
+            return True
     return bool(hold_words(cell.text))
 
 

@@ -26,7 +26,7 @@ UNMARKED = "unmarked"  # As the value of `export`: the status field has no $d.
 class StatedValue(NamedTuple):
     """What the sheet or the record says about sending. A delivery remembers these.
 
-    It is `about` access, export, or a path of `[withhold_when]`.
+    It is `about` access, export, a path of `[withhold_when]`, or another column of the sheet.
     """
 
     about: str

@@ -79,7 +79,9 @@ class Sheet:
     def has_more(self) -> bool:
         """Whether the file holds more than the table, such as a title. Ask after `lines`."""
         worksheet = self._table.worksheet
-        return self._has_other_text or bool(worksheet and worksheet.has_formulas)
+        if worksheet and (worksheet.has_formulas or worksheet.has_hyperlinks):
+            return True
+        return self._has_other_text
 
     def lines(self) -> Iterator[Line]:
         """The lines below the header that are not empty. They can be read once."""

@@ -23,6 +23,9 @@ class SheetUse:
         """No row stops a run that refreshes a sheet, since it delivers nothing and loses none."""
         self._rows, self._name, self._is_refreshing = rows, name, is_refreshing
         self._unmatched = dict(rows)
+        self._by_number: dict[str, list[str]] = {}  # The ids of the rows, less leading zeros.
+        for key in filter(None, rows):
+            self._by_number.setdefault(key.lstrip("0"), []).append(key)
         self._with_zeros: dict[str, str] = {}  # By a row's id, a record's that differs in them.
         self._bad_cells: list[Finding] = []
         self._typed: Counter[tuple[str, str]] = Counter()  # By the code and field of a finding.
@@ -43,8 +46,9 @@ class SheetUse:
                 for found in findings
                 if found.code == "unknown-status" and str(found.field).startswith(_IN_SHEET)
             ]
-        elif (stripped := record_id.lstrip("0")) in self._rows:
-            self._with_zeros[stripped] = record_id
+        for key in self._by_number.get(record_id.lstrip("0"), ()):
+            if key != record_id and (is_sent or self._is_refreshing):
+                self._with_zeros[key] = record_id
 
     def _bad_cell(self, row: Row, found: Finding) -> Finding:
         column = tr(str(found.field).removeprefix(_IN_SHEET))
@@ -78,7 +82,8 @@ class SheetUse:
         found = [finding("sheet-row-unmatched", text) for text in described.values()]
         found += self._bad_cells
         for stripped, whole in self._with_zeros.items():
-            if self._holds_back(stripped) and self._rows[stripped].id_is != "intact":
+            row = self._rows[stripped]
+            if self._holds_back(stripped) and (row.id_is != "intact" or row.is_absent):
                 detail = tr("{one} or {other}", one=quoted(stripped), other=quoted(whole))
                 found.append(finding("sheet-id-ambiguous", detail))
         for (code, field), count in self._typed.most_common():
@@ -108,7 +113,13 @@ class SheetUse:
     def _hint(self, key: str) -> str:
         if not key:
             return tr("(a row without an id cannot name its record; give the record a 001)")
-        if whole := self._with_zeros.get(key):
+        whole = self._with_zeros.get(key, "")
+        if whole and len(whole) <= len(key):
+            return tr(
+                "(record {id} may be the same work under a new id; if so, choose its status first)",
+                id=quoted(whole),
+            )
+        if whole:
             return tr(
                 "(record {id} has leading zeros that this id lost; in Excel, import the "
                 "column as text)",
