@@ -12,7 +12,7 @@ from rdflib import Graph
 
 import unimarc_edm as ue
 from tests.helpers import BASE, SETTINGS, book, books, codes, files_in, lift, run, values, written
-from tests.links.site import Site
+from tests.linkcheck.site import Site
 from tests.released.test_released import (
     ADDED,
     header,

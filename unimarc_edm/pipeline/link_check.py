@@ -14,14 +14,14 @@ from unimarc_edm.common.messages import speaking, tr
 from unimarc_edm.common.userfiles import user_path
 from unimarc_edm.config.keywords import AnyPath
 from unimarc_edm.config.settings import settings_from
-from unimarc_edm.links.checked import check_record
-from unimarc_edm.links.known import KnownLinks
-from unimarc_edm.links.proxy import is_proxy_in_environment, parse_proxy
-from unimarc_edm.links.record_links import RecordLinks, links_of
-from unimarc_edm.links.run import LinkProgress, Options, Run
-from unimarc_edm.links.store import Store
+from unimarc_edm.linkcheck.checked import check_record
+from unimarc_edm.linkcheck.known import KnownLinks
+from unimarc_edm.linkcheck.proxy import is_proxy_in_environment, parse_proxy
+from unimarc_edm.linkcheck.record_links import RecordLinks, links_of
+from unimarc_edm.linkcheck.run import LinkProgress, Options, Run
+from unimarc_edm.linkcheck.store import Store
 from unimarc_edm.reports.formats import suffix_of
-from unimarc_edm.reports.links import LinkReport, is_link_report
+from unimarc_edm.reports.link_check import LinkReport, is_link_report
 from unimarc_edm.results.link_summary import LinkSummary
 from unimarc_edm.validation.documents import records_in
 

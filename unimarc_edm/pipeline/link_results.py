@@ -4,12 +4,12 @@ import time
 from dataclasses import replace
 
 from unimarc_edm.common.findings import Finding, finding
-from unimarc_edm.links.discovery import FoundFile, discover, is_restricted
-from unimarc_edm.links.forecast import forecast
-from unimarc_edm.links.known import KnownLinks
-from unimarc_edm.links.link_findings import link_findings, refusal_finding, shortened
-from unimarc_edm.links.record_links import PAGE, RecordLinks, links_of
-from unimarc_edm.links.result import DAY, DEFAULT_MAX_AGE
+from unimarc_edm.linkcheck.discovery import FoundFile, discover, is_restricted
+from unimarc_edm.linkcheck.forecast import forecast
+from unimarc_edm.linkcheck.known import KnownLinks
+from unimarc_edm.linkcheck.link_findings import link_findings, refusal_finding, shortened
+from unimarc_edm.linkcheck.record_links import PAGE, RecordLinks, links_of
+from unimarc_edm.linkcheck.result import DAY, DEFAULT_MAX_AGE
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.links.iiif import Iiif
 from unimarc_edm.mapping.mapper import MappedRecord

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from unimarc_edm.common.findings import SEVERITIES, Finding
 from unimarc_edm.common.messages import number, spoken, tr
 from unimarc_edm.common.tally import abridged, as_text
-from unimarc_edm.links.addresses import server_of
-from unimarc_edm.links.checked import CheckedRecord
-from unimarc_edm.links.result import Target
+from unimarc_edm.linkcheck.addresses import server_of
+from unimarc_edm.linkcheck.checked import CheckedRecord
+from unimarc_edm.linkcheck.result import Target
 from unimarc_edm.results.summary import counts_in_words
 
 VERDICTS = ("works", "broken", "unknown", "skipped")

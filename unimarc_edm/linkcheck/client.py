@@ -1,0 +1,300 @@
+"""Requests a link as Europeana would, through its redirects, and within what one link may cost.
+
+Each thread has a `Client`, which keeps connections open. Each link gets a `Visit`, which follows
+its redirects and counts its cost. Each request gives an `Answer`.
+"""
+
+import re
+import socket
+import ssl
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from http.client import HTTPException, HTTPResponse
+from http.cookiejar import CookieJar
+from importlib.metadata import PackageNotFoundError, version
+from urllib.parse import quote, urljoin
+from urllib.request import Request
+
+from unimarc_edm.common.data import table
+from unimarc_edm.common.limits import MEGABYTE
+from unimarc_edm.common.strings import without_credentials
+from unimarc_edm.linkcheck.addresses import Address, parse
+from unimarc_edm.linkcheck.connection import Connection, Meter, ProxyError
+from unimarc_edm.linkcheck.hosts import Host, Hosts
+from unimarc_edm.linkcheck.proxy import Proxy
+from unimarc_edm.linkcheck.result import LinkError, OverLimitError
+
+# What one link may cost. All its requests together may take three times the time-out.
+MOST_BYTES = 8 * MEGABYTE
+_MOST_REQUESTS = 40
+_MOST_TIMEOUTS = 3
+_EUROPEANA_REDIRECTS = 3
+_MOST_REDIRECTS = 10  # We go further, to tell the cataloguer where the link ends.
+_KEPT_CONNECTIONS = 2
+_WORTH_FINISHING = 16 * 1024  # To read this many bytes costs less than a new connection.
+_REDIRECTS = (301, 302, 303, 307, 308)
+_GONE = (400, 404, 405, 410, 414)
+_BOT_WALL_HEADERS = table("media")["bot_walls"]["headers"]
+# What Europeana's client refuses in a redirect, such as the space in "/a b".
+_NOT_IN_LOCATION = re.compile(r"""[\x00-\x20"<>\\^`{|}]|%(?![0-9A-Fa-f]{2})|#.*#""")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")  # The "ã" of "São".
+# An attribute without its value, as in "a=1; Max-Age". CookieJar prints a traceback for it.
+_BARE_ATTRIBUTE = re.compile(r";\s*(?:max-age|version)\s*(?=;|$)", re.I)
+
+
+@cache
+def user_agent() -> str:
+    """The name that the check gives to servers."""
+    try:
+        return f"unimarc-edm/{version('unimarc-edm')} (link check)"
+    except PackageNotFoundError:
+        return "unimarc-edm (link check)"
+
+
+@contextmanager
+def _as_link_error(host: Host) -> Iterator[None]:
+    """Turn what the network raises into a `LinkError`, and count it as the host's failure."""
+    try:
+        yield
+    except (OSError, HTTPException, zlib.error, ValueError) as error:
+        host.failed()
+        if isinstance(error, ProxyError):
+            raise LinkError("link-proxy", error) from error
+        if isinstance(error, ssl.SSLCertVerificationError):
+            raise LinkError("link-tls", f"X509 {error.verify_code}") from error
+        if isinstance(error, TimeoutError):
+            raise LinkError("link-timeout") from error
+        if isinstance(error, socket.gaierror):
+            raise LinkError("link-no-host") from error
+        if isinstance(error, ssl.SSLError):
+            raise LinkError("link-tls", getattr(error, "reason", None) or "") from error
+        raise LinkError("link-no-answer", type(error).__name__) from error
+
+
+class Client:
+    """The connections of one thread."""
+
+    def __init__(
+        self, hosts: Hosts, timeout: float, allow_private: bool, proxy: Proxy | None = None
+    ) -> None:
+        self.hosts, self.timeout = hosts, timeout
+        self._allow_private, self._proxy = allow_private, proxy
+        self._connections: dict[tuple[str, str], Connection] = {}
+
+    def connection(self, address: Address) -> Connection:
+        """The connection to an address's server, which is not open until it is first used."""
+        key = address.scheme, address.server
+        connection = self._connections.pop(key, None)
+        if connection is None:
+            connection = Connection(address, self._allow_private, self._proxy)
+        self._connections[key] = connection
+        if len(self._connections) > _KEPT_CONNECTIONS:
+            self._connections.pop(next(iter(self._connections))).close()
+        return connection
+
+    def close(self) -> None:
+        """Close them all."""
+        for connection in self._connections.values():
+            connection.close()
+
+
+class Answer:
+    """A server's answer, whose body is still to be read. Until closed, it counts as a request."""
+
+    def __init__(
+        self, address: Address, response: HTTPResponse, connection: Connection, host: Host
+    ) -> None:
+        self.address, self.response = address, response
+        self.status, self.headers = response.status, response.headers
+        self._connection, self._host = connection, host
+        self._is_open = True
+        self._is_intact = True  # No read has failed half-way.
+        coding = self.headers.get("Content-Encoding", "").strip().lower()
+        # We ask for no compression, but some servers compress all the same.
+        self.is_compressed = coding in ("gzip", "x-gzip", "deflate")
+        self._inflater = zlib.decompressobj(zlib.MAX_WBITS | 32) if self.is_compressed else None
+        self.length = None if self.is_compressed else response.length
+
+    def read(self, size: int) -> bytes:
+        """The next bytes of the body, at most `size`; none at its end."""
+        with _as_link_error(self._host):
+            self._is_intact = False
+            data = self._inflated(size) if self.is_compressed else self._as_sent(size)
+            self._is_intact = True
+        return data
+
+    def _as_sent(self, size: int) -> bytes:
+        data = self.response.read(size)
+        if len(data) < size and self.response.length:
+            raise ConnectionAbortedError
+        return data
+
+    def _inflated(self, size: int) -> bytes:
+        """Never more than is asked for, so that a compression bomb does not go off."""
+        while self._inflater and not self._inflater.eof:
+            packed = self._inflater.unconsumed_tail or self._as_sent(size)
+            if (data := self._inflater.decompress(packed, size)) or not packed:
+                return data
+        return b""
+
+    def close(self) -> None:
+        """Let the host's next request go, and keep the connection if it can be used again."""
+        if not self._is_open:
+            return
+        self._is_open = False
+        left = self.response.length
+        if self._is_intact and left is not None and left <= _WORTH_FINISHING:
+            with suppress(OSError, HTTPException, OverLimitError):
+                self._is_intact = False
+                self.response.read()
+                self._is_intact = True
+        if not (self._is_intact and self.response.isclosed()):
+            self._connection.close()
+        self.response.close()
+        self._host.leave()
+
+
+class Visit:
+    """All the requests for one link. They share cookies and limits, and one is open at a time."""
+
+    def __init__(self, client: Client, most_bytes: int = MOST_BYTES) -> None:
+        self.meter = Meter(most_bytes)
+        self.final_url = ""  # Where the last `follow` was redirected to.
+        self.has_sent_cookie = False
+        self._client = client
+        self._seconds_left = _MOST_TIMEOUTS * client.timeout
+        self._requests_left = _MOST_REQUESTS
+        self._cookies: CookieJar | None = None
+        self._answer: Answer | None = None
+        self._started = 0.0
+        self._hosts: set[Host] = set()
+
+    def follow(self, url: str, span: range | None) -> Answer:
+        """The answer at the end of a link's redirects, whatever its status."""
+        address, self.final_url, redirects = parse(url), "", 0
+        try:
+            while (answer := self.get(address, span)).status in _REDIRECTS:
+                redirects += 1
+                address = _destination(answer)
+                self.final_url = without_credentials(str(address))
+                if redirects > _MOST_REDIRECTS:
+                    break
+        except LinkError:
+            if redirects <= _EUROPEANA_REDIRECTS:
+                raise
+        if redirects > _EUROPEANA_REDIRECTS:
+            has_ended = redirects <= _MOST_REDIRECTS
+            raise LinkError("link-redirects", redirects if has_ended else f"> {_MOST_REDIRECTS}")
+        return answer
+
+    def get(self, address: Address, span: range | None) -> Answer:
+        """The answer to one request, for a span of bytes or for them all."""
+        self.close()
+        self._requests_left -= 1
+        if self._requests_left < 0:
+            raise OverLimitError
+        headers, host = self._headers(address, span), self._client.hosts[address.server]
+        connection = self._client.connection(address)
+        self._hosts.add(host)
+        host.enter()
+        self._started = time.monotonic()
+        self.meter.deadline = self._started + min(self._client.timeout, self._seconds_left)
+        try:
+            with _as_link_error(host):
+                response = connection.get(address.path, headers, self.meter)
+        except BaseException:
+            connection.close()
+            host.leave()
+            raise
+        answer = self._answer = Answer(address, response, connection, host)
+        _note_if_overloaded(host, answer)
+        if any(name in answer.headers for name in _BOT_WALL_HEADERS):
+            raise LinkError("link-bot-wall")
+        if "Set-Cookie" in answer.headers:
+            self._keep_cookies(answer)
+        return answer
+
+    def _keep_cookies(self, answer: Answer) -> None:
+        cookies = answer.headers.get_all("Set-Cookie", [])
+        del answer.headers["Set-Cookie"]
+        for cookie in cookies:
+            answer.headers["Set-Cookie"] = _BARE_ATTRIBUTE.sub("", cookie)
+        self._cookies = CookieJar() if self._cookies is None else self._cookies
+        self._cookies.extract_cookies(answer.response, Request(str(answer.address)))
+
+    def _headers(self, address: Address, span: range | None) -> dict[str, str]:
+        headers = {"Host": address.server, "User-Agent": user_agent()}
+        if span is not None:
+            headers["Range"] = f"bytes={span.start}-{span.stop - 1}"
+        if self._cookies is not None:
+            self._cookies.add_cookie_header(request := Request(str(address)))
+            if cookie := request.get_header("Cookie"):
+                headers["Cookie"], self.has_sent_cookie = cookie, True
+        return headers
+
+    def clear_failures(self) -> None:
+        """Note that its servers work. Call it last, since a body can fail after good headers."""
+        for host in self._hosts:
+            host.clear_failures()
+
+    def forget_cookies(self) -> None:
+        """Go on as a new visitor."""
+        self._cookies = None
+
+    def close(self) -> None:
+        """Close the current answer."""
+        if self._answer is not None:
+            self._answer.close()
+            self._answer = None
+            self._seconds_left -= time.monotonic() - self._started
+
+
+def check_status(answer: Answer) -> None:
+    """Raise the `LinkError` of an answer that is no success."""
+    status = answer.status
+    if 200 <= status < 300:
+        return
+    if status in _GONE:
+        cause = "link-gone"
+    elif 300 <= status < 400:
+        cause = "link-bad-redirect"
+    elif status in (429, 503):
+        cause = "link-busy"
+    else:
+        cause = "link-server-error" if _is_server_error(status) else "link-refused"
+    raise LinkError(cause, f"HTTP {status}")
+
+
+def _is_server_error(status: int) -> bool:
+    return status == 408 or 500 <= status < 600
+
+
+def _note_if_overloaded(host: Host, answer: Answer) -> None:
+    """Count a server's error as its failure, and pause for as long as it asks."""
+    if answer.status != 429 and not _is_server_error(answer.status):
+        return
+    from unimarc_edm.common.http import retry_after  # It brings httpx, which is slow to import.
+
+    wait = retry_after(answer.headers.get("Retry-After", ""))
+    if wait is not None or answer.status == 429:
+        host.pause(wait)
+    host.failed()
+
+
+def _destination(answer: Answer) -> Address:
+    """Where a redirect leads, or a `LinkError` if it is not to be followed."""
+    location = answer.headers.get("Location", "").strip()
+    try:
+        if location and not _NOT_IN_LOCATION.search(location):
+            # Headers are read as Latin-1, so this gives back the server's own bytes.
+            encoded = _NOT_ASCII.sub(lambda found: quote(found[0], encoding="latin-1"), location)
+            return parse(urljoin(str(answer.address), encoded), may_have_key=True)
+    except LinkError as error:
+        if error.cause != "link-malformed":
+            raise
+    except ValueError:
+        pass
+    raise LinkError("link-bad-redirect", f"HTTP {answer.status}")

@@ -1,0 +1,196 @@
+"""One HTTP connection, which goes only where the address rule lets it and ends in time.
+
+It is built on `http.client`, which leaves the socket to us and takes no proxy from the
+environment. So the address that is judged is the one that is connected to, and a deadline holds for
+every byte.
+"""
+
+import io
+import os
+import socket
+import ssl
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPResponse
+from typing import Any
+
+from unimarc_edm.common.errors import SettingsError
+from unimarc_edm.linkcheck import addresses
+from unimarc_edm.linkcheck.addresses import Address
+from unimarc_edm.linkcheck.proxy import Proxy, seems_private
+from unimarc_edm.linkcheck.result import LinkError, OverLimitError
+
+# Europeana's own link check gives up after this many seconds of connecting, and of silence.
+_SLOW_CONNECTION, _SLOW_ANSWER = 2.0, 5.0
+_BUFFER = 20 * 1024  # A head and the first block of a file, in one call to the system.
+
+
+@dataclass
+class Meter:
+    """What one link may still cost, and what was noticed on the way."""
+
+    bytes_left: int
+    deadline: float = 0.0  # Of the current request, by `time.monotonic`.
+    is_slow: bool = False
+    is_private: bool = False
+
+    def seconds_left(self) -> float:
+        """The time until the deadline, or a `TimeoutError` once it has passed."""
+        if (left := self.deadline - time.monotonic()) <= 0:
+            raise TimeoutError
+        return left
+
+
+class ProxyError(OSError):
+    """The proxy could not be reached, or would not pass a request on. The text says which."""
+
+
+class Connection(HTTPConnection):
+    """A connection to one server, direct or by a proxy. It can be kept for the next request."""
+
+    def __init__(self, address: Address, allow_private: bool, proxy: Proxy | None) -> None:
+        super().__init__(address.host, address.port)
+        self._server, self._proxy = address.server, proxy
+        self._is_secure, self._allow_private = address.scheme == "https", allow_private
+        self._is_private = False
+        self._meter = Meter(0)
+        self.response_class = self._response  # type: ignore[assignment]
+
+    def get(self, path: str, headers: dict[str, str], meter: Meter) -> HTTPResponse:
+        """Send a request, and read the head of its answer."""
+        self._meter = meter
+        if self.sock is not None:
+            try:
+                return self._exchange(path, headers)
+            except (ConnectionError, ssl.SSLEOFError):  # The server closed it while it was idle.
+                self.close()
+        self.connect()
+        return self._exchange(path, headers)
+
+    def _exchange(self, path: str, headers: dict[str, str]) -> HTTPResponse:
+        self._meter.is_private |= self._is_private
+        self.sock.settimeout(self._meter.seconds_left())
+        if self._proxy and not self._is_secure:
+            path, headers = f"http://{self._server}{path}", headers | self._proxy.headers
+        self.request("GET", path, headers=headers)
+        response = self.getresponse()
+        if self._proxy and response.status == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
+            raise ProxyError(f"HTTP {response.status}")
+        return response
+
+    def connect(self) -> None:
+        """Open the connection, unless the server's address is private and that is not allowed."""
+        if self._proxy:
+            self._connect_by(self._proxy)
+        else:
+            # The name is looked up once, so that it cannot change between judging and connecting.
+            found = socket.getaddrinfo(self.host, self.port, type=socket.SOCK_STREAM)
+            if not self._allow_private:
+                found = [each for each in found if addresses.is_public(str(each[-1][0]))]
+            if not found:
+                raise LinkError("link-private")
+            self._is_private = not addresses.is_public(self._connect_to_any(found))
+        if self._is_secure:
+            self.sock.settimeout(self._meter.seconds_left())
+            self.sock = tls_context().wrap_socket(self.sock, server_hostname=self.host.rstrip("."))
+
+    def _connect_by(self, proxy: Proxy) -> None:
+        self._is_private = seems_private(self.host)
+        if self._is_private and not self._allow_private:
+            raise LinkError("link-private")
+        try:
+            self._connect_to_any(
+                socket.getaddrinfo(proxy.host, proxy.port, type=socket.SOCK_STREAM)
+            )
+        except OSError as error:
+            raise ProxyError(type(error).__name__) from error
+        if self._is_secure:
+            self._open_tunnel(proxy)
+
+    def _open_tunnel(self, proxy: Proxy) -> None:
+        """Have the proxy pass bytes on to the server (RFC 9110 §9.3.6)."""
+        authority = f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+        headers = {"Host": authority} | proxy.headers
+        lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
+        self.sock.sendall(f"CONNECT {authority} HTTP/1.1\r\n{lines}\r\n".encode())
+        with self._response(self.sock, "CONNECT") as response:
+            response.begin()
+            if not 200 <= response.status < 300:
+                raise ProxyError(f"HTTP {response.status}")
+
+    def _connect_to_any(self, found: Sequence[tuple[Any, ...]]) -> str:
+        """Try each answer of a look-up for its share of the time, and give the IP that answered."""
+        for number, (family, *_, place) in enumerate(found):
+            started, untried = time.monotonic(), len(found) - number
+            try:
+                self.sock = socket.socket(family, socket.SOCK_STREAM)
+                self.sock.settimeout(self._meter.seconds_left() / untried)
+                self.sock.connect(place)
+                break
+            except OSError:
+                self.close()
+                if untried == 1:
+                    raise
+        self._meter.is_slow |= time.monotonic() - started > _SLOW_CONNECTION
+        return str(place[0])
+
+    def _response(self, sock: socket.socket, method: str) -> HTTPResponse:
+        response = _Response(sock, method=method)
+        stream = _MeteredStream(response.fp.detach(), sock, self._meter)
+        response.fp = io.BufferedReader(stream, _BUFFER)
+        return response
+
+
+class _Response(HTTPResponse):
+    def begin(self) -> None:
+        """Read the head, past interim ones such as 103 Early Hints."""
+        super().begin()
+        while 102 <= self.status < 200:
+            self.headers = None  # type: ignore[assignment]
+            super().begin()
+
+
+class _MeteredStream(io.RawIOBase):
+    """A socket's bytes, within a deadline. A time-out per read would not end a slow trickle."""
+
+    def __init__(self, stream: io.RawIOBase, sock: socket.socket, meter: Meter) -> None:
+        self._stream, self._socket, self._meter = stream, sock, meter
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if self._meter.bytes_left <= 0:
+            raise OverLimitError
+        started = time.monotonic()
+        self._socket.settimeout(self._meter.seconds_left())
+        count = self._stream.readinto(buffer) or 0
+        self._meter.bytes_left -= count
+        self._meter.is_slow |= time.monotonic() - started > _SLOW_ANSWER
+        return count
+
+    def close(self) -> None:
+        self._stream.close()
+        super().close()
+
+
+def tls_context() -> ssl.SSLContext:
+    """The certificates to trust: those in SSL_CERT_FILE if that is set, or else the usual ones."""
+    return _tls_context(os.environ.get("SSL_CERT_FILE"))
+
+
+@cache
+def _tls_context(certificates: str | None) -> ssl.SSLContext:
+    if not certificates:
+        import httpx  # For the certificates that a harvest trusts. It is slow to import.
+
+        return httpx.create_ssl_context()
+    try:
+        return ssl.create_default_context(cafile=certificates)
+    except OSError as error:
+        raise SettingsError(
+            f"SSL_CERT_FILE names {certificates}, which is not a file of certificates in PEM form."
+        ) from error

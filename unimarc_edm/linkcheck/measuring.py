@@ -1,0 +1,192 @@
+"""Reads what the tier needs out of a picture, a PDF, a sound or a film, and no more of it."""
+
+import hashlib
+import io
+import os
+import re
+import struct
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from importlib.util import find_spec
+from typing import Literal, TypeVar
+
+import imagesize
+
+from unimarc_edm.linkcheck.remote_file import BLOCK, RemoteFile
+from unimarc_edm.linkcheck.result import LinkError, LinkResult, OverLimitError
+from unimarc_edm.validation.content_tier import PDF, media_class
+
+# imagesize knows these, so one of them whose size it cannot find is damaged.
+_MEASURABLE = ("image/jpeg", "image/png", "image/gif", "image/tiff", "image/jp2", "image/webp")
+# Different scans or recordings can have one size, and open with the same margin or silence.
+_UNCOMPRESSED = ("image/tiff", "image/bmp", "audio/x-wav")
+_LONG_SAMPLE = 512 * 1024
+_PDF_TAIL = 8 * 1024
+# The length that a PDF made for the web states at its start: "/Linearized 1 /L 54321".
+_LINEARIZED_LENGTH = re.compile(rb"/Linearized\s[^>]{0,200}?/L\s+(\d{1,15})")
+_PDF_OBJECT = re.compile(rb"\d\s+\d+\s+obj\b")  # "7 0 obj"
+# An end tag such as "</html>". Some download scripts send a page after the file.
+_WEB_PAGE = re.compile(rb"</(?:html|body|div|p|script)>", re.I)
+_TIFF_WIDTH, _TIFF_HEIGHT = 256, 257
+_MOST_TIFF_ENTRIES = 100
+_TIFF_NUMBER_BYTES = {3: 2, 4: 4, 16: 8}  # By field type: SHORT, LONG and LONG8.
+_DASH_HEIGHT = re.compile(rb"""\s(?:height|maxHeight)=["'](\d{1,6})["']""")  # height="720"
+_DASH_BYTES = 512 * 1024
+_T = TypeVar("_T")
+
+
+def measure(file: RemoteFile, mime: str) -> LinkResult:
+    """What a file of this type gives, with a digest if it works."""
+    result = _measured(file, mime)
+    return result if result.cause else result._replace(digest=_digest(file, mime))
+
+
+def _digest(file: RemoteFile, mime: str) -> str:
+    """It tells files apart by their size and a sample, since to fetch them whole costs too much."""
+    sample = file.head
+    with suppress(OverLimitError):
+        if file.size is None:
+            sample = file.start(_LONG_SAMPLE)
+        elif mime == PDF:  # Many may open with one cover sheet.
+            file.seek(-_PDF_TAIL, os.SEEK_END)
+            sample += file.read(_PDF_TAIL)
+        elif mime in _UNCOMPRESSED and file.size > BLOCK:
+            file.seek(min(file.size // 2, _LONG_SAMPLE))
+            sample += file.read(BLOCK)
+    return hashlib.sha256(sample + str(file.size).encode()).hexdigest()[:16]
+
+
+def _measured(file: RemoteFile, mime: str) -> LinkResult:
+    kind = media_class(mime)
+    try:
+        if mime == PDF:
+            return _pdf(file)
+        if kind == "IMAGE":
+            return _picture(file, mime)
+        if mime == "application/dash+xml":
+            return _dash(file, mime)
+        if kind in ("SOUND", "VIDEO"):
+            return _sound_or_film(file, mime)
+    except OverLimitError:
+        return LinkResult(mime=mime, warnings=("link-not-measured",))
+    return LinkResult(mime=mime)
+
+
+def _picture(file: RemoteFile, mime: str) -> LinkResult:
+    if mime == "image/x-jp2-codestream":
+        width, height = _codestream_size(file.head)
+    elif file.head.startswith((b"II+\0", b"MM\0+")):
+        width, height = _bigtiff_size(file)
+    elif mime == "image/svg+xml":  # It is XML, so its parser gets little, and no entities.
+        is_plain = b"<!ENTITY" not in file.head and b"\0" not in file.head
+        width, height = imagesize.get(io.BytesIO(file.head if is_plain else b""))
+    else:
+        width, height = _parsed(file, lambda each: imagesize.get(each, exif_rotation=False))
+    if 0 < width < 2**32 and 0 < height < 2**32:
+        return LinkResult(mime=mime, width=int(width), height=int(height))
+    if mime in _MEASURABLE:
+        return LinkResult("link-damaged", mime, mime=mime)
+    return LinkResult(mime=mime, warnings=("link-not-measured",))
+
+
+def _codestream_size(head: bytes) -> tuple[int, int]:
+    """The size in the SIZ marker of a bare JPEG 2000 codestream, which imagesize does not know."""
+    right, bottom, left, top = struct.unpack(">4L", head[8:24].ljust(16, b"\0"))
+    return right - left, bottom - top
+
+
+def _bigtiff_size(file: RemoteFile) -> tuple[int, int]:
+    """The size in the first directory. imagesize reads neither big-endian BigTIFF nor a LONG8."""
+    order: Literal["big", "little"] = "big" if file.head.startswith(b"MM") else "little"
+    number = partial(int.from_bytes, byteorder=order)
+    file.seek(number(file.head[8:16]))
+    numbers = {}
+    for _ in range(min(number(file.read(8)), _MOST_TIFF_ENTRIES)):
+        entry = file.read(20)
+        tag, field_type, value = number(entry[:2]), number(entry[2:4]), entry[12:]
+        numbers[tag] = number(value[: _TIFF_NUMBER_BYTES.get(field_type, 0)])
+    return numbers.get(_TIFF_WIDTH, 0), numbers.get(_TIFF_HEIGHT, 0)
+
+
+def _pdf(file: RemoteFile) -> LinkResult:
+    """A PDF is taken to open if it has its first line and its last, which is %%EOF."""
+    if b"%PDF-" not in file.head[:1024]:
+        return LinkResult("link-damaged", PDF, mime=PDF)
+    stated = _LINEARIZED_LENGTH.search(file.head, 0, 2048)
+    try:
+        file.seek(-_PDF_TAIL, os.SEEK_END)
+        tail = file.read(_PDF_TAIL)
+    except OverLimitError:
+        if file.size is None:  # It may have no end at all.
+            raise
+        if stated and file.size < int(stated[1]):
+            return LinkResult("link-pdf-cut", mime=PDF)
+        tail = b"%%EOF"  # The end is out of reach, so it is taken to be there.
+    _, end, after = tail.rstrip(b"\0 \t\r\n").rpartition(b"%%EOF")
+    if tail and not end and (not after or _WEB_PAGE.search(after)):  # The end may lie before it.
+        return LinkResult(mime=PDF, warnings=("link-not-measured",))
+    # A PDF that was revised has several such lines, so objects after one show that it goes on.
+    if not end or (len(after) > 1024 and _PDF_OBJECT.search(after)):
+        return LinkResult("link-pdf-cut", mime=PDF)
+    # A linearized file has its trailer at the start.
+    is_encrypted = b"/Encrypt" in tail or (stated is not None and b"/Encrypt" in file.head)
+    return LinkResult(mime=PDF, warnings=("link-pdf-encrypted",) if is_encrypted else ())
+
+
+def _dash(file: RemoteFile, mime: str) -> LinkResult:
+    """A film that is streamed by MPEG-DASH counts at the largest of its sizes."""
+    heights = map(int, _DASH_HEIGHT.findall(file.start(_DASH_BYTES)))
+    return LinkResult(mime=mime, height=max(heights, default=0))
+
+
+def _sound_or_film(file: RemoteFile, mime: str) -> LinkResult:
+    container = mime.partition("/")[2]
+    if find_spec("pymediainfo") is None:
+        is_film = media_class(mime) == "VIDEO"
+        return LinkResult(mime=mime, warnings=("link-needs-extra",) if is_film else ())
+    from pymediainfo import MediaInfo
+
+    info = _parsed(file, lambda each: MediaInfo.parse(each, parse_speed=0))
+    if info.video_tracks:
+        film, mime = info.video_tracks[0], f"video/{container}"
+        if isinstance(film.width, int) and isinstance(film.height, int):
+            return LinkResult(mime=mime, width=film.width, height=film.height)
+        return LinkResult(mime=mime, warnings=("link-not-measured",))
+    if info.audio_tracks:
+        return LinkResult(mime="audio/mp4" if mime == "video/mp4" else mime, height=0)
+    return LinkResult("link-damaged", mime, mime=mime)
+
+
+def _parsed(file: RemoteFile, parse: Callable[["_FileThatKeepsErrors"], _T]) -> _T:
+    """What a library's parser makes of the file. An error of the network is raised afterwards."""
+    file.seek(0)
+    wrapped = _FileThatKeepsErrors(file)
+    result = parse(wrapped)
+    if wrapped.error is not None:
+        raise wrapped.error
+    return result
+
+
+class _FileThatKeepsErrors:
+    """A file that ends where reading it fails, and keeps the error.
+
+    imagesize would take a time-out for a damaged picture, and MediaInfo would not free its memory.
+    """
+
+    def __init__(self, file: RemoteFile) -> None:
+        self._file, self.tell = file, file.tell
+        self.error: Exception | None = None
+
+    def read(self, size: int = -1) -> bytes:
+        return self._attempt(lambda: self._file.read(size), b"")
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        return self._attempt(lambda: self._file.seek(offset, whence), 0)
+
+    def _attempt(self, action: Callable[[], _T], otherwise: _T) -> _T:
+        try:
+            return otherwise if self.error else action()
+        except (LinkError, OverLimitError) as error:
+            self.error = error
+            return otherwise

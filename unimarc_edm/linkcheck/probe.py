@@ -1,0 +1,154 @@
+"""Checks one link: fetches as little of it as will do, and says what Europeana would find there.
+
+How a link is read depends on its `Target`: as a file or page, through an IIIF image service, as an
+oEmbed answer, or as a IIIF manifest.
+"""
+
+import re
+from contextlib import closing, suppress
+
+from unimarc_edm.common.limits import MEGABYTE
+from unimarc_edm.linkcheck import services
+from unimarc_edm.linkcheck.client import MOST_BYTES, Client, Visit, check_status
+from unimarc_edm.linkcheck.measuring import measure
+from unimarc_edm.linkcheck.pages import absolute, read_page
+from unimarc_edm.linkcheck.remote_file import BLOCK, RemoteFile
+from unimarc_edm.linkcheck.result import (
+    MANIFEST_SERVICE,
+    OEMBED_SERVICE,
+    TRANSIENT,
+    Declared,
+    LinkError,
+    LinkResult,
+    OverLimitError,
+    Target,
+)
+from unimarc_edm.linkcheck.sniffing import sniff
+from unimarc_edm.validation.content_tier import HTML, gives_thumbnail, media_class, picture_tier
+
+_PAGE_BYTES = 256 * 1024
+_DOCUMENT_BYTES = 256 * 1024  # Of an info.json or an oEmbed answer.
+_MANIFEST_BYTES = 32 * MEGABYTE
+# The email package, which could read these, raises on some damaged ones.
+_FILENAME = re.compile(r'filename\*?="?([^";]+)', re.I)  # attachment; filename="a.obj"
+_CHARSET = re.compile(r'charset="?([\w-]+)', re.A | re.I)  # text/html; charset=utf-8
+_JSON_OBJECT = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"')  # The start of `{"id": …`.
+
+
+def probe(client: Client, target: Target) -> LinkResult:
+    """What Europeana would find at a link."""
+    is_manifest = target.service == MANIFEST_SERVICE
+    with closing(Visit(client, _MANIFEST_BYTES if is_manifest else MOST_BYTES)) as visit:
+        try:
+            if is_manifest:
+                result = _manifest(visit, target.url)
+            elif target.service == OEMBED_SERVICE:
+                result = _oembed(visit, target.url)
+            elif target.service:
+                result = _iiif(visit, target)
+            else:
+                result = _file(visit, target.url)
+        except LinkError as error:
+            result = LinkResult(error.cause, error.detail)
+        except OverLimitError:  # Before the first byte of the file.
+            result = LinkResult("link-no-answer")
+    if result.verdict != "unknown" or result.cause == "link-refused":
+        visit.clear_failures()
+    slow = ("link-slow",) if visit.meter.is_slow and not result.cause else ()
+    return result._replace(
+        final_url=visit.final_url,
+        warnings=result.warnings + slow,
+        is_private=visit.meter.is_private,
+    )
+
+
+def _file(visit: Visit, url: str) -> LinkResult:
+    """What an ordinary link gives. Its first bytes tell whether it is a page or a file."""
+    file = RemoteFile(visit, url)
+    if not file.head:
+        raise LinkError("link-empty")
+    came_with_cookie = visit.has_sent_cookie
+    content_type = file.headers.get("Content-Type", "")
+    named = _FILENAME.search(file.headers.get("Content-Disposition", ""))
+    mime = sniff(file.head, content_type, named[1] if named else file.address.path.split("?")[0])
+    if mime == HTML:
+        charset = _CHARSET.search(content_type)
+        result = read_page(file.start(_PAGE_BYTES), str(file.address), charset and charset[1])
+    elif _JSON_OBJECT.match(file.head):
+        # It may be a manifest, which only the whole of it can show.
+        result = LinkResult(mime=mime, declared=(Declared("manifest", absolute(url, url)),))
+    else:
+        result = measure(file, mime)
+    # What Europeana does not download, it asks for a second time, without cookies or redirects.
+    if came_with_cookie and not gives_thumbnail(mime):
+        visit.forget_cookies()
+        if 300 <= visit.get(file.address, None).status < 500:
+            return result._replace(warnings=(*result.warnings, "link-needs-cookie"))
+    return result
+
+
+def _document(visit: Visit, url: str, most_bytes: int) -> bytes:
+    """The start of a document of IIIF or oEmbed, in one request."""
+    answer = visit.follow(url, None)
+    check_status(answer)
+    data = bytearray()
+    with suppress(OverLimitError):
+        while len(data) < most_bytes and (part := answer.read(_DOCUMENT_BYTES)):
+            data += part
+    if sniff(bytes(data[:BLOCK])) == HTML:
+        read_page(bytes(data[:_PAGE_BYTES]), url)  # It raises if a bot wall answered instead.
+    return bytes(data)
+
+
+def _manifest(visit: Visit, url: str) -> LinkResult:
+    picture = services.first_picture(_document(visit, url, _MANIFEST_BYTES), visit.final_url or url)
+    return LinkResult(mime="application/json", declared=(picture,) if picture else ())
+
+
+def _oembed(visit: Visit, url: str) -> LinkResult:
+    if mime := services.oembed_type(_document(visit, url, _DOCUMENT_BYTES)):
+        return LinkResult(mime=mime)
+    raise LinkError("link-not-oembed")
+
+
+def _iiif(visit: Visit, target: Target) -> LinkResult:
+    """Europeana takes the size from the service. It fetches the link only if that is of no use."""
+    try:
+        info = _document(visit, f"{target.service}/info.json", _DOCUMENT_BYTES)
+    except LinkError as error:
+        if error.cause in (*TRANSIENT, "link-bot-wall"):  # Europeana may well find the service.
+            raise
+        info = b""
+    if (service := services.image_service(info)) is None:
+        result = _file(visit, target.url)
+        return result._replace(warnings=(*result.warnings, "link-iiif-unusable"))
+    by_service = _picture(visit, service.small_picture)
+    visit.final_url = ""  # The link itself was not followed.
+    if not by_service.cause:
+        by_service = by_service._replace(width=service.width, height=service.height, warnings=())
+    if service.may_be_ignored:
+        return _better_with_a_range(by_service, _picture(visit, target.url))
+    return by_service
+
+
+def _picture(visit: Visit, url: str) -> LinkResult:
+    """What an address gives that must be a picture. A failure is a result too."""
+    try:
+        result = _file(visit, url)
+    except LinkError as error:
+        return LinkResult(error.cause, error.detail)
+    is_picture = media_class(result.mime) == "IMAGE"
+    return result if is_picture else LinkResult("link-damaged", result.mime or "")
+
+
+def _better_with_a_range(by_service: LinkResult, by_link: LinkResult) -> LinkResult:
+    """The result where Europeana may use the service or the link: we cannot know which."""
+    if by_service.cause and by_link.cause:
+        return by_service if by_service.verdict == "unknown" else by_link
+    worse, better = sorted(
+        (by_link, by_service), key=lambda each: (not each.cause, picture_tier(each.media))
+    )
+    if not worse.cause and picture_tier(worse.media) == picture_tier(better.media):
+        return better
+    least_size = worse.media.width, worse.media.height
+    return better._replace(warnings=("link-iiif-doubt",), least_size=least_size)
