@@ -21,6 +21,7 @@ _VALUE = re.compile(rb'[^\x1e\x1f<>"\n]+')  # A subfield's text, in any containe
 _FOREIGN_ESCAPE = re.compile(rb"\x1b(\$[()]?[@-Z]|\([@AC-DF-IK-Z])")
 _SLIGHT_MARGIN = 5
 _UTF8_MARGIN = 10  # By which some words must read better as UTF-8, for a record to count as mixed.
+_FOREIGN_SHARE = 0.15  # Of a record's accented words, which may be foreign names without doubt.
 _OTHER_REGION = 40  # Against a set that is made for no language of a record or its settled file.
 
 
@@ -128,7 +129,13 @@ class Detector(NamedTuple):
         for rival in self._file_sets()[1:]:
             if any(readings.is_disputed(word, charset, rival) for word in words):
                 return False
-        return sum(readings.shortfall(word, charset, languages) for word in words) <= _SLIGHT_MARGIN
+        strange = [word for word in words if not readings.is_familiar(word, charset, languages)]
+        if _word_with_lost_letter(strange, charset):
+            return False
+        if len(strange) <= _FOREIGN_SHARE * len(words):
+            return True
+        shortfall = sum(readings.shortfall(word, charset, languages) for word in strange)
+        return shortfall <= _SLIGHT_MARGIN
 
     def _file_sets(self) -> list[str]:
         """The file's set, then those that read its words about as well, as cp437 may for cp850."""
