@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import unicodedata
 from collections import Counter
+from contextlib import suppress
 
 import pytest
 from lxml import etree
@@ -15,7 +16,7 @@ from rdflib import Graph
 from rdflib.compare import isomorphic
 
 import unimarc_edm as ue
-from tests.helpers import files_in, lines_of, read, run, values, written
+from tests.helpers import files_in, iso2709, lines_of, read, run, values, written
 
 WORKED = {"data_provider": "Biblioteca de Teste", "base_uri": "http://example.org/bib/"}
 
@@ -80,6 +81,21 @@ def test_one_record_in_several_containers(shared):
             for records in found
         ]
         assert lines[0] == lines[1] == lines[2]
+
+
+@pytest.mark.parametrize("name", ["fr-sciencespo-periodicals.mrc", "fr-sudoc-iso5426.mrc"])
+def test_a_catalogue_that_is_encoded_again_reads_as_in_utf8(shared, name):
+    records = read(shared / "corpus" / name)[0]
+    for charset in ("cp1252", "cp850"):
+        legacy, utf8 = [], []
+        for record in records:
+            with suppress(UnicodeEncodeError):
+                legacy.append(iso2709(record, charset))
+                utf8.append(iso2709(record))
+        again, errors = read(b"".join(legacy))
+        print(name, charset, len(again))
+        assert len(again) > 900 and errors == []
+        assert list(map(lines_of, again)) == list(map(lines_of, read(b"".join(utf8))[0]))
 
 
 @pytest.mark.skipif(not shutil.which("yaz-marcdump"), reason="yaz-marcdump is not installed")
