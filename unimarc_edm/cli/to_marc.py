@@ -68,7 +68,7 @@ class _FindingPrinter:
         self.unprinted = Tally()
 
     def __call__(self, where: str, found: Finding) -> None:
-        if found.withholds:
+        if found.is_reason_to_withhold:
             self.withheld += 1
         if found.is_said_once or self._printed == _MOST_WARNINGS:
             self.unprinted.is_new(found)

@@ -14,6 +14,7 @@ from unimarc_edm.common.strings import quoted, without_credentials
 Severity = Literal["error", "warning", "info"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 Status = Literal["converted", "withheld", "rejected"]
+# The words of a field that are translated: all but the colon of "status sheet: access".
 _WORDS_IN_FIELD = re.compile(r"^leader|^status sheet|(?<=^status sheet: )\w+$")
 _TEXTS = ("cause", "advice", "other_advice", "edm_advice")
 
@@ -72,26 +73,31 @@ class Finding:
         return " ".join(parts)
 
     @property
-    def withholds(self) -> bool:
+    def is_reason_to_withhold(self) -> bool:
         """Whether this is a reason not to send its record."""
-        return self.code in _codes_that("withholds") and self.component is None
+        return self._kind.withholds
 
     @property
-    def holds_back(self) -> bool:
+    def survives_graph_edits(self) -> bool:
         """Whether this keeps its record back however the graph is edited. It may be internal."""
-        if self.withholds:
-            return self.code not in _codes_that("lacks_link")
+        if self.is_reason_to_withhold:
+            return not self._kind.lacks_link
         return self.severity == "error" and self.component is None
 
     @property
     def is_said_once(self) -> bool:
         """Whether this is about the run more than about its record."""
-        return self.code in _codes_that("once") and self.component is None
+        return self._kind.once
 
     @property
     def is_about_sending(self) -> bool:
         """Whether this is beside the point for a record that is withheld."""
-        return self.code in _codes_that("only_if_sent") and self.component is None
+        return self._kind.only_if_sent
+
+    @property
+    def _kind(self) -> "FindingKind":
+        """A user's shape may have any code, so one from a shape is not looked up."""
+        return _FROM_SHAPE if self.component else kinds(self.language).get(self.code, _FROM_SHAPE)
 
     @property
     def explanation(self) -> tuple[str, str]:
@@ -113,34 +119,34 @@ class Finding:
 
     def translated(self) -> "Finding":
         """The finding in the spoken language, whichever its record was read or lifted in."""
-        if self.language == spoken() or self.component is not None or self.code not in kinds():
+        if self.language == spoken() or self._kind is _FROM_SHAPE:
             return self
         return finding(self.code, self.detail, self.field)
 
     def in_edm_terms(self) -> "Finding":
         """The finding of a code in `vocab/findings/`, for someone with EDM and no UNIMARC."""
-        kind = kinds(self.language)[self.code]
+        kind = self._kind
         reworded = self.with_advice(kind.edm_advice or self.advice)
         return replace(reworded, field=None, path=self.path or kind.edm_property)
 
-    def beyond(self, settings: Container[str]) -> "Finding":
+    def without_advice_to_use(self, settings: Container[str]) -> "Finding":
         """The finding for a user to whom these settings are of no help, as they are in use."""
-        if (
-            self.code not in _codes_that("setting")
-            or (kind := kinds(self.language)[self.code]).setting not in settings
-        ):
-            return self
-        return self.with_advice(kind.other_advice)
+        kind = self._kind
+        return self.with_advice(kind.other_advice) if kind.setting in settings else self
+
+    # Programs that were written for release 0.1.0 may use these names.
+    withholds, holds_back = is_reason_to_withhold, survives_graph_edits
+    beyond = without_advice_to_use
 
     def as_dict(self) -> dict[str, str | int | None]:
-        """The finding as it stands in a JSON report."""
+        """The finding as a JSON report has it."""
         always = {name: getattr(self, name) for name in ("code", "severity", "field", "message")}
         more = ("focus", "path", "component", "value", "file", "line")
         return always | {name: value for name in more if (value := getattr(self, name)) is not None}
 
 
 @dataclass(frozen=True, slots=True)
-class Kind:
+class FindingKind:
     """A code's entry in `vocab/findings/`."""
 
     severity: Severity
@@ -157,21 +163,19 @@ class Kind:
     edm_property: str | None = None  # What `validate` names in place of the field.
 
 
+_FROM_SHAPE = FindingKind("error", cause="")
+
+
 @cache
-def kinds(language: str = ENGLISH) -> dict[str, Kind]:
+def kinds(language: str = ENGLISH) -> dict[str, FindingKind]:
     """Every code that does not come from a shape."""
     return {
-        code: Kind(
+        code: FindingKind(
             **entry | {key: translation(entry[key], language) for key in _TEXTS if key in entry}
         )
         for path in sorted((VOCAB / "findings").glob("*.toml"))
         for code, entry in table(f"findings/{path.stem}").items()
     }
-
-
-@cache
-def _codes_that(quality: str) -> frozenset[str]:
-    return frozenset(code for code, kind in kinds().items() if getattr(kind, quality))
 
 
 def finding(code: str, detail: str | Phrase = "", field: str | None = None) -> Finding:
@@ -198,7 +202,7 @@ def _finding(code: str, detail: str | Phrase, field: str | None, language: str) 
 
 def status_by(findings: list[Finding]) -> Status | None:
     """The status of a record, if these findings settle it."""
-    if any(found.withholds for found in findings):
+    if any(found.is_reason_to_withhold for found in findings):
         return "withheld"
     return "rejected" if any(found.severity == "error" for found in findings) else None
 
@@ -209,5 +213,5 @@ def in_order(findings: list[Finding]) -> list[Finding]:
         return findings
     return sorted(
         dict.fromkeys(findings),
-        key=lambda found: -1 if found.withholds else SEVERITIES.index(found.severity),
+        key=lambda found: -1 if found.is_reason_to_withhold else SEVERITIES.index(found.severity),
     )

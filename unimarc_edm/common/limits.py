@@ -6,7 +6,7 @@ RECORD_BYTES = 8 * MEGABYTE
 DOCUMENT_BYTES = 1024 * MEGABYTE  # What must be read whole: RDF, Omeka S data, a server's answer.
 NESTING_DEPTH = 100
 ARCHIVE_DEPTH = 3
-# An archive may always unpack to FREE_EXPANSION_BYTES; beyond that the ratio applies.
+# An archive may always unpack to FREE_EXPANSION_BYTES; above that the ratio applies.
 FREE_EXPANSION_BYTES = 64 * MEGABYTE
 EXPANSION_RATIO = 500
 

@@ -21,7 +21,7 @@ _MOST_NAMED = 200
 
 
 class Comparer:
-    """Show it each outcome of a run, and then close it."""
+    """Matches a run's records with the earlier files. Show it each outcome, and then close it."""
 
     def __init__(self, earlier: EarlierDelivery) -> None:
         self._earlier = earlier
@@ -34,22 +34,23 @@ class Comparer:
         self._withdrawn: dict[str, Finding] = {}
         self.lost: dict[str, Finding] = {}  # Once closed: the removals that nobody asked for.
 
-    def see(self, outcome: Outcome) -> Outcome:
-        """The outcome, with how it changes the delivery."""
+    def see(self, outcome: Outcome) -> None:
+        """Note in the outcome how it changes the delivery."""
         if (identity := outcome.identity) is None:
-            return outcome
+            return
         if outcome.status == "converted":
-            return outcome._replace(change=self._delivered(identity, outcome.id or ""))
-        names = self._earlier_files(identity, outcome.is_withdrawn)
-        for name in names:
+            outcome.change = self._delivered(identity, outcome.id or "")
+            return
+        for name in self._earlier_files(identity, outcome.is_withdrawn):
+            outcome.change = "removed"
             if outcome.is_withdrawn or name not in self._left_out:
                 self._left_out[name] = outcome.findings[0], outcome.is_withdrawn
-        return outcome._replace(change="removed") if names else outcome
 
     def _earlier_files(self, identity: Identity, is_withdrawn: bool) -> list[str]:
         """The files that a record which is left out may have had. The surest sign decides."""
         names = self._from_003.with_id(identity.cho)
-        names = names or [name for name in identity.file_names if name in self._unmatched][:1]
+        if not names:
+            names = [name for name in identity.file_names if name in self._unmatched][:1]
         if not names and is_withdrawn:
             names = self._from_003.with_001(identity)
         return [name for name in names if name in self._unmatched]
@@ -69,19 +70,22 @@ class Comparer:
         return "new"
 
     def close(self) -> Changes:
-        """What changed."""
+        """What changed. Each earlier file that met no converted record is a removal."""
         for name in self._unmatched:
             cho = self._earlier.cho(name) or name
             if cho in self._new:  # Only its file has another name.
                 del self._new[cho]
                 self._changed.append(cho)
                 continue
-            known = self._left_out.get(name)
-            reason, is_withdrawn = known or (self._why_absent(name, cho), False)
-            (self._withdrawn if is_withdrawn else self.lost)[cho] = reason
+            reason, is_withdrawn = self._left_out.get(name) or (self._why_absent(name, cho), False)
+            if is_withdrawn:
+                self._withdrawn[cho] = reason
+            else:
+                self.lost[cho] = reason
         return Changes([*self._new], self._changed, self.lost | self._withdrawn)
 
     def _why_absent(self, name: str, cho: str) -> Finding:
+        """Why no record has this file's id: it has left the input, or its 001 has a new id."""
         record_id = self._new_001s.get(name) or self._new_001s.get(stem_of(name), "")
         by_001 = file_name(record_id, record_id)
         if not record_id or name not in (by_001, file_name(record_id, cho)):
@@ -109,7 +113,7 @@ class Comparer:
             tr("If that is what you mean, add --max-removals {lost}.", lost=len(self.lost)),
         ]
         if self._withdrawn:
-            named = [f"  {cho}: {why.explanation[0]}" for cho, why in self._withdrawn.items()]
+            named = [f"  {cho}: {why.cause}" for cho, why in self._withdrawn.items()]
             lines += [
                 tr("These records are withdrawn, but are still in the delivery:"),
                 *abridged(named, _MOST_NAMED),

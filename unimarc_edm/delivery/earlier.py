@@ -18,6 +18,7 @@ from unimarc_edm.mapping.record_ids import object_id
 from unimarc_edm.marc.writer import FORMATS, serialized
 from unimarc_edm.sources.inputs import entries
 
+# <edm:ProvidedCHO rdf:about="http://example.org/bib/1">
 _CHO = re.compile(rb"""<\w+:ProvidedCHO\s[^>]*?about\s*=\s*(["'])(.*?)\1""")
 _HEAD_BYTES = 100_000
 # zipfile raises RuntimeError for a password or an unknown method.

@@ -52,7 +52,7 @@ def memory_file(delivery: Path) -> Path:
 
 
 class HeldBack:
-    """The memory of one delivery. Pass each outcome through `applied`, and then to `note`.
+    """The memory of one delivery. `apply` it to each outcome, and `note` the final one.
 
     With `starts_afresh` it holds nothing back, and names each work that it would have. It forgets
     only those, so that no work is ever let out unnamed.
@@ -79,37 +79,34 @@ class HeldBack:
         self._sent: list[_Seen] = []
         self._not_sent: list[_Seen] = []
 
-    def applied(self, outcome: Outcome) -> Outcome:
-        """The outcome, withheld if the delivery remembers its work and no value releases it."""
-        if (
-            self._starts_afresh
-            or not self._works
-            or (seen := _seen(outcome, self.delivered)) is None
-        ):
-            return outcome
+    def apply(self, outcome: Outcome) -> None:
+        """Withhold the record if the delivery remembers its work and no value releases it."""
+        if self._starts_afresh or not self._works:
+            return
+        if (seen := _seen(outcome, self.delivered)) is None:
+            return
         left = _not_released(self._earlier_holds(seen), seen.stated)
         # Where a status holds the work back now, that is the reason to give.
-        reasons = [
-            finding(_CODES.get(about, "held-earlier"))
-            for about in left
-            if not any(stated.withholds and stated.about == about for stated in seen.stated)
-        ]
-        return outcome.withheld_for(reasons) if reasons else outcome
+        holding_now = {stated.about for stated in seen.stated if stated.withholds}
+        if codes := [
+            _CODES.get(about, "held-earlier") for about in left if about not in holding_now
+        ]:
+            outcome.withhold([finding(code) for code in codes])
 
-    def note(self, outcome: Outcome) -> Outcome:
-        """Take in a record's final outcome, and give it back with a finding if it is released."""
+    def note(self, outcome: Outcome) -> None:
+        """Take in a record's final outcome, and add a finding to it if its work is released."""
         if (seen := _seen(outcome, self.delivered)) is None:
-            return outcome
+            return
+        holds = self._earlier_holds(seen)
         if outcome.status != "converted":
-            if seen.stated or self._earlier_holds(seen):
+            if seen.stated or holds:
                 self._not_sent.append(seen)
-            return outcome
+            return
         self._sent.append(seen)
-        if not (holds := self._earlier_holds(seen)):
-            return outcome
-        code = "released-by-overwrite" if _not_released(holds, seen.stated) else "released"
-        self._released.setdefault(code, []).append(quoted(outcome.id or outcome.europeana_id))
-        return outcome._replace(findings=[finding(code), *outcome.findings])
+        if holds:
+            code = "released-by-overwrite" if _not_released(holds, seen.stated) else "released"
+            self._released.setdefault(code, []).append(quoted(outcome.id or outcome.europeana_id))
+            outcome.findings.insert(0, finding(code))
 
     def findings(self) -> list[Finding]:
         """For the summary: every work that is released, by name."""

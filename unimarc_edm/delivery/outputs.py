@@ -2,9 +2,8 @@
 
 import zlib
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from unimarc_edm.common.atomic import Outputs
 from unimarc_edm.common.errors import SettingsError
@@ -17,7 +16,7 @@ from unimarc_edm.delivery.repository_entry import entry_of
 from unimarc_edm.delivery.repository_update import RepositorySink
 from unimarc_edm.delivery.rnod import SheetColumns, SheetSink
 from unimarc_edm.delivery.sink import FileSink, RecordFile, Sink
-from unimarc_edm.delivery.unimarc import with_unimarc
+from unimarc_edm.delivery.unimarc import add_unimarc
 from unimarc_edm.delivery.zip import ZipSink, packed
 from unimarc_edm.edm import rdfxml
 from unimarc_edm.edm.ids import file_name
@@ -74,39 +73,41 @@ def format_of(output: str, to: str) -> OutputFormat:
     return OutputFormat(to, suffix)
 
 
-def renderer(
-    form: OutputFormat | None, mapper: Mapper, include_withheld: bool
-) -> Callable[[MappedRecord, Outcome], Outcome]:
-    """The function that gives an outcome its payload, if this format takes such a record."""
-    if form is not None and form.to == "unimarc":
-        taken = ("converted", "withheld") if include_withheld else ("converted",)
-        return lambda mapped, outcome: (
-            with_unimarc(mapped, outcome, form.suffix) if outcome.status in taken else outcome
-        )
-    payload, takes_all = _payload(form, mapper), form is None or form.to == "rnod"
-    return lambda mapped, outcome: (
-        outcome._replace(payload=payload(mapped))
-        if takes_all or outcome.status == "converted"
-        else outcome
-    )
+class Renderer:
+    """Gives each outcome its payload: the record as the sink of one format takes it.
 
+    Without a format, the payload is the record's light graph.
+    """
 
-def _payload(form: OutputFormat | None, mapper: Mapper) -> Callable[[MappedRecord], Any]:
-    """The function that makes a record into what this format's sink takes; without one, a graph."""
-    if form is None:
-        return lambda mapped: mapped.nodes
-    if form.to == "rnod":
-        return SheetColumns(mapper).cells
-    if form.is_repository:
-        return lambda mapped: entry_of(mapped, mapped.file_name)
-    if form.to == "edm":
-        return partial(edm_payload, form)
-    element = ese.EseWriter(mapper).record
-    if form.suffix == ".xml":
-        return lambda mapped: element(mapped).encode()
-    return lambda mapped: _file(
-        form, mapped.file_name, f"{ese.HEADER}{element(mapped)}{ese.FOOTER}".encode()
-    )
+    def __init__(self, form: OutputFormat | None, mapper: Mapper, include_withheld: bool) -> None:
+        self._form, self._include_withheld = form, include_withheld
+        self._sheet_columns, self._ese = SheetColumns(mapper), ese.EseWriter(mapper)
+
+    def render(self, mapped: MappedRecord, outcome: Outcome) -> None:
+        """Add the payload, if this format takes a record with this status."""
+        form = self._form
+        if form is None:
+            outcome.payload = mapped.nodes
+        elif form.to == "rnod":
+            outcome.payload = self._sheet_columns.cells(mapped)
+        elif form.to == "unimarc":
+            is_asked_for = outcome.status == "withheld" and self._include_withheld
+            if outcome.status == "converted" or is_asked_for:
+                add_unimarc(mapped, outcome, form.suffix)
+        elif outcome.status == "converted":
+            outcome.payload = self._for_europeana(form, mapped)
+        if form is not None and form.is_comparable:
+            outcome.identity = _identity_of(mapped, outcome)
+
+    def _for_europeana(self, form: OutputFormat, mapped: MappedRecord) -> object:
+        if form.is_repository:
+            return entry_of(mapped, mapped.file_name)
+        if form.to == "edm":
+            return edm_payload(form, mapped)
+        element = self._ese.record(mapped)
+        if form.suffix == ".xml":
+            return element.encode()
+        return _file(form, mapped.file_name, f"{ese.HEADER}{element}{ese.FOOTER}".encode())
 
 
 def edm_payload(form: OutputFormat, record: MappedRecord | LiftedRecord) -> bytes | RecordFile:
@@ -120,7 +121,7 @@ def _file(form: OutputFormat, name: str, content: bytes) -> RecordFile:
     return packed(name, content) if form.suffix == ".zip" else RecordFile.of(name, content)
 
 
-def identity_of(mapped: MappedRecord, outcome: Outcome) -> Identity:
+def _identity_of(mapped: MappedRecord, outcome: Outcome) -> Identity:
     """What finds a record in an earlier delivery. Its outcome has the payload, if any."""
     links = mapped.context.links
     addresses = tuple(filter(None, (*links.files, links.page, *links.further_pages)))
@@ -161,6 +162,8 @@ def open_output(
 
 
 class _OneFileSink(FileSink):
+    """All records in one file, between a header and a footer."""
+
     def __init__(
         self, target: Path, outputs: Outputs, header: bytes, separator: bytes, footer: bytes
     ) -> None:
@@ -169,7 +172,7 @@ class _OneFileSink(FileSink):
         self.file.write(header)
 
     def add(self, position: int, outcome: Outcome) -> None:
-        is_asked_for = outcome.status == "withheld" and not outcome.is_held_by_run
+        is_asked_for = outcome.status == "withheld" and not outcome.is_withheld_by_run
         if outcome.payload and (outcome.status == "converted" or is_asked_for):
             self.file.write(self._before_next + outcome.payload)
             self._before_next = self._separator

@@ -34,31 +34,29 @@ _NATIONAL = _RULES["national_library"]
 _EMBEDDED_TAG = re.compile(r"\s*(\d{3}|[A-Z][A-Z\d]{2}(?=[\d #]{0,2}\Z))")
 
 
-def with_unimarc(mapped: MappedRecord, outcome: Outcome, suffix: str) -> Outcome:
-    """The outcome with the record's bytes as its payload; rejected, if they are too many.
+def add_unimarc(mapped: MappedRecord, outcome: Outcome, suffix: str) -> None:
+    """Give the outcome the record's bytes as its payload, or reject it if they are too many.
 
     A withheld record gets a payload only if its status is all that keeps it back.
     """
     if outcome.status == "withheld":
         if not _is_held_by_status(mapped.context, outcome.findings):
-            return outcome
+            return
         if not mapped.id or any(found.severity == "error" for found in outcome.findings):
-            return outcome._replace(findings=[*outcome.findings, finding("withheld-left-out")])
+            outcome.findings.append(finding("withheld-left-out"))
+            return
     record, noticed = for_rnod(mapped), list[Finding]()
     try:
-        data = serialized(record, FORMATS[suffix], noticed)
+        outcome.payload = serialized(record, FORMATS[suffix], noticed)
+        outcome.findings = list(dict.fromkeys([*outcome.findings, *noticed]))
     except RecordError:
         longest = max(record.fields, key=lambda field: len(field_text(field)))
-        refusal = finding("too-long-for-iso2709", field=longest.tag)
-        others = (found for found in outcome.findings if not found.withholds)
-        return outcome._replace(status="rejected", findings=[refusal, *others])
-    findings = list(dict.fromkeys([*outcome.findings, *noticed]))
-    return outcome._replace(payload=data, findings=findings)
+        outcome.reject(finding("too-long-for-iso2709", field=longest.tag))
 
 
 def _is_held_by_status(context: Context, findings: list[Finding]) -> bool:
     """A setting such as `export` withholds ordinary books too, which RNOD does not register."""
-    reasons = {found for found in findings if found.withholds}
+    reasons = {found for found in findings if found.is_reason_to_withhold}
     status, links = context.status, context.links
     is_marked = status.is_withdrawn or any(value.withholds for value in status.stated)
     is_registered = is_marked or links.files or links.page

@@ -13,7 +13,7 @@ from unimarc_edm.marc.record import copy_of, field_text, findings_of
 def fixed(record: Record, settings: Settings) -> Record:
     """A copy of the record after each fix. A failure is an error among its findings."""
     for fix in settings.fix:
-        if any(found.withholds for found in findings_of(record)):
+        if any(found.is_reason_to_withhold for found in findings_of(record)):
             break
         copy = copy_of(record)
         try:

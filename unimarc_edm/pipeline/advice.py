@@ -40,7 +40,9 @@ class Adviser:
     def fitted(self, findings: list[Finding], mapped: MappedRecord) -> list[Finding]:
         """The findings of a record, with advice that fits the settings and the record's source."""
         of_no_help = self._with_language if mapped.context.tags["cataloguing"] else self.in_use
-        findings = [self._with_profile(found.beyond(of_no_help)) for found in findings]
+        findings = [
+            self._with_profile(found.without_advice_to_use(of_no_help)) for found in findings
+        ]
         return list(map(in_omeka_terms, findings)) if is_from_omeka(mapped.context) else findings
 
     def _with_profile(self, found: Finding) -> Finding:

@@ -5,14 +5,14 @@ from typing import TypeVar
 
 from unimarc_edm.common.errors import Error, RecordError
 from unimarc_edm.common.findings import finding
-from unimarc_edm.delivery.outputs import OutputFormat, identity_of, renderer
+from unimarc_edm.delivery.outputs import OutputFormat, Renderer
 from unimarc_edm.edm.graph import text_of
 from unimarc_edm.mapping.mapper import MappedRecord
 from unimarc_edm.marc.entry import Entry
 from unimarc_edm.pipeline.lifter import Lifter
 from unimarc_edm.pipeline.loaded_settings import LoadedSettings
 from unimarc_edm.results.comparison import compare, unused_tags
-from unimarc_edm.results.outcome import Outcome
+from unimarc_edm.results.outcome import Coverage, Outcome
 
 # Each stage takes this many records at a time, so that both code and data stay in the CPU's cache.
 _GROUP = 25
@@ -30,8 +30,7 @@ class BatchConverter:
     def __init__(self, loaded: LoadedSettings, form: OutputFormat | None) -> None:
         self.loaded, self.form, settings = loaded, form, loaded.settings
         self.lifter = Lifter(loaded, with_warnings=bool(settings.report) or form is None)
-        self._render = renderer(form, self.lifter.mapper, settings.include_withheld)
-        self._compares = form is not None and form.is_comparable
+        self._renderer = Renderer(form, self.lifter.mapper, settings.include_withheld)
         self._for_html = any(report.suffix.lower() == ".html" for report in settings.report)
 
     def outcomes(self, batch: list[Entry]) -> list[Outcome]:
@@ -46,23 +45,22 @@ class BatchConverter:
         return _stage(group, lifted, lambda each: self._rendered(*each, sampled))
 
     def _rendered(self, mapped: MappedRecord, outcome: Outcome, sampled: _Sampled) -> Outcome:
-        outcome = self._render(mapped, outcome)
-        if self._compares:
-            outcome = outcome._replace(identity=identity_of(mapped, outcome))
-        return _with_coverage(mapped, outcome, sampled) if self._for_html else outcome
+        self._renderer.render(mapped, outcome)
+        if self._for_html and outcome.status == "converted":
+            outcome.coverage = _coverage(mapped, outcome, sampled)
+        return outcome
 
 
-def _with_coverage(mapped: MappedRecord, outcome: Outcome, sampled: _Sampled) -> Outcome:
-    """The outcome with what the HTML report shows of the mapping."""
+def _coverage(mapped: MappedRecord, outcome: Outcome, sampled: _Sampled) -> Coverage:
     kind, sample = mapped.context.resource_type.label, None
-    if outcome.status == "converted" and (kind, outcome.tier) not in sampled:
+    if (kind, outcome.tier) not in sampled:
         sampled.add((kind, outcome.tier))
         sample = compare(mapped, is_for_sharing=True)
     aggregation = mapped.nodes[mapped.aggregation]
-    return outcome._replace(
-        resource_type=kind,
+    return Coverage(
         data_providers=tuple(map(text_of, aggregation.get("edm:dataProvider", ()))),
         properties=(*mapped.nodes[mapped.cho], *aggregation),
+        resource_type=kind,
         unused_tags=unused_tags(mapped),
         sample=sample,
     )

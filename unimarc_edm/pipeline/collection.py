@@ -30,7 +30,7 @@ def graph_of(source: Source | edited.Edited, settings: Settings, include_all: bo
     def take(outcome: Outcome) -> None:
         if outcome.status != "converted" and not (include_all and outcome.payload):
             return
-        if any(found.holds_back for found in outcome.findings):
+        if any(found.survives_graph_edits for found in outcome.findings):
             held_back.append(marked(outcome.payload, outcome.findings, outcome.is_withdrawn))
         else:
             fill(graph, outcome.payload)
@@ -82,7 +82,8 @@ def _collect(
         found = matched_outcomes(converter, entries(source, settings, note, for_edm=True), note)
     with closing(found):
         for outcome in found:
-            take(ledger.enter(outcome))
+            ledger.enter(outcome)
+            take(outcome)
     ledger.close()
     if about_list := [each for each in ledger.warnings if each.code.startswith("link-list-")]:
         warn("\n".join(warning_lines(about_list)))

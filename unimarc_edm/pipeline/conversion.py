@@ -149,11 +149,12 @@ class _Run:
     def add(self, outcome: Outcome) -> None:
         """Settle a record's status, and write it to the output and the reports."""
         if self.held_back:
-            outcome = self.held_back.note(self.ledger.enter(self.held_back.applied(outcome)))
-        else:
-            outcome = self.ledger.enter(outcome)
+            self.held_back.apply(outcome)
+        self.ledger.enter(outcome)
+        if self.held_back:
+            self.held_back.note(outcome)
         if self._comparer:
-            outcome = self._comparer.see(outcome)
+            self._comparer.see(outcome)
         for sink in self._sinks:
             try:
                 sink.add(self.ledger.position, outcome)

@@ -29,7 +29,7 @@ from unimarc_edm.results.lifted import (
     reasons_in,
     unmarked,
 )
-from unimarc_edm.results.outcome import Identity, Outcome
+from unimarc_edm.results.outcome import Coverage, Identity, Outcome
 from unimarc_edm.sources.inputs import peeked
 from unimarc_edm.status.columns import BETWEEN_VALUES, READ_ONLY
 from unimarc_edm.status.in_force import RnodStatus, StatedValue, status_by_row
@@ -98,18 +98,17 @@ def outcomes(
         )
         if names.setdefault(record.file_name, record.cho) != record.cho:
             record = record._replace(file_name=file_name(record.id or "", record.cho))
-        payload: Any = None
         if form is None:
-            payload = record.nodes
+            outcome.payload = record.nodes
         elif outcome.status == "converted":
-            payload = edm_payload(form, record)
-        checksum = payload.checksum if isinstance(payload, RecordFile) else 0
-        yield outcome._replace(
-            payload=payload,
-            identity=_identity(record, checksum),
+            outcome.payload = edm_payload(form, record)
+        checksum = outcome.payload.checksum if isinstance(outcome.payload, RecordFile) else 0
+        outcome.identity = _identity(record, checksum)
+        outcome.coverage = Coverage(
             data_providers=tuple(map(text_of, record.aggregation.get("edm:dataProvider", ()))),
             properties=(*record.nodes.get(record.cho, ()), *record.aggregation),
         )
+        yield outcome
 
 
 def _records(

@@ -43,11 +43,11 @@ class Ledger:
         self.warnings = list(lifter.validator.warnings)
         self.changes: Changes | None = None
 
-    def enter(self, outcome: Outcome) -> Outcome:
-        """The outcome as it stands after those before it."""
+    def enter(self, outcome: Outcome) -> None:
+        """Count an outcome, and change it where the records before it call for that."""
         self.position += 1
-        outcome = self._with_copies(outcome)
-        findings = list(filter(self._is_to_say, outcome.findings))
+        self._compare_ids(outcome)
+        findings = outcome.findings = list(filter(self._is_to_say, outcome.findings))
         if outcome.status == "converted":
             findings += self._titles.check(outcome.titles)
             self._count_converted(outcome)
@@ -59,25 +59,22 @@ class Ledger:
         self._marked += outcome.has_status_field
         is_sent = outcome.status == "converted" and not self._writes_sheet
         self._sheet.see(outcome.id, findings, is_sent)
-        return outcome._replace(findings=findings)
 
-    def _with_copies(self, outcome: Outcome) -> Outcome:
+    def _compare_ids(self, outcome: Outcome) -> None:
         """Of records with one id, a withholding one wins; otherwise the first that converts."""
         if not (key := outcome.europeana_id):
-            return outcome
+            return
         if outcome.is_withdrawn or any(value.withholds for value in outcome.stated):
             self._withholding.setdefault(key, self.position)
             if key in self._converted:
                 self._copies_sent.append(finding("earlier-copy-sent", self._earlier_copy(key)))
         elif key in self._withholding and outcome.status != "withheld":
             detail = tr("record {position}", position=self._withholding[key])
-            return outcome.withheld_for([finding("copy-withheld", detail)])
+            outcome.withhold([finding("copy-withheld", detail)])
         elif outcome.status == "converted" and key in self._converted:
-            duplicate = finding("duplicate-id", self._earlier_copy(key))
-            return outcome._replace(status="rejected", findings=[duplicate, *outcome.findings])
+            outcome.reject(finding("duplicate-id", self._earlier_copy(key)))
         elif outcome.status == "converted":
             self._converted[key] = f"{self.position} {outcome.id or key}"
-        return outcome
 
     def _earlier_copy(self, key: str) -> str:
         position, _, record_id = self._converted[key].partition(" ")
@@ -91,9 +88,9 @@ class Ledger:
 
     def _is_to_say(self, found: Finding) -> bool:
         """A withheld record always keeps its reason, and reasons are counted elsewhere."""
-        if not found.is_said_once or (found.withholds and not found.particulars):
+        if not found.is_said_once or (found.is_reason_to_withhold and not found.particulars):
             return True
-        return self._once.is_new(found) or found.withholds
+        return self._once.is_new(found) or found.is_reason_to_withhold
 
     def _count_reasons(self, status: Status, findings: list[Finding]) -> None:
         # Each column with bad values is a reason of its own, with its own choices.
@@ -144,7 +141,8 @@ class Ledger:
             content_tiers=dict(sorted(self._content_tiers.items(), reverse=True)),
             reasons=reasons,
             warnings=[
-                found.beyond(self._in_use) for found in (*self.warnings, *self._once.findings())
+                found.without_advice_to_use(self._in_use)
+                for found in (*self.warnings, *self._once.findings())
             ],
             changes=self.changes,
             best_change=self._remedies.best(reasons),

@@ -60,7 +60,7 @@ class Lifter:
         content, of_links = forecast_for(known, mapped) if known else (None, [])
         tier, advice = tier_of(mapped.nodes, cho, mapped.nodes[mapped.aggregation], content)
         findings = [found.translated() for found in findings_of(record)]
-        if not any(found.withholds for found in findings):
+        if not any(found.is_reason_to_withhold for found in findings):
             findings += _kind_of_record(record) or mapped.context.findings
         status = self._status_so_far(findings, mapped)
         if status == "withheld":

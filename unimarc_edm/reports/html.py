@@ -54,7 +54,7 @@ class HtmlReport(FileSink):
         """Count a record."""
         first_of_each_code = {found.code: found for found in reversed(outcome.findings)}
         for found in first_of_each_code.values():
-            if found.withholds or not found.is_said_once:
+            if found.is_reason_to_withhold or not found.is_said_once:
                 self._count(position, outcome, found)
         if outcome.status == "converted" and outcome.tier:
             for part, value in outcome.tier.parts().items():
@@ -63,7 +63,7 @@ class HtmlReport(FileSink):
 
     def _count(self, position: int, outcome: Outcome, found: Finding) -> None:
         section: str = found.severity
-        if found.withholds:
+        if found.is_reason_to_withhold:
             section = "withheld"
         elif found.severity == "error":
             section = "rejected"
@@ -76,11 +76,13 @@ class HtmlReport(FileSink):
             cause.records.append((position, outcome.id, outcome.shown_title, found.particulars))
 
     def _count_contents(self, outcome: Outcome) -> None:
-        self._properties.update(set(outcome.properties))
-        self._libraries.update(outcome.data_providers)
-        self._unused.update(outcome.unused_tags)
-        if outcome.sample and len(self._samples) < _MOST_SAMPLES:
-            self._samples.setdefault((outcome.resource_type, str(outcome.tier)), outcome)
+        if (coverage := outcome.coverage) is None:
+            return
+        self._properties.update(set(coverage.properties))
+        self._libraries.update(coverage.data_providers)
+        self._unused.update(coverage.unused_tags)
+        if coverage.sample and len(self._samples) < _MOST_SAMPLES:
+            self._samples.setdefault((coverage.resource_type, str(outcome.tier)), outcome)
 
     def finish(self, summary: Summary) -> None:
         """Write the page."""

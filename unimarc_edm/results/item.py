@@ -48,7 +48,9 @@ class Item:
         record = self._as_edited()
         with speaking(self._language):
             for found in record.findings:
-                if found.holds_back or (found.withholds and not record.is_linked):
+                if found.survives_graph_edits or (
+                    found.is_reason_to_withhold and not record.is_linked
+                ):
                     raise EdmError(
                         tr(
                             "Record {id} is {status}: {message}",
@@ -64,7 +66,7 @@ class Item:
         if "graph" not in vars(self):  # It was never asked for, so it cannot have been edited.
             return self._record
         nodes, findings = light(self.graph), self._record.findings
-        if not any(found.holds_back for found in findings):
+        if not any(found.survives_graph_edits for found in findings):
             # The user may have merged into it the graph of a record that is held back.
             reasons = [found for cho in instances(nodes, CHO) for found in reasons_in(nodes, cho)]
             findings = reasons + findings

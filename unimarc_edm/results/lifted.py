@@ -21,7 +21,8 @@ from unimarc_edm.validation.tiers import tier_of
 # The mark is a triple, so that it stays with the record when graphs are merged, saved or copied.
 HELD_BACK = "<urn:unimarc-edm:vocab:heldBack>"
 WITHDRAWN = Text("withdrawn")  # Beside the codes, if the record's own status is the cause.
-_ABOUT_THE_GRAPH = re.compile(r"P\d|tier-|content-")  # Codes that are sought again after an edit.
+# The codes that are sought again after an edit, such as P2 or tier-language.
+_ABOUT_THE_GRAPH = re.compile(r"P\d|tier-|content-")
 
 
 class LiftedRecord(NamedTuple):
@@ -53,7 +54,9 @@ class LiftedRecord(NamedTuple):
 
 def marked(nodes: Nodes, findings: list[Finding], is_withdrawn: bool) -> Nodes:
     """A record's graph, with the code of each finding that holds it back whatever is edited."""
-    codes: list[Term] = [*dict.fromkeys(Text(each.code) for each in findings if each.holds_back)]
+    codes: list[Term] = [
+        *dict.fromkeys(Text(each.code) for each in findings if each.survives_graph_edits)
+    ]
     objects = instances(nodes, CHO) if codes else ()
     if is_withdrawn:
         codes.append(WITHDRAWN)
@@ -70,24 +73,21 @@ def unmarked(nodes: Nodes) -> Nodes:
 
 
 def reasons_in(nodes: Nodes, cho: Term) -> list[Finding]:
-    """The findings that the marks on a record stand for."""
+    """The findings that the marks on a record name."""
     marks = nodes[cho].get(HELD_BACK, ())
     codes = [text_of(mark) for mark in marks if mark != WITHDRAWN or len(marks) == 1]
     return [
-        found if code in kinds() and (found := finding(code)).holds_back else finding("held-back")
+        found
+        if code in kinds() and (found := finding(code)).survives_graph_edits
+        else finding("held-back")
         for code in codes
     ]
 
 
 def judged(record: LiftedRecord, validator: Validator, where: str = "") -> Outcome:
-    """The outcome of a record as its graph now stands."""
+    """The outcome of a record as its graph now is."""
     nodes, cho = record.nodes, record.nodes.get(record.cho, {})
-    findings = [
-        found.translated()
-        for found in record.findings
-        if found.component is None and not _ABOUT_THE_GRAPH.match(found.code)
-        if found.holds_back or not (found.withholds and record.is_linked)
-    ]
+    findings = [found.translated() for found in record.findings if _still_applies(found, record)]
     if not record.is_linked and not status_by(findings):
         findings.append(finding("no-digital-object"))
     tier, advice = tier_of(nodes, cho, record.aggregation)
@@ -107,6 +107,14 @@ def judged(record: LiftedRecord, validator: Validator, where: str = "") -> Outco
         is_withdrawn=record.is_withdrawn,
         stated=record.stated + holds_stated_by(findings),
     )
+
+
+def _still_applies(found: Finding, record: LiftedRecord) -> bool:
+    """Whether a finding from when the record was lifted holds whatever was edited since."""
+    if found.component is not None or _ABOUT_THE_GRAPH.match(found.code):
+        return False
+    lacked_link = found.is_reason_to_withhold and not found.survives_graph_edits
+    return not (lacked_link and record.is_linked)
 
 
 def checked_rdfxml(nodes: Nodes, validator: Validator) -> bytes:

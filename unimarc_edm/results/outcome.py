@@ -1,6 +1,7 @@
 """What became of one input record. It is small, since workers send one back for each."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, NamedTuple
 
 from unimarc_edm.common.findings import Finding, Status, in_order
@@ -9,7 +10,6 @@ from unimarc_edm.status.in_force import StatedValue
 from unimarc_edm.validation.tiers import Tier
 
 Change = Literal["new", "changed", "unchanged", "removed"]
-_HELD_BY_RUN = ("internal-earlier", "not-for-export-earlier", "held-earlier", "copy-withheld")
 
 
 class Identity(NamedTuple):
@@ -22,46 +22,57 @@ class Identity(NamedTuple):
     links: tuple[str, ...]  # Its files and landing pages.
 
 
-class Outcome(NamedTuple):
-    """A record's status and findings, and all that the outputs and reports need of it."""
+class Coverage(NamedTuple):
+    """What the HTML report shows of how a converted record was mapped."""
+
+    data_providers: tuple[str, ...]
+    properties: tuple[str, ...]
+    resource_type: str = ""
+    unused_tags: tuple[str, ...] = ()
+    sample: list[ComparedField] | None = None  # Its fields beside their EDM, for a few records.
+
+
+@dataclass
+class Outcome:
+    """A record's status and findings. Each later stage of a run adds what it works out."""
 
     where: str  # The file, and the place in it.
     id: str | None
     status: Status
     findings: list[Finding]
+    _: KW_ONLY
+    # From lifting it:
     tier: Tier | None = None
     europeana_id: str = ""
     titles: Sequence[str] = ()
-    has_status_field: bool = False
-    remedy: Finding | None = None  # The one change that would lift a converted record.
     cataloguing_language: str = ""  # As the record states it.
-    is_withdrawn: bool = False  # By its own status or a deletion mark, not a setting or a fault.
+    remedy: Finding | None = None  # The one change that would lift a converted record.
+    has_status_field: bool = False
     stated: tuple[StatedValue, ...] = ()
-    payload: Any = None  # The record, rendered as the output takes it.
-    # These two are filled only for a delivery that can be updated.
-    identity: Identity | None = None
+    is_withdrawn: bool = False  # By its own status or a deletion mark, not a setting or a fault.
+    # From rendering it:
+    payload: Any = None  # The record as the output takes it.
+    identity: Identity | None = None  # Only for a delivery that can be updated.
+    coverage: Coverage | None = None
+    # From seeing it beside other records and the earlier delivery:
+    is_withheld_by_run: bool = False  # Then its payload does not show that it is withheld.
     change: Change | None = None
-    # The rest is filled only for the HTML report, and `sample` only for a few records.
-    resource_type: str = ""
-    data_providers: tuple[str, ...] = ()
-    properties: tuple[str, ...] = ()
-    unused_tags: tuple[str, ...] = ()
-    sample: list[ComparedField] | None = None
 
-    def withheld_for(self, reasons: list[Finding]) -> "Outcome":
-        """The outcome once something beyond the record itself withholds it."""
+    def withhold(self, reasons: list[Finding]) -> None:
+        """Withhold the record for reasons that lie outside it."""
         kept = [found for found in self.findings if not found.is_about_sending]
-        return self._replace(status="withheld", findings=in_order([*kept, *reasons]))
+        self.status, self.findings = "withheld", in_order([*kept, *reasons])
+        self.is_withheld_by_run = True
 
-    @property
-    def is_held_by_run(self) -> bool:
-        """Whether `withheld_for` gave it a reason, which its payload does not show."""
-        return any(found.code in _HELD_BY_RUN for found in self.findings)
+    def reject(self, reason: Finding) -> None:
+        """Reject the record, with this as its first finding."""
+        kept = [found for found in self.findings if not found.is_reason_to_withhold]
+        self.status, self.findings = "rejected", [reason, *kept]
 
     @property
     def shown_title(self) -> str:
         """The title for a report. One gets passed on, so it names no work that may be internal."""
         is_private = any(
-            found.holds_back and found.code != "duplicate-id" for found in self.findings
+            found.survives_graph_edits and found.code != "duplicate-id" for found in self.findings
         )
         return self.titles[0] if self.titles and not is_private else ""

@@ -36,7 +36,7 @@ def records(
             continue
         for found in findings:
             on_finding(entry.where, found)
-        if not any(found.withholds for found in findings):
+        if not any(found.is_reason_to_withhold for found in findings):
             yield record
 
 

@@ -1,7 +1,7 @@
 """The last cell of a row in the RNOD sheet, which tells what was written from what was typed.
 
 It is a format version and a set of CRC-32 values, such as `v1.0a1b2c3d.4e5f6071`. Each value
-stands for one fact about the row as it was written. The facts are part of the format.
+is the digest of one fact about the row as it was written. The facts are part of the format.
 """
 
 import re

@@ -81,7 +81,7 @@ def written_columns(keys: Sequence[str]) -> list[bool]:
 
 @cache
 def _other_names() -> dict[str, str]:
-    """The key that each translated or other name stands for."""
+    """The key of each translated or other name."""
     return {
         key_of(name): key
         for key, names in table("sheet")["columns"].items()
