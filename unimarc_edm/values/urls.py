@@ -66,6 +66,7 @@ def _first_link(text: str) -> str:
     return text
 
 
+@lru_cache(maxsize=64)  # Each link of a record is asked about several times.
 def unwrapped(address: str) -> str:
     """The link inside a library proxy's, or else the link itself.
 
@@ -85,7 +86,7 @@ def unwrapped(address: str) -> str:
     return address
 
 
-@lru_cache(maxsize=64)  # Each link of a record is asked about several times.
+@lru_cache(maxsize=64)
 def is_private(link: str) -> bool:
     """Whether a link can be opened only inside a local network, to judge by its host.
 

@@ -85,13 +85,15 @@ class CandidateReader:
         """The links that these rules give, in their order, less the internal ones."""
         found: list[Candidate] = []
         for rule, path in sources:
-            for field in path.fields(self._by_tag):
-                if not (rule.when or rule.unless) or rule.applies(self._by_tag):
+            if path.tag not in self._by_tag:
+                continue
+            if not (rule.when or rule.unless) or rule.applies(self._by_tag):
+                for field in path.fields(self._by_tag):
                     found += self._in_field(rule, path, field)
         kept = []
         for link in found:
-            if link.note.restricts:
-                self.restrictions.setdefault(link.address, note_text(link.field))
+            if link.note.restricts and link.address not in self.restrictions:
+                self.restrictions[link.address] = note_text(link.field)
             if link.note.is_internal or link.address in self.internal:
                 self.internal.add(link.address)
                 self._findings.append(finding("internal-link", field=link.where))
@@ -102,9 +104,10 @@ class CandidateReader:
     def _in_field(self, rule: Rule, path: Path, field: Field) -> list[Candidate]:
         if rule.pattern:
             return self._from_pattern(rule, path, field)
-        if (field, path.codes) not in self._read:
-            self._read[field, path.codes] = self._as_typed(path, field)
-        return self._read[field, path.codes]
+        key = field, path.codes
+        if key not in self._read:
+            self._read[key] = self._as_typed(path, field)
+        return self._read[key]
 
     def _as_typed(self, path: Path, field: Field) -> list[Candidate]:
         links = []

@@ -55,8 +55,8 @@ def choose_links(
         files, pages = _with_players_as_files(pages)
     chooser.take_object(files, pages)
     chooser.take_thumbnail()
-    if files or pages:
-        findings += restrictions_in_371(by_tag)
+    if "371" in by_tag and (files or pages):
+        findings += restrictions_in_371(by_tag["371"])
     return chooser.links
 
 
@@ -68,6 +68,7 @@ class _Chooser:
     ) -> None:
         self._reader = CandidateReader(by_tag, findings)
         self._sources, self._findings = sources, findings
+        self._has_325 = "325" in by_tag
         self.links = Links(internal=self._reader.internal)
 
     def files_and_pages(self, is_digital: bool) -> tuple[list[Candidate], list[Candidate]]:
@@ -75,11 +76,15 @@ class _Chooser:
         found = [link for link in self._reader.at(self._sources.pages) if not link.is_file]
         found += self._reader.at(self._sources.files)
         found = list(dict.fromkeys(found))  # Both kinds of rule read most fields.
+        if not found:
+            return [], []
         is_digital = is_digital or any(link.is_file for link in found)
         self.links.has_public_link = any(
             not is_private(link.address) for link in found if is_digital or not link.is_003
         )
-        found = self._without_325(self._without_private(found))
+        found = self._without_private(found)
+        if self._has_325 and not self._sources.keeps_further_pages:
+            found = self._without_325(found)
         files = [link for link in found if link.is_file]
         pages = [link for link in found if not link.is_file]
         if self._sources.iiif:
@@ -110,7 +115,8 @@ class _Chooser:
 
     def take_thumbnail(self) -> None:
         """Take the best thumbnail that is not RNOD's picture for a record without one."""
-        found = self._reader.at(self._sources.thumbnails)
+        if not (found := self._reader.at(self._sources.thumbnails)):
+            return
         for link in self._best_first(self._without_private(found)):
             if not link.note.is_placeholder and not PLACEHOLDER.search(link.address):
                 self.links.thumbnail = self._take(link, is_object=False)
@@ -133,8 +139,7 @@ class _Chooser:
 
     def _without_325(self, found: list[Candidate]) -> list[Candidate]:
         """RNOD's table reads 856 only, so there a reproduction note counts only in its absence."""
-        tags = {link.field.tag for link in found}
-        if self._sources.keeps_further_pages or not tags >= {"325", "856"}:
+        if not {link.field.tag for link in found} >= {"325", "856"}:
             return found
         self._findings.append(finding("link-in-325-dropped"))
         return [link for link in found if link.field.tag != "325"]

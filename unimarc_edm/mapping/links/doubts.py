@@ -31,11 +31,11 @@ def warnings_about(link: Candidate, is_object: bool) -> list[Finding]:
     return [finding(code, field=link.where) for code in codes]
 
 
-def restrictions_in_371(by_tag: dict[str, list[Field]]) -> list[Finding]:
+def restrictions_in_371(fields: list[Field]) -> list[Finding]:
     """A warning for each part of a note on access that names an embargo or a restriction."""
     return [
         finding("embargo", field=f"371${code}")
-        for field in by_tag.get("371", ())
+        for field in fields
         for code, value in field.subfields
         if code in "abcd" and meaning_of(LINK_IN_TEXT.sub("", value)).restricts
     ]

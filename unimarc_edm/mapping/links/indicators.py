@@ -73,7 +73,7 @@ def _with_their_notes(by_tag: dict[str, list[Field]]) -> list[Field]:
 
 def _with_more_notes(link: Field, notes: list[Subfield], by_tag: dict[str, list[Field]]) -> Field:
     """They count if the link has no note, or that of an extract, or if they make it internal."""
-    joined = LinkField(Field(link.tag, link.indicators, [*link.subfields, *notes]), by_tag)
+    joined = LinkField(link, by_tag, notes)
     if joined.note.is_internal or not note_text(link) or note_on(link, by_tag).is_extract:
         return joined
     return link

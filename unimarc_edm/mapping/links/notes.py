@@ -1,8 +1,9 @@
 """Finds the notes on a link in its field, and says what they mean."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
-from pymarc import Field
+from pymarc import Field, Subfield
 
 from unimarc_edm.common.data import table
 from unimarc_edm.status.hold_words import says_to_hold
@@ -29,24 +30,31 @@ class LinkField(Field):
 
     __slots__ = ("note",)
 
-    def __init__(self, field: Field, by_tag: dict[str, list[Field]]) -> None:
+    def __init__(
+        self, field: Field, by_tag: dict[str, list[Field]], more_notes: Sequence[Subfield] = ()
+    ) -> None:
         # pymarc's constructor checks each part again, which takes as long as choosing the link.
         self.tag, self.control_field, self.data = field.tag, False, None
-        self.indicators, self.subfields = field.indicators or "  ", field.subfields
-        self.note = note_on(field, by_tag) if len(field.subfields) > 1 else _NO_NOTE
+        self.indicators = field.indicators or "  "
+        self.subfields = [*field.subfields, *more_notes]
+        self.note = _read_notes(self, by_tag) if len(self.subfields) > 1 else _NO_NOTE
 
 
 def note_on(field: Field, by_tag: dict[str, list[Field]]) -> LinkNote:
     """What the notes in a field say of its link. `by_tag` is the record, for its title."""
     if isinstance(field, LinkField):
         return field.note
-    if field.control_field:
-        return _NO_NOTE
+    return _NO_NOTE if field.control_field else _read_notes(field, by_tag)
+
+
+def _read_notes(field: Field, by_tag: dict[str, list[Field]]) -> LinkNote:
     if _is_marked_internal(field):
         return _INTERNAL
     text = note_text(field)
-    if not text and field.tag == "856":  # Some systems name a cover in the note for staff.
-        staff = meaning_of(field.get("x") or "")
+    if (
+        not text and field.tag == "856" and "x" in field
+    ):  # Some systems name a cover in the note for staff.
+        staff = meaning_of(field["x"])
         return LinkNote(is_extract=staff.is_extract, is_cover=staff.is_cover)
     note = meaning_of(text)
     if field.tag in NOTE_TAGS:  # Such a note describes a copy, and is no label of its link.
@@ -69,8 +77,11 @@ def _is_marked_internal(field: Field) -> bool:
     """Whether a note keeps the field's link to the library: in 856, its $z or $x."""
     if field.tag in NOTE_TAGS:
         return any(map(marks_as_internal, _texts_of(field)))
-    notes = [value for code, value in field.subfields if code in ("z", "x")]
-    return field.tag >= _FIRST_LINK_TAG and any(map(marks_as_internal, notes))
+    if field.tag >= _FIRST_LINK_TAG:
+        for code, value in field.subfields:
+            if code in ("z", "x") and marks_as_internal(value):
+                return True
+    return False
 
 
 @lru_cache(maxsize=4096)  # A catalogue repeats a few notes on most of its links.

@@ -55,7 +55,10 @@ def public_subfields(field: Field, links: Links) -> list[Subfield]:
             tag = subfield.value.strip()[:3]
             parts.append(Field(tag if tag in _TAGS_TO_SCREEN else field.tag))
         parts[-1].subfields.append(subfield)
-    return [subfield for part in parts for subfield in _public_part(part, links)]
+    public: list[Subfield] = []
+    for part in parts:
+        public += _public_part(part, links) if _has_link(part) else part.subfields
+    return public
 
 
 def restrictions_of(links: Links, language: str | None) -> list[Text]:
@@ -68,17 +71,20 @@ def has_hidden_address(text: str, links: Links) -> bool:
     """Whether a text has an address that no output may show."""
     if text in links.chosen or not _may_have_link(text):
         return False
+    return any(map(links.keeps_back, _addresses_in(text)))
+
+
+def _addresses_in(text: str) -> list[str]:
+    """Each link in a text, as it would be sent. The whole text may be one, with spaces in it."""
     text = visible(text)
-    # The whole text counts too, since an address may have spaces.
-    for typed in {text, *(link.rstrip(".,;)") for link in LINK_IN_TEXT.findall(text))}:
-        if LINK_IN_TEXT.match(typed) and links.keeps_back(unwrapped(address_of(typed) or typed)):
-            return True
-    return False
+    typed = [link.rstrip(".,;)") for link in LINK_IN_TEXT.findall(text)]
+    if text not in typed and LINK_IN_TEXT.match(text):
+        typed.append(text)
+    return [unwrapped(address_of(link) or link) for link in typed]
 
 
 def _public_part(field: Field, links: Links) -> list[Subfield]:
-    if field.tag == "200" or not _has_link(field):  # An address in a title is no link.
-        return field.subfields
+    """The subfields that may be shown of a field that has a link."""
     note = note_on(field, {})
     if note.is_internal or (note.restricts and field.tag in NOTE_TAGS):
         return []
@@ -93,7 +99,11 @@ def _public_part(field: Field, links: Links) -> list[Subfield]:
 def _has_link(field: Field) -> bool:
     if field.tag == "856":  # One with no address has the notes of the one before.
         return True
-    return any(code == "u" or _may_have_link(text) for code, text in field.subfields)
+    if field.tag != "200":  # An address in a title is no link.
+        for code, text in field.subfields:
+            if code == "u" or _may_have_link(text):
+                return True
+    return False
 
 
 def _may_have_link(text: str) -> bool:
