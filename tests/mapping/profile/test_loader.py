@@ -125,6 +125,7 @@ def test_a_pattern_rewrites_text_and_leaves_out_what_it_does_not_find(profile):
         ('issued.from = "210$d"', "210 ## $d1777", "dcterms:issued", "1777"),
         ('variant-title.from = "990$b"', "990 ## $bA$bB", "dcterms:alternative", "B@pt"),
         ('public-notes.separator = " + "', "326 ## $aA$bB", "dc:description", "A + B@pt"),
+        ('title-of-the-work.separator = "+"', "506 1# $aA$aB", "dcterms:alternative", "A+B"),
         ("title.drop = true", "200 1# $aA", "dc:type", "Livros@pt"),
     ],
 )

@@ -135,7 +135,7 @@ def _change(tables: RuleTables, name: str, keys: dict[str, Any], where: str) -> 
         )
     if not expect.at(f"{where}.drop", expect.flag, keys.pop("drop", False)):
         inherited = tables.get(name, {})
-        if keys.get("separator") and inherited.get("read") == "punctuated":
+        if keys.get("separator") and inherited.get("read") in ("punctuated", "title-of-work"):
             keys = {"read": "text"} | keys  # The file's own punctuation wins.
         tables[name] = _without_false(inherited | keys)
         return
