@@ -84,6 +84,7 @@ def test_another_id_is_proposed_but_never_taken_unasked(answer):
         (["missing.mrc", *ANSWERS], "The current folder is"),
         (["-", *ANSWERS], "give it a file"),
         (["export.mrc", *ANSWERS, "--cataloguing-language", "zzzz"], "unknown language"),
+        (["export.mrc", *ANSWERS, "--id-field", "999"], "in single quotes: '999$c'"),
     ],
 )
 def test_a_failure_leaves_nothing(arguments, message):
@@ -101,6 +102,9 @@ def test_a_catalogue_without_links_is_pointed_to_a_list():
     export(book("856"))
     done = command("init", "export.mrc", *ANSWERS)
     assert done.returncode == 0 and "set link_list in" in done.stdout
+    assert "--link-list" in command("convert", "export.mrc", "-o", "none.zip").stdout
+    export(book("856"), book("001 2"))
+    assert "--link-list" not in command("convert", "export.mrc", "-o", "some.zip").stdout
 
 
 def test_it_replaces_nothing():
@@ -160,6 +164,7 @@ def test_an_example_for_a_base_uri_gets_a_note(base, has_note):
         ("data_provider = Biblioteca", "numa linha própria"),
         ('base_uri = "www.biblioteca.test"', "Comece-o por http://"),
         ('base_url = "http://biblioteca.test"', "Queria dizer 'base_uri'?"),
+        ('id_field = "999c"', "999c não indica um subcampo"),
         ('status = "falta.csv"', "A pasta atual"),
         ("", "falta.mrc: o ficheiro ou a pasta não existe. Verifique o nome"),
     ],

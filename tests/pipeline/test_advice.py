@@ -131,7 +131,7 @@ def test_advice_about_omeka_names_no_unimarc_field(tmp_path, page, language):
     summary, [line] = run(tmp_path, source, omeka=page, language=language)
     said = " ".join(f"{each['field']} {each['message']}" for each in line["findings"])
     assert re.findall(r"\b\d{3}\b", f"{said} {summary}") == []
-    assert ("dcterms:language" in str(summary)) == (bool(page) and not language)
+    assert ("dcterms:language" in str(summary)) == (not language)
 
 
 def test_a_librarys_own_988_is_no_sign_of_omeka():

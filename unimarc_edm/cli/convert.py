@@ -1,6 +1,7 @@
 """`unimarc-edm convert`"""
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 _LARGE_INPUT = 4_000_000  # Below this many bytes, starting workers costs more than they save.
 _PACKED = (".gz", ".zip")
 _WITH_PERCENTAGE = "{l_bar}{bar}| {elapsed}<{remaining}"
+# A host that is kept for examples (RFC 2606), such as catalogo.example.org.
+_EXAMPLE_HOST = re.compile(r"https?://([^/]*\.)?example(\.org|\.com|\.net)?(:\d+)?/", re.I)
 
 
 @click.command(
@@ -48,11 +51,32 @@ def convert(inputs: tuple[str, ...], output: str, **flags: Any) -> int:
         click.echo(summary)
         if summary.read:
             click.echo()
-            options.note_example_base_uri(settings.base_uri)
+            say_what_to_set(summary, settings)
             say(tr("Written: {files}", files=", ".join(map(str, [output, *settings.report]))))
         if summary.rejected and not settings.report:
             click.echo(tr("To see which records need mending, add --report report.html."))
     return int(bool(summary.rejected) or not summary.converted)
+
+
+def say_what_to_set(summary: "Summary", settings: "Settings") -> None:
+    """Point out the settings that a first run often lacks."""
+    lacks_links = any(reason.code == "no-digital-object" for reason in summary.reasons)
+    if lacks_links and not summary.converted and not settings.link_list:
+        say(
+            tr(
+                "If your links are in a list, by id or by shelfmark, set link_list in {path}, "
+                "or give --link-list.",
+                path=settings.config or options.DEFAULT_CONFIG,
+            )
+        )
+    if settings.base_uri and _EXAMPLE_HOST.match(settings.base_uri):
+        say(
+            tr(
+                "Note: base_uri is {uri}, which is only an example. Ids are permanent, so "
+                "change it to an address of your own before the first delivery.",
+                uri=settings.base_uri,
+            )
+        )
 
 
 def convert_with_progress(inputs: tuple[str, ...], output: str, settings: "Settings") -> "Summary":

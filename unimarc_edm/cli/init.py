@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from unimarc_edm.cli import options
-from unimarc_edm.cli.convert import convert_with_progress
+from unimarc_edm.cli.convert import convert_with_progress, say_what_to_set
 from unimarc_edm.cli.printing import after_writing, say
 from unimarc_edm.common.errors import InputError, OutputError, SettingsError
 from unimarc_edm.common.messages import ENGLISH, languages, spoken, tr
@@ -19,6 +19,7 @@ from unimarc_edm.common.strings import without_credentials
 if TYPE_CHECKING:
     from unimarc_edm.config.settings import Settings
     from unimarc_edm.config.starter import Suggestions
+    from unimarc_edm.results.summary import Summary
 
 _REQUIRED = ("data_provider", "base_uri")
 _OPTIONAL = ("cataloguing_language", "link_list", "id_field", "encoding", "messages")
@@ -44,6 +45,7 @@ def init(inputs: tuple[str, ...], **flags: Any) -> None:
     from unimarc_edm.config.settings import settings_from
     from unimarc_edm.config.starter import config_text
     from unimarc_edm.pipeline.loaded_settings import load
+    from unimarc_edm.results.summary import Summary
 
     options.speak(settings_from({"messages": flags["messages"] or _system_language()}).messages)
     if has_content(options.DEFAULT_CONFIG):
@@ -59,13 +61,17 @@ def init(inputs: tuple[str, ...], **flags: Any) -> None:
     settings = settings_from(values | {"to": "rnod"})
     workbook = Path(tr("file name|status.xlsx"))
     values |= {"base_uri": settings.base_uri, "status": str(workbook)}
-    written = [options.DEFAULT_CONFIG]
+    written = [options.DEFAULT_CONFIG, workbook]
+    summary = Summary(read=0, converted=0, withheld=0, rejected=0)
     if has_content(workbook):
         load(settings_from(values))  # It is about to be named as the status sheet, so check it.
         say(tr("{path} exists, and is kept as your status workbook.", path=workbook))
+        written.remove(workbook)
+    elif inputs:
+        summary = convert_with_progress(inputs, str(workbook), settings)
+        click.echo(f"{summary}\n")
     else:
-        _write_workbook(inputs, workbook, settings)
-        written.append(workbook)
+        _write_empty_workbook(workbook, settings, summary)
     examples = {
         "cataloguing_language": "por",
         "link_list": tr("file name|links.csv"),
@@ -74,7 +80,7 @@ def init(inputs: tuple[str, ...], **flags: Any) -> None:
     with whole_file(options.DEFAULT_CONFIG, overwrite=False) as config:
         config.write(config_text(values, examples).encode())
     with after_writing():
-        options.note_example_base_uri(settings.base_uri)
+        say_what_to_set(summary, settings)
         say(tr("Written: {files}", files=", ".join(map(str, written))))
         _say_what_is_next(inputs, workbook)
 
@@ -176,29 +182,15 @@ def _ask(name: str, suggestion: str | None) -> str | None:
         say(tr("{value!r} is not a language code.", value=answer))
 
 
-def _write_workbook(inputs: tuple[str, ...], workbook: Path, settings: "Settings") -> None:
-    """Write a row for each record. With no export it has none, but the config can name it."""
+def _write_empty_workbook(workbook: Path, settings: "Settings", summary: "Summary") -> None:
+    """With no export the workbook has no rows, but the config can name it."""
     from unimarc_edm.common.atomic import Outputs
     from unimarc_edm.delivery.outputs import format_of, open_output
     from unimarc_edm.pipeline.lifter import lifter_for
-    from unimarc_edm.results.summary import Summary
 
-    if inputs:
-        summary = convert_with_progress(inputs, str(workbook), settings)
-        click.echo(f"{summary}\n")
-        lacks_links = any(reason.code == "no-digital-object" for reason in summary.reasons)
-        if lacks_links and not settings.link_list:
-            say(
-                tr(
-                    "If your links are in a list, by id or by shelfmark, set link_list in {path}.",
-                    path=options.DEFAULT_CONFIG,
-                )
-            )
-        return
     form, mapper = format_of(str(workbook), settings.to), lifter_for(settings).mapper
     with Outputs(overwrite=False) as outputs:
-        sink = open_output(workbook, form, mapper, lambda _: None, outputs, settings)
-        sink.finish(Summary(read=0, converted=0, withheld=0, rejected=0))
+        open_output(workbook, form, mapper, lambda _: None, outputs, settings).finish(summary)
 
 
 def _say_what_is_next(inputs: tuple[str, ...], workbook: Path) -> None:

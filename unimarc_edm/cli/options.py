@@ -24,8 +24,6 @@ _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 DEFAULT_CONFIG = Path("unimarc-edm.toml")  # What `init` writes, in the current folder.
 _MESSAGES_LINE = re.compile(r"^\s*messages\s*=\W*(\w+)", re.I | re.M)  # messages = “pt”
-# A host that is kept for examples (RFC 2606), such as catalogo.example.org.
-_EXAMPLE_HOST = re.compile(r"https?://([^/]*\.)?example(\.org|\.com|\.net)?(:\d+)?/", re.I)
 _IS_WINDOWS = os.name == "nt"
 # The settings that have a flag, and those of them that bear on a single record.
 ALL = tuple(name for name, each in descriptions().items() if each.takes != "table")
@@ -111,18 +109,6 @@ def _language_asked_for(flags: dict[str, Any]) -> str:
             if found := _MESSAGES_LINE.search(read_text(user_path(flags["config"]))):
                 language = found[1]
     return language.lower() if language.lower() in languages() else ENGLISH
-
-
-def note_example_base_uri(base_uri: str | None) -> None:
-    """Print a note if the permanent ids are made from the address of an example."""
-    if base_uri and _EXAMPLE_HOST.match(base_uri):
-        say(
-            tr(
-                "Note: base_uri is {uri}, which is only an example. Ids are permanent, so "
-                "change it to an address of your own before the first delivery.",
-                uri=base_uri,
-            )
-        )
 
 
 def inputs(

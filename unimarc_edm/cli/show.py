@@ -55,7 +55,7 @@ def show(source: str, record_id: str | None, **flags: Any) -> int:
             return 0
     if record_id:
         click.echo(
-            tr("There is no record with the 001 {id!r} in the input.", id=record_id), err=True
+            tr("There is no record with the id {id!r} in the input.", id=record_id), err=True
         )
     else:
         click.echo(tr("There is no record in the input."), err=True)

@@ -21,6 +21,7 @@ _ABSOLUTE_URI = re.compile(r"https?://[^/@#]+(?:/|$)|(?!https?:)[a-z][a-z\d+.-]+
 # A character that must be escaped, a % that escapes nothing, or a second #: "a b", 100%, a#b#c
 _NOT_IN_URI = re.compile(r"""[\s<>"{}|\\^`\[\]]|%(?![\da-f]{2})|#.*#""", re.I)
 _DATA_FIELD_TAG = re.compile(r"(?!00)[0-9]{3}")  # 958, but not 001
+_TAG_WITHOUT_DOLLAR = re.compile(_DATA_FIELD_TAG.pattern + r"[^$]*")  # 999, 999c
 
 
 def base_uri(value: Any) -> str:
@@ -60,9 +61,21 @@ def messages(value: Any) -> str:
     return expect.one_of(languages())(value)
 
 
-def marc_path(value: Any) -> str:
-    """A path to MARC data, such as 999$c, without spaces."""
-    return MarcPath.parse(expect.words(value)).text
+def id_field(value: Any) -> str:
+    """The path of a subfield or a control field.
+
+    A shell turns 999$c into 999, and the whole field would give other ids, which are permanent.
+    """
+    path = expect.words(value)
+    if _TAG_WITHOUT_DOLLAR.fullmatch(path):
+        raise ValueError(
+            tr(
+                "{path} names no subfield. Write it as in 999$c, and on a command line put it "
+                "in single quotes: '999$c'.",
+                path=path,
+            )
+        )
+    return MarcPath.parse(path).text
 
 
 def withhold_when(value: Any) -> dict[str, tuple[str, ...]]:
@@ -75,7 +88,7 @@ def withhold_when(value: Any) -> dict[str, tuple[str, ...]]:
     for key, values in expect.table_of(expect.several(as_text))(value).items():
         if not values:
             raise ValueError(f"{key}: expected a value, but the list is empty.")
-        path = marc_path(key)
+        path = MarcPath.parse(expect.words(key)).text
         rules[path] = rules.get(path, ()) + values
     return rules
 

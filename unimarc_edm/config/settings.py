@@ -67,7 +67,7 @@ class Settings:
     authorities: _File = None
     link_results: _File = None
     link_list: _File = None
-    id_field: Annotated[str | None, checks.marc_path] = None
+    id_field: Annotated[str | None, checks.id_field] = None
     agency: Annotated[str | None, expect.one_of(table("agencies"))] = None
     shapes: Annotated[tuple[Path, ...], _SHAPES] = ()
     engine: Annotated[str, expect.one_of(("auto", "pyshacl"))] = "auto"

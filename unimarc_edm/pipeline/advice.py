@@ -41,15 +41,24 @@ class Adviser:
         """The findings of a record, with advice that fits the settings and the record's source."""
         of_no_help = self._with_language if mapped.context.tags["cataloguing"] else self.in_use
         findings = [
-            self._with_profile(found.without_advice_to_use(of_no_help)) for found in findings
+            self._with_own_rule(found)
+            if found.code == "link-not-read"
+            else found.without_advice_to_use(of_no_help)
+            for found in findings
         ]
-        return list(map(in_omeka_terms, findings)) if is_from_omeka(mapped.context) else findings
+        if is_from_omeka(mapped.context):
+            return [in_omeka_terms(found, mapped) for found in findings]
+        return findings
 
-    def _with_profile(self, found: Finding) -> Finding:
-        """Advice to write a profile must extend the one in force, or the user would lose that."""
-        if found.code != "link-not-read":
-            return found
-        return found.with_advice(found.advice.replace('"rnod"', f'"{self._profile}"'))
+    def _with_own_rule(self, found: Finding) -> Finding:
+        """Advise a profile that extends the one in force, so that the user does not lose that."""
+        advice = tr(
+            "If it leads to the object, move it to 856 40 $u, or give --profile a file with the "
+            'two lines extends = "{profile}" and {rule}, with your own field for 899$u.',
+            profile=self._profile,
+            rule='rule.own-links = { from = "899$u", read = "direct-file" }',
+        )
+        return found.with_advice(advice)
 
     def remedy(self, mapped: MappedRecord, tier: Tier) -> Finding | None:
         """The one change that would lift a converted record to a higher tier, if there is one."""
@@ -61,7 +70,7 @@ class Adviser:
             found = finding(code)
         else:
             return None
-        return in_omeka_terms(found) if is_from_omeka(mapped.context) else found
+        return in_omeka_terms(found, mapped) if is_from_omeka(mapped.context) else found
 
     def _remedy_for_metadata(self, mapped: MappedRecord, tier: Tier) -> str | None:
         """The code of the change that would raise the metadata tier."""

@@ -3,9 +3,12 @@
 from dataclasses import replace
 
 from unimarc_edm.common.findings import Finding
-from unimarc_edm.common.messages import phrase
+from unimarc_edm.common.messages import phrase, tr
+from unimarc_edm.edm.graph import Properties
 from unimarc_edm.mapping.context import Context
+from unimarc_edm.mapping.mapper import MappedRecord
 from unimarc_edm.sources.statements import TAG, statements_in
+from unimarc_edm.validation.content_tier import edm_type_of
 
 # What to edit in Omeka S in place of a field. None if an item has nothing of the kind.
 _PROPERTIES = {
@@ -61,10 +64,18 @@ def is_from_omeka(context: Context) -> bool:
     return TAG in context.fields and bool(statements_in(context.fields[TAG]))
 
 
-def in_omeka_terms(found: Finding) -> Finding:
-    """The finding with the property to edit as its field, and with advice about Omeka S."""
+def in_omeka_terms(found: Finding, mapped: MappedRecord) -> Finding:
+    """A finding about this record, with the property to edit as its field, and Omeka S advice."""
     if found.code in _ADVICE_BY_CODE:
         found = found.with_advice(str(_ADVICE_BY_CODE[found.code]))
+    # Omeka S asks for no language, so a user who added the media would next be rejected for that.
+    if found.code == "no-digital-object" and _is_text_without_language(mapped.nodes[mapped.cho]):
+        also = tr("A text also needs a dcterms:language, or a default from --language.")
+        found = found.with_advice(f"{found.advice} {also}")
     if found.field in _PROPERTIES:
         found = replace(found, field=_PROPERTIES[found.field])
     return found
+
+
+def _is_text_without_language(cho: Properties) -> bool:
+    return edm_type_of(cho) == "TEXT" and "dc:language" not in cho
