@@ -17,6 +17,7 @@ _AS_LATIN1 = str.maketrans(_WINDOWS)
 _TAIL = f"[\x80-\xbf{''.join(_WINDOWS)}]"  # Any byte of a character but its first.
 _CHARACTER = f"(?:[Â-ß]{_TAIL}|[à-ï]{_TAIL}{{2}}|[ð-ô]{_TAIL}{{3}})"  # Ã© for é
 _TWICE_ENCODED = re.compile(f"{_CHARACTER}+")
+_FIRST_BYTE = re.compile(f"[Â-ô]{_TAIL}")
 # What no cataloguer types. Much that looks like it is sound: 10 Å², «IRMÃ», JOÃº, VÄŠ, groß».
 _CLOSING = "[»”’…–—\xa0ºª]"  # The signs that may follow a word.
 _CERTAINLY_TWICE_ENCODED = re.compile(
@@ -32,9 +33,13 @@ _CERTAINLY_TWICE_ENCODED = re.compile(
     """,
     re.VERBOSE,
 )
-# Another set read as Latin-1: a capital or a sign inside a word, or a word of accents alone,
-# as in CamÄoes, pó³noc and Âîéíà.
-_MISREAD = re.compile("[^\x1f][a-z][À-Þ]|[À-ô][\x80-\x87\x8a-\x97¡-©¬-³µ¶¸¹¼-¿][a-z]|[À-ÿ]{4}")
+# Another set read as Latin-1.
+_MISREAD = re.compile(
+    "[À-ÿ](?:"
+    "(?<=[^\x1f][a-z][À-Þ])"  # a capital inside a word: CamÄoes
+    "|(?<=[À-ô])[\x80-\x87\x8a-\x97¡-©¬-³µ¶¸¹¼-¿][a-z]"  # a sign inside a word: pó³noc
+    "|[À-ÿ]{3})"  # a word of accents alone: Âîéíà
+)
 _SUSPECT = re.compile(f"[À-ô](?:{_TAIL}|(?<=[a-z][À-Þ])|[À-ÿ]{{3}})")  # A quick test for both.
 _NON_SORT = re.compile("[\x98\x9c]")
 # The bytes of ASCII and of à to ÿ in UTF-8. Text with no others is sound, and quick to tell.
@@ -57,7 +62,7 @@ def repair_for(whole: str, findings: list[Finding]) -> Callable[[str], str] | No
         return lambda text: _undone(text, page) or text
     if not _SUSPECT.search(whole):
         return None
-    if _CERTAINLY_TWICE_ENCODED.search(whole) and (mend := _second_decoder(whole)):
+    if _is_certainly_twice_encoded(whole) and (mend := _second_decoder(whole)):
         findings.append(finding("charset-repaired", phrase("UTF-8 that was encoded twice")))
         return mend
     if _MISREAD.search(whole) and (charset := _set_taken_for_latin1(whole)):
@@ -104,6 +109,12 @@ def _cost(text: str) -> int:
     return sum(min(spelling.costs(word)) for word in words)
 
 
+def _is_certainly_twice_encoded(text: str) -> bool:
+    # Searching with the long pattern itself would take many times as long.
+    starts = (found.start() for found in _FIRST_BYTE.finditer(text))
+    return any(_CERTAINLY_TWICE_ENCODED.match(text, start) for start in starts)
+
+
 def _second_decoder(whole: str) -> Callable[[str], str] | None:
     """What decodes the UTF-8 in a field again; None if that would change nothing."""
     is_all_garbled = _TWICE_ENCODED.sub("", whole).isascii()
@@ -116,7 +127,7 @@ def _second_decoder(whole: str) -> Callable[[str], str] | None:
 
 def _decode_again(value: str, is_garbled: bool = False) -> str:
     """One subfield. Beside sound accents, only what is certainly garbled is touched."""
-    if _CERTAINLY_TWICE_ENCODED.search(value) and _TWICE_ENCODED.sub("", value).isascii():
+    if _is_certainly_twice_encoded(value) and _TWICE_ENCODED.sub("", value).isascii():
         is_garbled = True
 
     def mended_run(run: re.Match[str]) -> str:
