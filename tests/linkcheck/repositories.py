@@ -34,6 +34,12 @@ def dspace(*files):
     return page(f"<title>Repositório :: Uma tese</title>{links}", citation_pdf_url=first_pdf)
 
 
+def dspace_6(declared, *linked):
+    """It declares its first bitstream, and only links to the others."""
+    links = "".join(f'<a href="{each}">Ver/Abrir</a>' for each in linked)
+    return page("<title>Repositório: Uma tese</title>", links, citation_pdf_url=declared)
+
+
 def omeka_s(picture):
     return page(
         '<title>Um postal · Coleções · Omeka S</title><meta property="og:type" content="website">'

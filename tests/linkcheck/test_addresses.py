@@ -98,6 +98,7 @@ def test_no_redirect_page_or_service_leads_inside(site, inside, tmp_path):
         allow_private=False,
     )
     assert (link_codes(redirected), declared["found_file"]) == (["link-private"], None)
+    assert link_codes(declared) == ["link-declared-private"]
     assert (link_codes(served), inside.connections) == (["link-iiif-unusable"], 0)
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.linkcheck import media, repositories
 from tests.linkcheck.repositories import dspace, eprints, gallica_manifest, ojs, omeka_s
-from tests.linkcheck.site import check, edm, link_codes, redirect, status
+from tests.linkcheck.site import check, edm, file, link_codes, redirect, status
 
 COVER = media.jpeg(700, 600)
 MANIFEST = 'type="application/ld+json;profile=http://iiif.io/api/presentation/3/context.json"'
@@ -149,6 +149,44 @@ def test_no_file_takes_the_place_of_the_first(system, first, site, tmp_path):
     site("/book.epub", media.zipped("mimetype", "application/epub+zip"))
     (line,) = offers(tmp_path, site, "TEXT", system(first, pdf(site, "errata")))
     assert (found(line)[0], link_codes(line)) == (None, ["link-several-files"])
+
+
+@pytest.mark.parametrize(
+    ("linked", "expected"),
+    [
+        ("/bitstream/10400.1/7/2/thesis.pdf", None),
+        ("/bitstream/handle/10400.1/7/thesis.docx?sequence=2", None),
+        ("/bitstream/handle/10400.1/7/first.pdf?sequence=1", "first.pdf"),
+        ("/bitstream/handle/10400.1/7/license_rdf?sequence=2", "first.pdf"),
+        ("/bitstream/10400.1/7/3/license.txt", "first.pdf"),
+        ("/bitstream/10400.1/1/1/guide.pdf", "first.pdf"),
+    ],
+)
+def test_files_that_dspace_6_only_links_to_count_too(linked, expected, site, tmp_path):
+    page = repositories.dspace_6(pdf(site, "bitstream/10400.1/7/1/first"), "/help", linked)
+    assert found(offers(tmp_path, site, "TEXT", page)[0])[0] == expected
+
+
+def test_files_in_a_link_header_count_too(site, tmp_path):
+    one = f'<https://doi.example/1>; rel="cite-as", <{pdf(site, "only")}> ; REL=item'
+    two = f'<{pdf(site, "form")}>; rel="item", <{pdf(site, "thesis")}>; rel="item"'
+    pages = file(media.page(), Link=one), file(ojs(site("/form.pdf")), Link=two)
+    first, second = offers(tmp_path, site, "TEXT", *pages)
+    assert (found(first)[0], link_codes(second)) == ("only.pdf", ["link-several-files"])
+
+
+def test_a_file_that_is_declared_after_long_styles(site, tmp_path):
+    head = f'<style>{"a {} " * 100_000}</style><link rel="item" href="{pdf(site, "late")}">'
+    assert found(offers(tmp_path, site, "TEXT", media.page(head))[0])[0] == "late.pdf"
+
+
+def test_no_session_or_signature_is_delivered_or_stored(site, tmp_path):
+    signed = site(f"/store?sig=7&X-Amz-Credential=segredo&Signature={'segredo' * 4}", media.pdf())
+    pages = ojs(pdf(site, "a") + ";jsessionid=segredo"), ojs(site("/b.pdf", redirect(signed)))
+    lines = offers(tmp_path, site, "TEXT", *pages)
+    assert [found(line)[0] for line in lines] == ["a.pdf", "b.pdf"]
+    stored = b"".join(each.read_bytes() for each in tmp_path.glob("links.*"))
+    assert b"segredo" not in stored and b"/store?sig=7" in stored
 
 
 def test_nor_does_a_file_of_another_kind(site, tmp_path):

@@ -123,6 +123,7 @@ WORKING = {
 }
 BROKEN = {
     "404": (status(404), "link-gone"),
+    "404, cut off": (raw(b"HTTP/1.1 404 No\r\nContent-Length: 9\r\n\r\n"), "link-gone"),
     "410": (status(410), "link-gone"),
     "empty": (b"", "link-empty"),
     "204": (status(204), "link-empty"),
@@ -148,6 +149,7 @@ UNKNOWN = {
     "AWS captcha": (status(405, media.page(), x_amzn_waf_action="captcha"), "link-bot-wall"),
     "Cloudflare": (status(403, cf_mitigated="challenge"), "link-bot-wall"),
     "wall by its title": (media.page("<title>Just a moment...</title>"), "link-bot-wall"),
+    "wall with status 404": (status(404, repositories.ANUBIS), "link-bot-wall"),
     "429": (status(429), "link-busy"),
     "500": (status(500), "link-server-error"),
     "503": (status(503), "link-busy"),

@@ -24,7 +24,7 @@ def old_results(folder, dump=DUMP):
     ("page", "leader", "file"),
     [
         ("second.example/only", "nam", "http://second.example/only.pdf"),
-        ("first.example/postcard", "nkm", "http://first.example/postcard.jpg"),  # It was busy.
+        ("first.example/postcard", "nkm", None),  # Its page may list several files.
         ("first.example/several", "nam", None),
         ("first.example/notice1", "nam", None),
         ("first.example/see-also", "nam", None),
@@ -40,6 +40,13 @@ def test_what_was_found_is_judged_again(page, leader, file, tmp_path):
     item = lift(f"856 40 $uhttp://{page}", leader=leader, profile="enriched", link_results=results)
     assert values(item, "edm:isShownBy") == ([file] if file else [])
     assert results.read_bytes() == before
+
+
+def test_a_thumbnail_stays_and_the_file_waits_for_a_new_check(tmp_path):
+    link = "856 40 $uhttp://first.example/postcard"  # It was busy at the last check.
+    item = lift(link, leader="nkm", profile="enriched", link_results=old_results(tmp_path))
+    assert values(item, "edm:object") == ["http://first.example/postcard.jpg"]
+    assert "link-declared-unchecked" in codes(item)
 
 
 def test_verdicts_stay_and_a_new_check_is_asked_for(tmp_path):

@@ -26,6 +26,13 @@ _PLAIN_LINK = re.compile(
     r"(?::(?P<port>[1-9][0-9]{0,3}|[1-5][0-9]{4}))?"
     r"(?P<path>/[A-Za-z0-9._~&+,;=:/-]{0,999}(?:\?[A-Za-z0-9._~&+,;=:/-]{1,999})?)"
 )
+# A visitor's session, as in "a.pdf;jsessionid=1F", or the signature with which a file store lets
+# one visitor in for a time, as in "?X-Amz-Signature=1f". A short "sig" may be a shelfmark.
+_SESSION = re.compile(
+    r";jsessionid=[^/?&]*"
+    r"|(?<=[?&])(?:(?:phpsessid|x-amz-[\w-]+|x-goog-[\w-]+)=[^&]*|sig(?:nature)?=[^&]{28,})&?",
+    re.I,
+)
 _NAT64 = ip_network("64:ff9b::/96")
 _GLOBAL_UNICAST = ip_network("2000::/3")
 # Some releases of Python call these global. The last is the platform address of Azure's machines.
@@ -85,6 +92,15 @@ def server_of(url: str) -> str:
         return parse(url).server
     except LinkError:
         return ""
+
+
+def without_session(url: str) -> str:
+    """An address that a server gave us, without the parts that were meant for this visit alone.
+
+    >>> without_session("http://example.org/a.pdf;jsessionid=1F?id=7&X-Amz-Signature=1f")
+    'http://example.org/a.pdf?id=7'
+    """
+    return _SESSION.sub("", url).rstrip("?&")
 
 
 def is_public(ip: str) -> bool:

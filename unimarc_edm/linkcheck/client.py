@@ -21,9 +21,10 @@ from urllib.request import Request
 from unimarc_edm.common.data import table
 from unimarc_edm.common.limits import MEGABYTE
 from unimarc_edm.common.strings import without_credentials
-from unimarc_edm.linkcheck.addresses import Address, parse
+from unimarc_edm.linkcheck.addresses import Address, parse, without_session
 from unimarc_edm.linkcheck.connection import Connection, Meter, ProxyError
 from unimarc_edm.linkcheck.hosts import Host, Hosts
+from unimarc_edm.linkcheck.pages import check_for_bot_wall
 from unimarc_edm.linkcheck.proxy import Proxy
 from unimarc_edm.linkcheck.result import LinkError, OverLimitError
 
@@ -34,7 +35,7 @@ _MOST_TIMEOUTS = 3
 _EUROPEANA_REDIRECTS = 3
 _MOST_REDIRECTS = 10  # We go further, to tell the cataloguer where the link ends.
 _KEPT_CONNECTIONS = 2
-_WORTH_FINISHING = 16 * 1024  # To read this many bytes costs less than a new connection.
+_SHORT_BODY = 16 * 1024  # To read this many bytes costs less than a new connection.
 _REDIRECTS = (301, 302, 303, 307, 308)
 _GONE = (400, 404, 405, 410, 414)
 _BOT_WALL_HEADERS = table("media")["bot_walls"]["headers"]
@@ -146,7 +147,7 @@ class Answer:
             return
         self._is_open = False
         left = self.response.length
-        if self._is_intact and left is not None and left <= _WORTH_FINISHING:
+        if self._is_intact and left is not None and left <= _SHORT_BODY:
             with suppress(OSError, HTTPException, OverLimitError):
                 self._is_intact = False
                 self.response.read()
@@ -179,7 +180,7 @@ class Visit:
             while (answer := self.get(address, span)).status in _REDIRECTS:
                 redirects += 1
                 address = _destination(answer)
-                self.final_url = without_credentials(str(address))
+                self.final_url = without_session(without_credentials(str(address)))
                 if redirects > _MOST_REDIRECTS:
                     break
         except LinkError:
@@ -258,6 +259,7 @@ def check_status(answer: Answer) -> None:
     if 200 <= status < 300:
         return
     if status in _GONE:
+        check_for_bot_wall(_error_page(answer))
         cause = "link-gone"
     elif 300 <= status < 400:
         cause = "link-bad-redirect"
@@ -266,6 +268,13 @@ def check_status(answer: Answer) -> None:
     else:
         cause = "link-server-error" if _is_server_error(status) else "link-refused"
     raise LinkError(cause, f"HTTP {status}")
+
+
+def _error_page(answer: Answer) -> bytes:
+    """The start of it, if it can be had. The status stays true if it cannot."""
+    with suppress(LinkError, OverLimitError):
+        return answer.read(_SHORT_BODY)
+    return b""
 
 
 def _is_server_error(status: int) -> bool:

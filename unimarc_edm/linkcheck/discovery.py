@@ -80,6 +80,8 @@ class _LandingPage:
         kinds = (kind for kind in _RULES["files"].get(edm_type, ()) if self._declared(kind))
         if (kind := next(kinds, None)) is None:
             return None
+        if self._needs_a_new_check(kind):
+            return Refusal("link-declared-unchecked", _urls(self._declared(kind)))
         file = self._only_one(self._declared(kind))
         if isinstance(file, Refusal):
             return file
@@ -100,6 +102,14 @@ class _LandingPage:
     def _declared(self, kind: str) -> list[Declared]:
         return [each for each in self._result.declared if each.kind == kind]
 
+    def _needs_a_new_check(self, kind: str) -> bool:
+        """Whether this kind of file was found by format 1, which noted too little to judge it."""
+        files = (self._known.last_working(each.target) for each in self._declared(kind))
+        if not any(each and each.is_from_format_1 for each in (self._result, *files)):
+            return False
+        # It kept no digest of a PDF, but the only one on a server cannot be the same as another.
+        return kind != "pdf" or self._server in self._comparison.servers_with_several_pdfs
+
     def _link_as_file(self) -> FoundFile | Refusal:
         """A link without a suffix was taken for a page, but gives the file itself."""
         if self._is_placeholder(self._url, self._result):
@@ -116,12 +126,16 @@ class _LandingPage:
         """The one file among these, if it works and belongs to this record alone."""
         if self._are_several(declared):
             return Refusal("link-several-files", _urls(declared))
-        if not declared or (result := self._known.last_working(declared[0].target)) is None:
-            return Refusal("link-declared-unusable", _urls(declared))
-        return self._judged(declared[0], result)
+        if not declared:
+            return Refusal("link-declared-unusable", [])
+        return self._judged(declared[0])
 
-    def _judged(self, declared: Declared, result: LinkResult) -> FoundFile | Refusal:
-        url = declared.url
+    def _judged(self, declared: Declared) -> FoundFile | Refusal:
+        url, result = declared.url, self._known.last_working(declared.target)
+        if result is None:
+            is_private = self._known.result(declared.target).cause == "link-private"
+            code = "link-declared-private" if is_private else "link-declared-unusable"
+            return Refusal(code, _urls([declared]))
         if result.is_private and not self._is_on_own_server(url, result.final_url or url):
             return Refusal("link-declared-private", [url])
         if declared.kind == "manifest":
@@ -133,9 +147,6 @@ class _LandingPage:
             return Refusal("link-declared-unusable", [url])
         if self._is_placeholder(url, result):
             return Refusal("link-declared-shared", [url])
-        # Format 1 kept no digest of a PDF, which may therefore be the same as any other there.
-        if not result.digest and self._server in self._comparison.servers_with_several_files:
-            return Refusal("link-declared-unchecked", [url])
         has_service = "link-iiif-unusable" not in result.warnings
         return FoundFile(url, result, declared.service if has_service else "")
 

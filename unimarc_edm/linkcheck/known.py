@@ -27,7 +27,7 @@ class Comparison(NamedTuple):
     common_ends: frozenset[str]  # The addresses to which many links are redirected.
     common_pages: frozenset[str]  # The digests of the pages that many addresses give alike.
     servers_with_varied_pictures: frozenset[str]  # Their pages declare different pictures.
-    servers_with_several_files: frozenset[str]  # The pages of several records declare a file.
+    servers_with_several_pdfs: frozenset[str]  # The pages of several records declare one.
 
 
 class KnownLinks:
@@ -90,16 +90,16 @@ def compare(results: _Results) -> Comparison:
             records_by_file[file.final_url or url].update(stored.records)
             if file.digest:
                 records_by_file[file.digest].update(stored.records)
-            if kind != "picture":
+            if kind == "pdf":
                 records_by_server[server_of(address)].update(stored.records)
-            elif file.width:
+            elif kind == "picture" and file.width:
                 pictures_by_server[server_of(address)].add(file.digest)
     return Comparison(
         shared_files=_keys_with(2, records_by_file),
         common_ends=_keys_with(_MANY_LINKS, links_by_end),
         common_pages=_keys_with(_MANY_LINKS, addresses_by_page),
         servers_with_varied_pictures=_keys_with(2, pictures_by_server),
-        servers_with_several_files=_keys_with(2, records_by_server),
+        servers_with_several_pdfs=_keys_with(2, records_by_server),
     )
 
 

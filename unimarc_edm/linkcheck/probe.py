@@ -11,8 +11,8 @@ from unimarc_edm.common.limits import MEGABYTE
 from unimarc_edm.linkcheck import services
 from unimarc_edm.linkcheck.client import MOST_BYTES, Client, Visit, check_status
 from unimarc_edm.linkcheck.measuring import measure
-from unimarc_edm.linkcheck.pages import absolute, read_page
-from unimarc_edm.linkcheck.remote_file import BLOCK, RemoteFile
+from unimarc_edm.linkcheck.pages import absolute, check_for_bot_wall, read_page
+from unimarc_edm.linkcheck.remote_file import RemoteFile
 from unimarc_edm.linkcheck.result import (
     MANIFEST_SERVICE,
     OEMBED_SERVICE,
@@ -26,7 +26,7 @@ from unimarc_edm.linkcheck.result import (
 from unimarc_edm.linkcheck.sniffing import sniff
 from unimarc_edm.validation.content_tier import HTML, gives_thumbnail, media_class, picture_tier
 
-_PAGE_BYTES = 256 * 1024
+_PAGE_BYTES = 2 * MEGABYTE  # Styles can fill hundreds of kilobytes before the first <meta>.
 _DOCUMENT_BYTES = 256 * 1024  # Of an info.json or an oEmbed answer.
 _MANIFEST_BYTES = 32 * MEGABYTE
 # The email package, which could read these, raises on some damaged ones.
@@ -73,7 +73,9 @@ def _file(visit: Visit, url: str) -> LinkResult:
     mime = sniff(file.head, content_type, named[1] if named else file.address.path.split("?")[0])
     if mime == HTML:
         charset = _CHARSET.search(content_type)
-        result = read_page(file.start(_PAGE_BYTES), str(file.address), charset and charset[1])
+        links = ", ".join(file.headers.get_all("Link", []))
+        page = file.start(_PAGE_BYTES)
+        result = read_page(page, str(file.address), charset and charset[1], links)
     elif _JSON_OBJECT.match(file.head):
         # It may be a manifest, which only the whole of it can show.
         result = LinkResult(mime=mime, declared=(Declared("manifest", absolute(url, url)),))
@@ -95,8 +97,8 @@ def _document(visit: Visit, url: str, most_bytes: int) -> bytes:
     with suppress(OverLimitError):
         while len(data) < most_bytes and (part := answer.read(_DOCUMENT_BYTES)):
             data += part
-    if sniff(bytes(data[:BLOCK])) == HTML:
-        read_page(bytes(data[:_PAGE_BYTES]), url)  # It raises if a bot wall answered instead.
+    if not _JSON_OBJECT.match(data):
+        check_for_bot_wall(bytes(data))
     return bytes(data)
 
 
