@@ -34,6 +34,7 @@ def sheet(tmp_path):
         (["958 ## $cintencao digitalizacao$d1"], "withheld", "intention"),
         (["958 ## $BInterno$d1"], "withheld", "internal"),
         *(([f"958 ## ${slip}Interno$d1"], "rejected", "misplaced-status") for slip in ("a", " b")),
+        (["958 ## $aFundo X, uso interno$d1"], "rejected", "misplaced-status"),
         (["958 ## $bLivre$eInterno"], "rejected", "misplaced-status"),
         (["958 ## $bLivre"], "withheld", "not-for-export"),
         (["958 ## $dSim", "958 ## $dNão"], "withheld", "not-for-export"),

@@ -15,10 +15,10 @@ from unimarc_edm.common.errors import RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import NOT_IN_XML, without_credentials
 from unimarc_edm.mapping.context import Context
-from unimarc_edm.mapping.links.candidates import Candidate
-from unimarc_edm.mapping.links.choice import Links
-from unimarc_edm.mapping.links.notes import note_text
-from unimarc_edm.mapping.links.privacy import has_hidden_address, public_subfields
+from unimarc_edm.mapping.digital_object.candidates import Candidate
+from unimarc_edm.mapping.digital_object.choice import Links
+from unimarc_edm.mapping.digital_object.notes import note_text
+from unimarc_edm.mapping.digital_object.privacy import has_hidden_address, public_subfields
 from unimarc_edm.mapping.mapper import MappedRecord
 from unimarc_edm.marc.record import Record, data_field, field_text
 from unimarc_edm.marc.writer import FORMATS, serialized

@@ -27,12 +27,12 @@ from unimarc_edm.mapping.authority import Authority, describe
 from unimarc_edm.mapping.context import Context, fields_by_tag, form_of
 from unimarc_edm.mapping.description import parts, roles
 from unimarc_edm.mapping.description.typed_codes import split_typed_codes
+from unimarc_edm.mapping.digital_object import absence
+from unimarc_edm.mapping.digital_object.candidates import LinkSources
+from unimarc_edm.mapping.digital_object.choice import choose_links
+from unimarc_edm.mapping.digital_object.privacy import screen_fields
+from unimarc_edm.mapping.digital_object.web_resources import add_web_resources
 from unimarc_edm.mapping.entities import Entities
-from unimarc_edm.mapping.links import absence
-from unimarc_edm.mapping.links.candidates import LinkSources
-from unimarc_edm.mapping.links.choice import choose_links
-from unimarc_edm.mapping.links.privacy import screen_fields
-from unimarc_edm.mapping.links.web_resources import add_web_resources
 from unimarc_edm.mapping.profile.compiler import CompiledRule, Value, compile_rule
 from unimarc_edm.mapping.profile.readers import LINK_READERS, RECORD_READERS
 from unimarc_edm.mapping.profile.rules import Profile, Rule, Statement

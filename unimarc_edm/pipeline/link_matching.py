@@ -18,7 +18,7 @@ from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.fixes.apply import fixed
 from unimarc_edm.fixes.ids import id_of
-from unimarc_edm.mapping.links.link_list import LinkList
+from unimarc_edm.mapping.digital_object.link_list import LinkList
 from unimarc_edm.marc.coded import is_authority, is_deleted
 from unimarc_edm.marc.entry import Entry
 from unimarc_edm.pipeline.batches import BatchConverter

@@ -11,7 +11,7 @@ from unimarc_edm.linkcheck.link_findings import link_findings, refusal_finding, 
 from unimarc_edm.linkcheck.record_links import PAGE, RecordLinks, links_of
 from unimarc_edm.linkcheck.result import DAY, DEFAULT_MAX_AGE
 from unimarc_edm.mapping.context import Context
-from unimarc_edm.mapping.links.iiif import Iiif
+from unimarc_edm.mapping.digital_object.iiif import Iiif
 from unimarc_edm.mapping.mapper import MappedRecord
 from unimarc_edm.validation.content_tier import ContentTier
 from unimarc_edm.values.link_notes import meaning_of

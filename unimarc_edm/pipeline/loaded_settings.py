@@ -8,7 +8,7 @@ from unimarc_edm.authorities.resolver import Resolver
 from unimarc_edm.common.data import SHAPES
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.linkcheck.known import KnownLinks
-from unimarc_edm.mapping.links.link_list import LinkList, read_link_list
+from unimarc_edm.mapping.digital_object.link_list import LinkList, read_link_list
 from unimarc_edm.mapping.profile.loader import load_profile
 from unimarc_edm.mapping.profile.rules import Profile
 from unimarc_edm.status.sheet import Row, read_sheet

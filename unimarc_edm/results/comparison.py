@@ -8,9 +8,9 @@ from pymarc import Field, Subfield
 
 from unimarc_edm.edm.graph import Nodes, Term, Text, text_of
 from unimarc_edm.mapping.context import Context
-from unimarc_edm.mapping.links.candidates import addresses_in
-from unimarc_edm.mapping.links.choice import Links
-from unimarc_edm.mapping.links.privacy import has_hidden_address, public_subfields
+from unimarc_edm.mapping.digital_object.candidates import addresses_in
+from unimarc_edm.mapping.digital_object.choice import Links
+from unimarc_edm.mapping.digital_object.privacy import has_hidden_address, public_subfields
 from unimarc_edm.mapping.mapper import MappedRecord
 from unimarc_edm.mapping.profile.readers import RECORD_READERS
 from unimarc_edm.mapping.profile.rules import Rule

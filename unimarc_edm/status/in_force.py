@@ -13,6 +13,7 @@ from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import cache_by_language, phrase
 from unimarc_edm.common.strings import quoted
 from unimarc_edm.status.columns import SCHEMES
+from unimarc_edm.status.hold_words import says_to_hold
 from unimarc_edm.values import rights
 from unimarc_edm.values.text import clean
 from unimarc_edm.values.vocabulary import Concept, scheme
@@ -147,10 +148,11 @@ class _StatusReader:
 
     def _reject_misplaced_interno(self) -> None:
         for code, text in self._subfields:
-            value = scheme("access").find(clean(text[1:] if code == " " else text))
-            if value and value.withholds:
+            is_read = code.lower() == "b" or scheme("object-types").find(clean(text))
+            # After a blank code, the code that was meant is the first letter of the text.
+            if not is_read and says_to_hold(text[1:] if code == " " else text):
                 self._findings.append(finding("misplaced-status", field=self._defaults.tag))
-                self._stated.append(StatedValue("access", "record", value.name, withholds=True))
+                self._stated.append(StatedValue("access", "record", "internal", withholds=True))
 
     def _export(self) -> Concept:
         no, source = scheme("answers").default, self._source_of("export")

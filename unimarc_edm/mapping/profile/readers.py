@@ -7,7 +7,7 @@ from unimarc_edm.common.findings import finding
 from unimarc_edm.common.strings import fold, quoted
 from unimarc_edm.edm.graph import Term, Text
 from unimarc_edm.mapping.context import Context
-from unimarc_edm.mapping.links.privacy import restrictions_of
+from unimarc_edm.mapping.digital_object.privacy import restrictions_of
 from unimarc_edm.mapping.profile.rules import Rule, texts
 from unimarc_edm.values import languages, rights
 from unimarc_edm.values.text import clean

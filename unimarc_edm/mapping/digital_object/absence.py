@@ -7,7 +7,7 @@ from pymarc import Field
 
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
-from unimarc_edm.mapping.links.notes import note_on
+from unimarc_edm.mapping.digital_object.notes import note_on
 from unimarc_edm.marc.paths import Path
 from unimarc_edm.values import rights
 from unimarc_edm.values.link_notes import PLACEHOLDER

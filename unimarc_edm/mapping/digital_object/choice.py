@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pymarc import Field
 
 from unimarc_edm.common.findings import Finding, finding
-from unimarc_edm.mapping.links.candidates import Candidate, CandidateReader, LinkSources
-from unimarc_edm.mapping.links.doubts import restrictions_in_371, warnings_about
-from unimarc_edm.mapping.links.iiif import Iiif, with_iiif
-from unimarc_edm.mapping.links.notes import ListedLink
+from unimarc_edm.mapping.digital_object.candidates import Candidate, CandidateReader, LinkSources
+from unimarc_edm.mapping.digital_object.doubts import restrictions_in_371, warnings_about
+from unimarc_edm.mapping.digital_object.iiif import Iiif, with_iiif
+from unimarc_edm.mapping.digital_object.notes import ListedLink
 from unimarc_edm.values.link_notes import PLACEHOLDER
 from unimarc_edm.values.players import is_embeddable
 from unimarc_edm.values.urls import is_private

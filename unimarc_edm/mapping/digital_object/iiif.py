@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from unimarc_edm.common.data import table
-from unimarc_edm.mapping.links.candidates import Candidate
+from unimarc_edm.mapping.digital_object.candidates import Candidate
 from unimarc_edm.values.urls import type_by_suffix
 
 _RULES = table("links")

@@ -10,8 +10,8 @@ from pymarc import Field, Subfield
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.edm.graph import Text
-from unimarc_edm.mapping.links.choice import Links
-from unimarc_edm.mapping.links.notes import NOTE_TAGS, LinkField, ListedLink, note_on
+from unimarc_edm.mapping.digital_object.choice import Links
+from unimarc_edm.mapping.digital_object.notes import NOTE_TAGS, LinkField, ListedLink, note_on
 from unimarc_edm.values.link_notes import restriction_in
 from unimarc_edm.values.text import visible
 from unimarc_edm.values.urls import LINK_IN_TEXT, address_of, unwrapped

@@ -9,7 +9,7 @@ from pymarc import Field
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import without_credentials
-from unimarc_edm.mapping.links.notes import ListedLink, note_on, note_text
+from unimarc_edm.mapping.digital_object.notes import ListedLink, note_on, note_text
 from unimarc_edm.mapping.profile.rules import Rule
 from unimarc_edm.marc.paths import Path
 from unimarc_edm.values.link_notes import PLACEHOLDER, LinkNote

@@ -6,7 +6,7 @@ from pymarc import Field
 
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
-from unimarc_edm.mapping.links.candidates import Candidate
+from unimarc_edm.mapping.digital_object.candidates import Candidate
 from unimarc_edm.values.link_notes import meaning_of
 from unimarc_edm.values.urls import LINK_IN_TEXT, is_private
 

@@ -1,8 +1,8 @@
 """Describes each link of an aggregation as an `edm:WebResource`."""
 
 from unimarc_edm.edm.graph import SERVICE, TYPE, WEB_RESOURCE, Nodes, Properties, Text
-from unimarc_edm.mapping.links.choice import Links
-from unimarc_edm.mapping.links.iiif import STANDARD
+from unimarc_edm.mapping.digital_object.choice import Links
+from unimarc_edm.mapping.digital_object.iiif import STANDARD
 
 _LINK_PROPERTIES = ("edm:isShownAt", "edm:isShownBy", "edm:hasView", "edm:object")
 

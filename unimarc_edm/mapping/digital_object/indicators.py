@@ -7,7 +7,7 @@ contents. The national library of Portugal adds 9 for a file. Nearly all real fi
 from pymarc import Field, Subfield
 
 from unimarc_edm.common.findings import Finding, finding
-from unimarc_edm.mapping.links.notes import (
+from unimarc_edm.mapping.digital_object.notes import (
     PUBLIC_NOTE_CODES,
     LinkField,
     ListedLink,
