@@ -4,7 +4,6 @@ It is the lowest of three parts: language tags, enabling elements (facts to sear
 contextual classes (kinds of described entity). Their rules are in `vocab/quality.toml`.
 """
 
-from functools import lru_cache
 from typing import Self
 
 from unimarc_edm.common.data import table
@@ -128,36 +127,26 @@ class _Evidence:
         return is_tagged
 
 
-@lru_cache(maxsize=256)
 def _followed_class(name: str, link: str) -> str:
     """The class of the entity that Europeana will fetch for this link; empty if unknown."""
     kind = next(kind for start, kind in _CLASS_BY_START.items() if link.startswith(start))
     return kind or _CLASS_BY_PROPERTY.get(name, "")
 
 
-# The next three use plain loops, which are quicker than `any`: they run for nearly every link.
-
-
 def _has_tagged_label(entity: Properties) -> bool:
-    for label in entity.get("skos:prefLabel", ()):
-        if isinstance(label, Text) and label.lang and label.value.strip():
-            return True
-    return False
+    labels = entity.get("skos:prefLabel", ())
+    return any(isinstance(each, Text) and each.lang and each.value.strip() for each in labels)
 
 
 def _is_complete(kind: Term, entity: Properties) -> bool:
-    for choices in _NEEDED_TO_BE_COMPLETE.get(kind, ()):
-        if not _has_one_of(choices, entity):
-            return False
-    return kind in _NEEDED_TO_BE_COMPLETE
+    """Whether an entity has one property out of each list that its class needs."""
+    needs = _NEEDED_TO_BE_COMPLETE.get(kind)
+    return needs is not None and all(_has_one_of(names, entity) for names in needs)
 
 
 def _has_one_of(names: list[str], entity: Properties) -> bool:
-    for name in names:
-        for value in entity.get(name, ()):
-            if isinstance(value, str) or value.value.strip():
-                return True
-    return False
+    values = (value for name in names for value in entity.get(name, ()))
+    return any(isinstance(value, str) or value.value.strip() for value in values)
 
 
 @cache_by_language(maxsize=4096)  # The records of a catalogue fall into few such cases.
@@ -185,10 +174,8 @@ def _tier_and_advice(
 
 
 def _language_tier(tagged_share: float) -> str:
-    for tier, least in _RULES["language"]["shares"].items():
-        if tagged_share >= least:
-            return str(tier)
-    return "0"
+    shares = _RULES["language"]["shares"]
+    return next((tier for tier, least in shares.items() if tagged_share >= least), "0")
 
 
 def _enabling_tier(elements: int, groups: int) -> str:

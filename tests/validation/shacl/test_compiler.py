@@ -13,8 +13,9 @@ from tests.helpers import ROOT, book, codes, run, written
 from unimarc_edm.edm.bridge import light
 from unimarc_edm.edm.graph import XSD, Text
 from unimarc_edm.edm.schema import properties_by_class
-from unimarc_edm.validation.shacl import checks, constraints
+from unimarc_edm.validation.shacl import constraints
 from unimarc_edm.validation.shacl.compiler import CompiledShapes
+from unimarc_edm.validation.shacl.shape import Shape
 from unimarc_edm.validation.shacl.validator import Validator
 
 SHAPES = Graph().parse(ROOT / "shapes/edm.ttl").parse(ROOT / "shapes/rnod.ttl")
@@ -67,7 +68,7 @@ def cases():
 
 def disagreements():
     compiled = Validator(SHAPES, "auto", False)
-    return [nodes for nodes, expected in cases() if Counter(compiled.findings(nodes)) != expected]
+    return (nodes for nodes, expected in cases() if Counter(compiled.findings(nodes)) != expected)
 
 
 def test_all_our_shapes_compile():
@@ -76,7 +77,7 @@ def test_all_our_shapes_compile():
 
 @pytest.mark.xdist_group("differential")
 def test_the_engines_agree():
-    assert disagreements() == []
+    assert list(disagreements()) == []
 
 
 @pytest.mark.xdist_group("differential")
@@ -93,9 +94,9 @@ def test_they_disagree_without_any_one_kind_of_constraint(monkeypatch, kind):
     else:
         name, nothing = ("allowed", None) if kind == SH.closed else ("properties", [])
         monkeypatch.setattr(
-            checks.Shape, name, property(lambda _: nothing, lambda _, __: None), raising=False
+            Shape, name, property(lambda _: nothing, lambda _, __: None), raising=False
         )
-    assert disagreements()
+    assert any(disagreements())
 
 
 @pytest.mark.parametrize(

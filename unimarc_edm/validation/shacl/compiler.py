@@ -5,13 +5,14 @@ with anything else is listed in `unsupported`, and is pyshacl's to check.
 """
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 from rdflib import OWL, RDF, RDFS, SH, Graph, Literal, URIRef
+from rdflib.paths import ZeroOrMore
 from rdflib.term import Node
 
 from unimarc_edm.edm.graph import TYPE, Nodes, Term, shorten
-from unimarc_edm.validation.shacl.checks import Plan, Shape
 from unimarc_edm.validation.shacl.constraints import (
     SET_TESTS,
     VALUE_TESTS,
@@ -20,9 +21,11 @@ from unimarc_edm.validation.shacl.constraints import (
 )
 from unimarc_edm.validation.shacl.paths import DataGraph, compile_path, read_path
 from unimarc_edm.validation.shacl.results import Result, component_of
+from unimarc_edm.validation.shacl.shape import Shape
 
 TARGETS = (SH.targetClass, SH.targetSubjectsOf, SH.targetNode, SH.targetObjectsOf)
-_READ_ELSEWHERE = {
+# The properties of a shape that are no constraint of their own.
+_NOT_CONSTRAINTS = {
     *TARGETS,
     *(SH.path, SH.message, SH.severity, SH.qualifiedValueShape, SH.ignoredProperties),
     *(SH.name, SH.description, SH.order, SH.group),
@@ -30,13 +33,17 @@ _READ_ELSEWHERE = {
 
 
 class CompiledShapes:
-    """The shapes of one graph, ready to check many records."""
+    """The shapes of one graph, ready to check many records.
+
+    With `errors_only`, those that give only warnings and info are left out.
+    """
 
     def __init__(self, graph: Graph, errors_only: bool = False) -> None:
         self._graph, self._errors_only = graph, errors_only
         self._being_compiled: set[Node] = set()
         self._by_target: dict[tuple[Node, Term], list[Shape]] = {}
-        self._plan = lru_cache(maxsize=4096)(self._plan_for)
+        # The resources of a catalogue have few different sets of properties.
+        self._shapes_for = lru_cache(maxsize=4096)(self._targeting)
         self.compiled: set[Node] = set()
         self.unsupported: set[Node] = set()
         for node in sorted(shapes_with_targets(graph), key=str):
@@ -46,7 +53,7 @@ class CompiledShapes:
             except (UnsupportedError, re.error, ValueError, RecursionError):
                 self.unsupported.add(node)
         self._target_nodes = [
-            (focus, Plan(shapes, None, errors_only))
+            (focus, self._that_may_fail(shapes, None))
             for (target, focus), shapes in self._by_target.items()
             if target == SH.targetNode
         ]
@@ -54,22 +61,32 @@ class CompiledShapes:
     def results(self, nodes: Nodes) -> list[Result]:
         """Everything that the compiled shapes find in a graph."""
         data = DataGraph(nodes)
+        resources = [
+            (focus, self._shapes_for(tuple(properties.get(TYPE, ())), tuple(properties)))
+            for focus, properties in nodes.items()
+        ]
         results: list[Result] = []
-        for focus, properties in nodes.items():
-            plan = self._plan(tuple(properties.get(TYPE, ())), tuple(properties))
-            plan.check(data, focus, results)
-        for focus, plan in self._target_nodes:
-            plan.check(data, focus, results)
+        for focus, shapes in resources + self._target_nodes:
+            for shape in shapes:
+                if not shape.conforms_alone(data, focus):
+                    results += shape.results(data, focus)
         return results
 
-    def _plan_for(self, classes: tuple[Term, ...], names: tuple[str, ...]) -> Plan:
-        by_class = ((SH.targetClass, kind) for kind in classes)
-        targets = (*by_class, *((SH.targetSubjectsOf, name) for name in names))
-        return Plan(
-            (shape for key in targets for shape in self._by_target.get(key, ())),
-            names,
-            self._errors_only,
-        )
+    def _targeting(self, classes: tuple[Term, ...], names: tuple[str, ...]) -> list[Shape]:
+        """The shapes to check on a resource of these classes, with properties of these names."""
+        targets = [(SH.targetClass, kind) for kind in classes]
+        targets += [(SH.targetSubjectsOf, name) for name in names]
+        shapes = (shape for target in targets for shape in self._by_target.get(target, ()))
+        return self._that_may_fail(shapes, names)
+
+    def _that_may_fail(self, shapes: Iterable[Shape], names: tuple[str, ...] | None) -> list[Shape]:
+        """These shapes and their property shapes, less those that would always pass."""
+        return [
+            part
+            for shape in dict.fromkeys(shapes)
+            for part in (shape, *shape.properties)
+            if part.may_fail(names) and (part.is_violation or not self._errors_only)
+        ]
 
     def _add(self, node: Node) -> None:
         """Compile a shape and file it under its targets, or raise `UnsupportedError`."""
@@ -110,19 +127,19 @@ class CompiledShapes:
                 raise UnsupportedError
             shape.value_nodes = value_nodes
         for name in dict.fromkeys(graph.predicates(node)):
-            if name in _READ_ELSEWHERE or not str(name).startswith(str(SH)):
+            if name in _NOT_CONSTRAINTS or not str(name).startswith(str(SH)):
                 continue
-            value, *others = values = list(graph.objects(node, name))
-            given = Parameter(value, node, graph, lambda other: self._compile(other).conforms)
+            values = list(graph.objects(node, name))
+            given = Parameter(values[0], node, graph, lambda other: self._compile(other).conforms)
             if name == SH.property and path is None:
                 shape.properties = [self._compile(each) for each in values]
-            elif others:
+            elif len(values) > 1:
                 raise UnsupportedError
             elif name in VALUE_TESTS:
                 shape.value_tests.append((component_of(name), VALUE_TESTS[name](given)))
             elif name in SET_TESTS and path is not None:
                 shape.set_tests.append((component_of(name), SET_TESTS[name](given)))
-            elif name == SH.closed and value == Literal(True) and path is None:
+            elif name == SH.closed and given.value == Literal(True) and path is None:
                 shape.allowed = self._allowed(node)
             else:
                 raise UnsupportedError
@@ -133,17 +150,10 @@ class CompiledShapes:
     def _allowed(self, node: Node) -> frozenset[str]:
         """The properties that a closed shape allows (§4.8.1)."""
         graph = self._graph
-        ignored = (
-            name
-            for names in graph.objects(node, SH.ignoredProperties)
-            for name in graph.items(names)
-        )
-        described = (
-            path
-            for part in graph.objects(node, SH.property)
-            for path in graph.objects(part, SH.path)
-        )
-        return frozenset(shorten(str(name)) for name in (*ignored, *described))
+        names = list(graph.objects(node, SH.property / SH.path))
+        for ignored in graph.objects(node, SH.ignoredProperties):
+            names += graph.items(ignored)
+        return frozenset(shorten(str(name)) for name in names)
 
 
 def shapes_with_targets(graph: Graph) -> set[Node]:
@@ -154,9 +164,5 @@ def shapes_with_targets(graph: Graph) -> set[Node]:
 
 def _is_class(graph: Graph, node: Node) -> bool:
     """§2.1.3.3: a shape that is a class too targets its instances."""
-    kinds = (
-        each
-        for kind in graph.objects(node, RDF.type)
-        for each in graph.transitive_objects(kind, RDFS.subClassOf)
-    )
+    kinds = graph.objects(node, RDF.type / (RDFS.subClassOf * ZeroOrMore))
     return any(kind in (RDFS.Class, OWL.Class) for kind in kinds)

@@ -36,13 +36,9 @@ class Parameter(NamedTuple):
 
     def number(self) -> int:
         """The value, which must be a count."""
-        if (
-            isinstance(self.value, Literal)
-            and self.value.datatype == XSD.integer
-            and self.value.isdigit()
-        ):
-            return int(self.value)
-        raise UnsupportedError
+        if getattr(self.value, "datatype", None) != XSD.integer or not str(self.value).isdigit():
+            raise UnsupportedError
+        return int(str(self.value))
 
     def term(self, node: Node) -> Term:
         """A value to compare with. Only rdflib knows when two numbers or dates are equal."""

@@ -57,5 +57,5 @@ def _result(report: Graph, node: Node) -> Result:
         to_term(properties[SH.focusNode]),
         read_path(report, properties[SH.resultPath]) if SH.resultPath in properties else None,
         to_term(properties[SH.value]) if SH.value in properties else None,
-        best_message(list(report.objects(node, SH.resultMessage))),
+        best_message(report.objects(node, SH.resultMessage)),
     )

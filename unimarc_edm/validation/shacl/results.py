@@ -5,6 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from rdflib import SH, BNode, Graph, Literal, URIRef
+from rdflib.paths import ZeroOrMore
 from rdflib.term import Node
 
 from unimarc_edm.common.findings import SEVERITIES, Finding, Severity
@@ -15,6 +16,7 @@ from unimarc_edm.edm.schema import OURS
 from unimarc_edm.validation.shacl.paths import PropertyPath
 
 BLANK = "[]"  # For any blank node: its label differs from run to run, and says nothing.
+_SPARQL = "sh:SPARQLConstraintComponent"
 # Any other severity, a user's own included, is an error.
 SHACL_SEVERITIES: dict[Node | None, Severity] = {
     SH.Violation: "error",
@@ -24,7 +26,7 @@ SHACL_SEVERITIES: dict[Node | None, Severity] = {
 
 
 class Result(NamedTuple):
-    """One result. `message` is pyshacl's, where it has to word or fill in one."""
+    """A `focus` node that fails a constraint of a `shape`. Only pyshacl gives a `message`."""
 
     shape: Node
     component: str
@@ -44,22 +46,23 @@ def component_of(parameter: Node) -> str:
     return f"sh:{name[0].upper()}{name[1:]}ConstraintComponent"
 
 
-# The component of each parameter that makes a constraint.
-_CONSTRAINTS: dict[Node, str] = {
-    SH.sparql: "sh:SPARQLConstraintComponent",
-    **{
-        URIRef(f"{SH}{name[0].lower()}{name[1:]}"): f"sh:{name}ConstraintComponent"
-        for term in dir(SH)
-        if (name := term.partition("#")[2].rpartition("ConstraintComponent")[0])
-        and name != "Property"
-    },
-}
-_WORDED_BY_PYSHACL = {*_CONSTRAINTS.values()} - {_CONSTRAINTS[SH.sparql]}
-
-
 def _code_of(component: str) -> str:
-    """The code of a result whose shape has no name."""
+    """The code of a result whose shape has no name: MinCount for sh:MinCountConstraintComponent."""
     return component.rpartition(":")[2].removesuffix("ConstraintComponent")
+
+
+def _constraints() -> dict[Node, str]:
+    """The component of each parameter that makes a constraint, as rdflib lists them."""
+    components: dict[Node, str] = {SH.sparql: _SPARQL}
+    for term in dir(SH):
+        name = term.partition("#")[2].rpartition("ConstraintComponent")[0]
+        if name not in ("", "Property", "SPARQL"):
+            components[URIRef(f"{SH}{name[0].lower()}{name[1:]}")] = f"sh:{name}ConstraintComponent"
+    return components
+
+
+_CONSTRAINTS = _constraints()
+_WORDED_BY_PYSHACL = set(_CONSTRAINTS.values()) - {_SPARQL}
 
 
 def best_message(messages: Iterable[Node]) -> str:
@@ -88,69 +91,72 @@ def _rank(message: Node) -> tuple[bool, bool, bool, str, str]:
     return language != spoken(), language != ENGLISH, tag not in own, tag, str(message)
 
 
+class _Description(NamedTuple):
+    """What a shape says of itself. `field` and `unimarc_message` are for a cataloguer."""
+
+    name: str
+    severity: Severity
+    message: str
+    field: str | None
+    unimarc_message: str
+
+
 class Wording:
     """Turns results into findings, with the name, severity and message of their shapes."""
 
     def __init__(self, shapes: Graph) -> None:
         self._shapes = shapes
-        self._code_severity_message = cache(self._read)
-        self._for_cataloguer = cache(self._read_unimarc)
+        self._described = cache(self._describe)
 
     def finding(self, result: Result, in_unimarc_terms: bool) -> Finding:
         """The finding of this result; if asked, with the UNIMARC field and how to mend that."""
-        code, severity, message = self._code_severity_message(result.shape)
-        field, advice = self._for_cataloguer(result.shape) if in_unimarc_terms else (None, "")
-        if result.message and not message and result.component in _WORDED_BY_PYSHACL:
+        shape = self._described(result.shape)
+        if in_unimarc_terms and shape.unimarc_message:
+            message = shape.unimarc_message
+        elif not result.message:
+            message = shape.message
+        elif not shape.message and result.component in _WORDED_BY_PYSHACL:
             message = tr("shape|{english}", english=without_credentials(result.message))
-        elif result.message:
+        else:
             message = without_credentials(result.message)
-        adds_to_focus = result.value is not None and result.value != result.focus
-        message = advice or message
         cause, _, advice = message.partition(". ")  # A shape's message has the cause first.
+        value = None if result.value == result.focus else result.value
         return Finding(
-            code or _code_of(result.component),
-            severity,
-            field,
+            shape.name or _code_of(result.component),
+            shape.severity,
+            shape.field if in_unimarc_terms else None,
             message,
             focus=shown(result.focus),
             path=None if result.path is None else str(result.path),
             component=result.component,
-            value=shown(result.value) if adds_to_focus and result.value is not None else None,
+            value=None if value is None else shown(value),
             cause=cause.removesuffix("."),
             advice=advice,
         )
 
     def severities(self, targeted: Iterable[Node]) -> dict[str, Severity]:
         """Each code that these shapes and their property shapes can give, at its gravest."""
-        shapes = self._shapes
         found: dict[str, Severity] = {}
-        for shape in {
-            part
-            for each in targeted
-            for part in shapes.transitive_objects(each, SH.property)
-            if part is not None
-        }:
-            name, severity, _ = self._code_severity_message(shape)
-            for parameter in _CONSTRAINTS.keys() & shapes.predicates(shape):
-                code = name or _code_of(_CONSTRAINTS[parameter])
-                found[code] = min(severity, found.get(code, "info"), key=SEVERITIES.index)
+        for top in targeted:
+            for node in self._shapes.objects(top, SH.property * ZeroOrMore):
+                shape = self._described(node)
+                for parameter in _CONSTRAINTS.keys() & self._shapes.predicates(node):
+                    code = shape.name or _code_of(_CONSTRAINTS[parameter])
+                    found[code] = min(shape.severity, found.get(code, "info"), key=SEVERITIES.index)
         return found
 
-    def _read_unimarc(self, shape: Node) -> tuple[str | None, str]:
-        field = self._shapes.value(shape, OURS.field)
-        messages = list(self._shapes.objects(shape, OURS.unimarcMessage))
-        return str(field) if isinstance(field, Literal) else None, best_message(messages)
-
-    def _read(self, shape: Node) -> tuple[str, Severity, str]:
+    def _describe(self, shape: Node) -> _Description:
+        """Read a shape. A blank one takes the name of the shape that it is a property of."""
         shapes = self._shapes
-        parents = (
-            sorted(shapes.subjects(SH.property, shape), key=str) if isinstance(shape, BNode) else []
-        )
-        named = next((str(each) for each in (shape, *parents) if not isinstance(each, BNode)), "")
-        return (
-            named.replace("#", ":").replace("/", ":").rpartition(":")[2],
-            SHACL_SEVERITIES.get(shapes.value(shape, SH.severity), "error"),
-            best_message(list(shapes.objects(shape, SH.message))),
+        owners = [shape, *sorted(shapes.subjects(SH.property, shape), key=str)]
+        iri = next((str(each) for each in owners if not isinstance(each, BNode)), "")
+        field = shapes.value(shape, OURS.field)
+        return _Description(
+            name=iri.replace("#", ":").replace("/", ":").rpartition(":")[2],
+            severity=SHACL_SEVERITIES.get(shapes.value(shape, SH.severity), "error"),
+            message=best_message(shapes.objects(shape, SH.message)),
+            field=str(field) if isinstance(field, Literal) else None,
+            unimarc_message=best_message(shapes.objects(shape, OURS.unimarcMessage)),
         )
 
 

@@ -1,10 +1,8 @@
 """Reads a user's shapes, and catches the slips that would make them pass everything."""
 
 from collections.abc import Iterator
-from functools import cache
 
 from rdflib import OWL, RDF, SH, XSD, Graph, Literal, URIRef
-from rdflib.term import Node
 
 from unimarc_edm.common.errors import SettingsError, suggest
 from unimarc_edm.common.findings import Finding, finding
@@ -12,7 +10,7 @@ from unimarc_edm.edm.graph import TYPE, shorten
 from unimarc_edm.edm.schema import properties_by_class
 
 # What rdflib does not list: words that Python reserves, and some of SHACL's Advanced Features.
-_MORE_TERMS = ("and", "class", "in", "not", "or", "SHACLFunction")
+_MORE_TERMS = ("sh:and", "sh:class", "sh:in", "sh:not", "sh:or", "sh:SHACLFunction")
 
 
 def read_shapes(name: str, turtle: str) -> Graph:
@@ -28,10 +26,11 @@ def read_shapes(name: str, turtle: str) -> Graph:
     if not any(map(_shacl_term, (*graph.predicates(), *graph.objects(None, RDF.type)))):
         raise SettingsError(f"{name} holds no SHACL shapes.")
     used = {_shacl_term(node) for triple in graph for node in triple} - {""}
-    if unknown := used - _terms():
+    known = {*map(_shacl_term, dir(SH)), *_MORE_TERMS}
+    if unknown := used - known:
         term = min(unknown)
         # A constraint and a class may differ only in case; the constraint is the likelier.
-        raise SettingsError(f"{name}: SHACL has no term {term}. {suggest(term, sorted(_terms()))}")
+        raise SettingsError(f"{name}: SHACL has no term {term}. {suggest(term, sorted(known))}")
     for subject, predicate, value in list(graph):
         if isinstance(value, Literal) and (value.language or value.datatype == XSD.string):
             graph.remove((subject, predicate, value))
@@ -53,15 +52,8 @@ def unknown_targets(name: str, shapes: Graph) -> Iterator[Finding]:
             yield finding("shape-target", f"{value} ({name})")
 
 
-def _shacl_term(node: Node) -> str:
+def _shacl_term(node: object) -> str:
+    """The short name of a term in SHACL's namespace, such as sh:path; empty for any other."""
     is_shacl = isinstance(node, URIRef) and str(node).startswith(str(SH))
     local = str(node).removeprefix(str(SH))
     return f"sh:{local}" if is_shacl and local else ""
-
-
-@cache
-def _terms() -> set[str]:
-    return {
-        *(_shacl_term(URIRef(term)) for term in dir(SH)),
-        *(f"sh:{each}" for each in _MORE_TERMS),
-    }

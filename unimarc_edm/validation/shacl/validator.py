@@ -43,7 +43,8 @@ def shapes_files(paths: Iterable[Path], graph: Graph | None = None) -> tuple[Sha
 class Validator:
     """Checks graphs against one set of shapes. Make one with `validator_for`.
 
-    Its `warnings` are about the shapes themselves.
+    Shapes are compiled where they can be, and pyshacl checks the rest. The `warnings` are about
+    the shapes themselves.
     """
 
     def __init__(
@@ -72,7 +73,7 @@ class Validator:
             if self._uncompiled:
                 results += self._uncompiled.results(nodes)
         pairs = [(self._wording.finding(result, in_unimarc_terms), result) for result in results]
-        return sorted(pairs, key=lambda pair: _order(pair[0])) if len(pairs) > 1 else pairs
+        return sorted(pairs, key=lambda pair: _order(pair[0]))
 
     def findings(self, nodes: Nodes) -> list[Finding]:
         """What the shapes find in a graph that was lifted from UNIMARC, in a cataloguer's terms."""
