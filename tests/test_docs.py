@@ -2,9 +2,9 @@
 
 import os
 import re
+import runpy
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -16,7 +16,7 @@ import pytest
 import unimarc_edm as ue
 from tests.cli.in_process import Terminal, command
 from tests.doc_tables import up_to_date
-from tests.helpers import EXAMPLES, ROOT, book, cli, files_in, iso2709, read, values, written
+from tests.helpers import EXAMPLES, ROOT, book, files_in, iso2709, read, values, written
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 GUIDES = [ROOT / "docs/guide.md", ROOT / "docs/guia.md"]
@@ -40,17 +40,18 @@ def test_its_tables_are_in_step_and_its_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize("page", sorted({*PAGES} - {*GUIDES}), ids=lambda page: page.name)
-def test_its_commands_and_code_run(page, tmp_path):
+def test_its_commands_and_code_run(page, tmp_path, monkeypatch):
     """All but those that need a server, which have an address of example.org as their input."""
     shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
     text = page.read_text("utf-8").replace("\\\n", "")
     shell = "".join(re.findall(r"```sh\n(.*?)```", text, re.S))
     for line in re.findall(r"^unimarc-edm (?!\S+ '?https://)(.*)", shell, re.M):
-        done = cli(*shlex.split(line, comments=True), cwd=tmp_path)
+        done = command(*shlex.split(line, comments=True))
         assert done.returncode == 0, (line, done.stdout, done.stderr)
     blocks = re.findall(r"```python\n(.*?)```", text, re.S)
     if code := "\n".join(block for block in blocks if "tcp://" not in block):
-        subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+        exec(compile(code, page.name, "exec"), {"__name__": "__main__"})
 
 
 @pytest.mark.parametrize("guide", GUIDES, ids=lambda page: page.name)
@@ -99,11 +100,10 @@ def test_the_sample_has_every_resource_type_and_some_withheld():
     assert [item.status for item in items].count("withheld") == 3
 
 
-def test_the_script(tmp_path):
-    printed = subprocess.check_output(
-        [sys.executable, EXAMPLES / "convert.py", tmp_path / "out.zip"]
-    )
-    assert printed.strip().endswith(b"met: True")
+def test_the_script(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["convert.py", str(tmp_path / "out.zip")])
+    runpy.run_path(str(EXAMPLES / "convert.py"), run_name="__main__")
+    assert capsys.readouterr().out.strip().endswith("met: True")
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.ipynb")), ids=lambda path: path.name)

@@ -10,13 +10,13 @@ import pytest
 
 import unimarc_edm as ue
 from tests.breakages import BREAKAGES, PREFIXES, changed
+from tests.cli.in_process import command
 from tests.helpers import (
     EXAMPLES,
     FLAGS,
     SETTINGS,
     book,
     books,
-    cli,
     files_in,
     iso2709,
     lift,
@@ -196,12 +196,14 @@ def test_shapes_are_picked_by_language(engine, tmp_path):
 def test_the_commands(tmp_path, broken):
     config = written(tmp_path / "c.toml", 'messages = "pt"')
     junit = tmp_path / "j.xml"
-    done = cli("validate", broken, "--config", config, "-o", junit)
+    done = command("validate", broken, "--config", config, "-o", junit)
     assert "reprovados: 6." in done.stdout
     assert english_in(done.stdout) == []
     assert "a sintaxe tem um erro" in junit.read_text("utf-8")
-    done = cli("show", EXAMPLES / "catalogo.mrk", *FLAGS, "--messages", "pt")
+    done = command("show", EXAMPLES / "catalogo.mrk", *FLAGS, "--messages", "pt")
     assert done.stdout.startswith("Registo 1001: convertido, nível de metadados")
-    done = cli("convert", broken, "-o", junit, "--messages", "pt", "--status", tmp_path / "x.csv")
+    done = command(
+        "convert", broken, "-o", junit, "--messages", "pt", "--status", tmp_path / "x.csv"
+    )
     assert done.stderr.startswith("Erro: ")
     assert english_in(done.stderr) == []

@@ -25,7 +25,7 @@ GOOD = iso2709(book())
     ids=["all is well", "one rejected", "none converted"],
 )
 def test_convert_from_standard_input(tmp_path, data, status, delivered):
-    done = cli("convert", "-", "-o", tmp_path / "out.zip", *FLAGS, input=data)
+    done = command("convert", "-", "-o", tmp_path / "out.zip", *FLAGS, input=data)
     assert (done.returncode, len(files_in(tmp_path / "out.zip")), done.stderr) == (
         status,
         delivered,
@@ -44,8 +44,13 @@ def test_convert_from_standard_input(tmp_path, data, status, delivered):
     ],
 )
 def test_an_unusable_call(tmp_path, arguments, message):
-    done = cli("convert", *arguments, "-o", tmp_path / "out.zip", input=b"")
+    done = command("convert", *arguments, "-o", tmp_path / "out.zip", input=b"")
     assert (done.returncode, message in done.stderr, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_the_process_reads_a_pipe_and_exits_with_the_commands_status(tmp_path):
+    done = cli("convert", "-", "-o", tmp_path / "out.zip", *FLAGS, input=GOOD + GOOD)
+    assert (done.returncode, len(files_in(tmp_path / "out.zip")), done.stderr) == (1, 1, "")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
@@ -54,8 +59,8 @@ def test_a_terminal_gets_a_progress_bar(tmp_path):
 
     ours, theirs = os.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
-    command = [sys.executable, "-m", "unimarc_edm", "convert", "-", "-o", tmp_path / "out", *FLAGS]
-    subprocess.run(command, input=GOOD, stderr=theirs, stdout=subprocess.DEVNULL, check=True)
+    call = [sys.executable, "-m", "unimarc_edm", "convert", "-", "-o", tmp_path / "out", *FLAGS]
+    subprocess.run(call, input=GOOD, stderr=theirs, stdout=subprocess.DEVNULL, check=True)
     assert b"Converting" in os.read(ours, 1000)
     os.close(ours), os.close(theirs)
 
@@ -69,19 +74,11 @@ def test_show_sets_a_field_beside_its_edm():
     source = GOOD + iso2709(
         book("001 2", "200 1# $a<A >Relíquia", "856 4# $uhttp://example.org/$ksecret")
     )
-    done = cli(
-        "show",
-        "-",
-        "--id",
-        "2",
-        *FLAGS,
-        input=source,
-        env=os.environ | {"PYTHONIOENCODING": "utf-8"},
-    )
+    done = command("show", "-", "--id", "2", *FLAGS, input=source)
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
     assert "200 1# $a <A >Relíquia | dc:title A Relíquia @pt" in lines
     assert "856 4# $u http://example.org/ | edm:isShownBy <http://example.org/>" in lines
-    assert cli("show", "-", "--id", "3", input=source).returncode == 1
+    assert command("show", "-", "--id", "3", input=source).returncode == 1
 
 
 def test_show_gives_no_link_that_convert_would_not(tmp_path):
@@ -93,7 +90,7 @@ def test_show_gives_no_link_that_convert_would_not(tmp_path):
 
 
 def test_to_marc_writes_what_it_can_and_says_what_it_cannot(tmp_path):
-    done = cli(
+    done = command(
         "to-marc", "-", "-o", tmp_path / "out.json", input=b"".join(map(iso2709, books(3)))[:-30]
     )
     assert (done.returncode, titles(tmp_path / "out.json")) == (1, ["Livro 1", "Livro 2"])
@@ -102,12 +99,12 @@ def test_to_marc_writes_what_it_can_and_says_what_it_cannot(tmp_path):
 
 def test_authorities(tmp_path):
     assert (
-        cli(
+        command(
             "authorities", "index", EXAMPLES / "autoridades.mrk", "-o", tmp_path / "a.db"
         ).returncode
         == 0
     )
-    done = cli(
+    done = command(
         "authorities",
         "search",
         tmp_path / "a.db",
@@ -156,11 +153,12 @@ def delivery(tmp_path_factory):
     ],
 )
 def test_validate_in_each_format(delivery, form, failures):
-    done = cli("validate", delivery, "--format", form)
+    done = command("validate", delivery, "--format", form)
     assert (done.returncode, len(failures(done.stdout))) == (1, 1)
 
 
 def test_validate_strict_fails_on_warnings(delivery):
     assert [
-        cli("validate", delivery / "good.xml", *flags).returncode for flags in ([], ["--strict"])
+        command("validate", delivery / "good.xml", *flags).returncode
+        for flags in ([], ["--strict"])
     ] == [0, 1]

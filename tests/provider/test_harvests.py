@@ -41,7 +41,12 @@ def test_three_months_by_zip_and_by_harvest_end_in_the_same_records(library, tmp
         *january[4:],
         book("001 31"),
     ]
-    march = [january[0], *february[2:-1], book("001 31", "958 ## $bLivre$d1"), book("001 a/é")]
+    march = [
+        book("001 1", "200 1# $aLivro 1", "958 ## $bLivre$d1"),
+        *february[2:-1],
+        book("001 31", "958 ## $bLivre$d1"),
+        book("001 a/é", "856 40 $uhttp://example.org/novo.pdf"),
+    ]
     changes = {"new": [30, 1, 2], "changed": [0, 1, 1], "removed": [0, 3, 0]}
     harvested, since = {}, {}
     direct, relayed = tmp_path / "direct.zip", tmp_path / "relayed.zip"

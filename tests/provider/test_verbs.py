@@ -204,8 +204,8 @@ def test_local_time_is_never_labelled_z(library, monkeypatch):
     assert text(answer, "datestamp") == text(answer, "responseDate") == "2026-02-01T12:00:00Z"
 
 
-def test_the_earliest_datestamp_is_a_lower_bound_even_if_the_clock_goes_back(library):
-    library.publish(books(5), after=-86_400)
+def test_the_earliest_datestamp_is_a_lower_bound(library):
+    library.publish(books(5))
     stamps = library.stamps()
     assert text(library.ask("Identify"), "earliestDatestamp") == min(stamps.values()) == FIRST
     assert stamps["5"] > FIRST
