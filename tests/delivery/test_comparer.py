@@ -78,6 +78,12 @@ def test_a_status_field_that_lost_its_mark_for_export_counts(delivery):
         update(unmarked + CATALOGUE[30:], delivery)
 
 
+def test_a_loss_that_an_upgrade_may_cause_points_to_its_page(delivery):
+    contents = "856 4# $uhttp://example.org/toc$zSumário"
+    with pytest.raises(ue.Error, match=r"docs/upgrading\.md"):
+        update([book(f"001 {number}", contents) for number in range(1, 31)], delivery)
+
+
 def test_nor_do_those_of_the_sheet_or_of_a_harvest(delivery, tmp_path):
     sheet = written(tmp_path / "s.csv", "id,export\n" + "".join(f"{n},Não\n" for n in range(6, 11)))
     mark = '<record><header status="deleted"><identifier>oai:x.pt:bib/{}</identifier></header>'

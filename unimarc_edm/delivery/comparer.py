@@ -16,6 +16,8 @@ from unimarc_edm.results.changes import Changes, removal_lines
 from unimarc_edm.results.outcome import Change, Identity, Outcome
 
 ABSENCES = ("not-in-input", "base-uri-changed", "id-changed")  # No input record has such an id.
+# Why a record that an earlier release sent may now be withheld.
+_AFTER_UPGRADE = ("only-related-links", "only-thumbnail", "only-internal-links")
 _ALLOWED_PERCENT = 5
 _MOST_NAMED = 200
 
@@ -112,6 +114,12 @@ class Comparer:
             *removal_lines(self.lost),
             tr("If that is what you mean, add --max-removals {lost}.", lost=len(self.lost)),
         ]
+        if any(reason.code in _AFTER_UPGRADE for reason in self.lost.values()):
+            lines.append(
+                tr(
+                    "If an earlier release wrote this delivery, see docs/upgrading.md in the manual."
+                )
+            )
         if self._withdrawn:
             named = [f"  {cho}: {why.cause}" for cho, why in self._withdrawn.items()]
             lines += [
