@@ -1,7 +1,7 @@
 """The code of a language that another system gives by a name, a tag or a URI."""
 
 import re
-from functools import cache, lru_cache
+from functools import cache
 
 from unimarc_edm.common.data import table
 from unimarc_edm.common.strings import fold
@@ -12,7 +12,6 @@ _URI = re.compile(r"https?://\S*(?:639|language)\S*/([a-z]{2,3})(?:\.html|/)?", 
 _TAG = re.compile(r"([a-z]{2,3})(?:[-_][a-z0-9]{2,8})+", re.I)  # pt-BR
 
 
-@lru_cache(maxsize=1024)
 def codes_of(text: str) -> tuple[str, ...]:
     """The three-letter codes in a value; none unless all of it is understood.
 

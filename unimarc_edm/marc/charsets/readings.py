@@ -188,7 +188,7 @@ def shortfall(word: bytes, charset: str, languages: tuple[str, ...]) -> int:
     own, unknown = least_cost(word, charset), least_cost(word, UNKNOWN)
     if own < unknown and any(len(run) > 4 for run in _HIGH_RUN.findall(word)):
         return 0  # So many letters do not make sense by chance.
-    main = _index_of(languages[0])
+    main = spelling.languages().index(languages[0])
     cost = _costs_in_record(word, charset, languages)[main]
     best = min(_costs_in_record(word, rival, languages)[main] for rival in _rival_sets(word))
     return max(cost - best, 0)
@@ -254,7 +254,10 @@ def _costs_in_record(word: bytes, charset: str, stated: tuple[str, ...]) -> Cost
     costs, weights = _costs(word, charset), _weights()
     foreign = min(costs) + weights["foreign_word"]
     for language in stated:
-        foreign = min(foreign, costs[_index_of(language)] + weights["word_in_stated_language"])
+        foreign = min(
+            foreign,
+            costs[spelling.languages().index(language)] + weights["word_in_stated_language"],
+        )
     return tuple([cost if cost < foreign else foreign for cost in costs])
 
 
@@ -300,11 +303,6 @@ def latin_sets_for_none_of(languages: set[str]) -> list[str]:
         for charset, about in facts["candidates"].items()
         if about["for"][0] in facts["latin"] and languages.isdisjoint(served_by(charset))
     ]
-
-
-@cache
-def _index_of(language: str) -> int:
-    return spelling.languages().index(language)
 
 
 def _weights() -> dict[str, int]:
