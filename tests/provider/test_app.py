@@ -9,9 +9,9 @@ import httpx
 import pytest
 
 import unimarc_edm as ue
+from tests.cli.in_process import command
 from tests.helpers import books
 from tests.provider.library import EMAIL, call, listed, parsed, text
-from unimarc_edm.provider.server import run
 
 LIST = "verb=ListRecords&metadataPrefix=edm"
 
@@ -123,9 +123,9 @@ def test_a_list_that_falls_short_of_its_size_is_an_error(library):
 
 
 def test_the_command_serves_on_loopback(library):
-    command = ["serve", library.path, "--admin-email", EMAIL, "--port", "0", "--name", "Exemplo"]
+    flags = ["serve", library.path, "--admin-email", EMAIL, "--port", "0", "--name", "Exemplo"]
     with subprocess.Popen(
-        [sys.executable, "-m", "unimarc_edm", *command], stdout=subprocess.PIPE, text=True
+        [sys.executable, "-m", "unimarc_edm", *flags], stdout=subprocess.PIPE, text=True
     ) as server:
         try:
             url = re.search(r"http://127\.0\.0\.1:\d+/oai", server.stdout.readline())[0]
@@ -136,10 +136,13 @@ def test_the_command_serves_on_loopback(library):
 
 
 def test_a_server_that_cannot_start_says_why(library, monkeypatch):
+    def error(port):
+        done = command("serve", library.path, "--admin-email", EMAIL, "--port", port)
+        assert done.returncode == 2
+        return done.stderr
+
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        with pytest.raises(ue.Error, match=f"Cannot listen on 127.0.0.1, port {port}"):
-            run(library.app, "127.0.0.1", port, print)
+        assert f"Cannot listen on 127.0.0.1, port {port}" in error(port)
     monkeypatch.setitem(sys.modules, "waitress.server", None)
-    with pytest.raises(ue.Error, match=r"extra \[serve\]"):
-        run(library.app, "127.0.0.1", 0, print)
+    assert "extra [serve]" in error(0)

@@ -19,7 +19,7 @@ import unimarc_edm as ue
 from tests.breakages import changed
 from unimarc_edm.common.archives import members
 from unimarc_edm.edm.graph import NAMESPACES, XSD
-from unimarc_edm.validation.checker import Checked, Checker
+from unimarc_edm.validation.checker import CheckedFile, Checker
 from unimarc_edm.validation.shacl.validator import validator_for
 
 XS = "{http://www.w3.org/2001/XMLSchema}"
@@ -217,7 +217,7 @@ def of_structure(_):
 
 
 def our_errors(data):
-    checked = Checked("a.xml")
+    checked = CheckedFile("a.xml")
     for member in members(io.BytesIO(data), "a.xml"):
         Checker(validator_for())._check_file(checked, member)
     return [str(found) for found, _ in checked.found if found.severity == "error"]

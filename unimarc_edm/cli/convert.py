@@ -3,7 +3,6 @@
 import os
 import re
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
     from unimarc_edm.results.summary import Summary
 
 _LARGE_INPUT = 4_000_000  # Below this many bytes, starting workers costs more than they save.
-_PACKED = (".gz", ".zip")
+_UNPACKS_TO = {".gz": 4, ".zip": 4}  # About so many times its size.
 _WITH_PERCENTAGE = "{l_bar}{bar}| {elapsed}<{remaining}"
 # A host that is kept for examples (RFC 2606), such as catalogo.example.org.
 _EXAMPLE_HOST = re.compile(r"https?://([^/]*\.)?example(\.org|\.com|\.net)?(:\d+)?/", re.I)
@@ -87,9 +86,11 @@ def convert_with_progress(inputs: tuple[str, ...], output: str, settings: "Setti
     from unimarc_edm.sources.inputs import local_paths
 
     sources, paths = options.sources(inputs), local_paths(inputs)
-    files = [file for path in paths for file in _files_in(path)]
-    if settings.jobs is None and sum(map(_unpacked_size, files)) >= _LARGE_INPUT:
+    files = [file for path in paths for file in (path, *path.rglob("*")) if file.is_file()]
+    unpacked = sum(file.stat().st_size * _UNPACKS_TO.get(file.suffix, 1) for file in files)
+    if settings.jobs is None and unpacked >= _LARGE_INPUT:
         settings = replace(settings, jobs=_cores())
+    # With standard input or an address among the inputs, the bar can only count records.
     size = sum(file.stat().st_size for file in files) if len(paths) == len(inputs) else 0
     scale: dict[str, Any] = (
         {"total": size, "bar_format": _WITH_PERCENTAGE} if size else {"unit": " " + tr("records")}
@@ -99,15 +100,6 @@ def convert_with_progress(inputs: tuple[str, ...], output: str, settings: "Setti
         by_size = conversion.Progress(read=lambda count: bar.update(min(count, size - bar.n)))
         progress = by_size if size else conversion.Progress(converted=bar.update)
         return conversion.convert(sources, output, settings, progress=progress)
-
-
-def _files_in(path: Path) -> list[Path]:
-    below = path.rglob("*") if path.is_dir() else [path]
-    return [each for each in below if each.is_file()]
-
-
-def _unpacked_size(file: Path) -> int:
-    return file.stat().st_size * (4 if file.suffix in _PACKED else 1)
 
 
 def _cores() -> int:

@@ -13,7 +13,7 @@ from unimarc_edm.cli import options
 from unimarc_edm.cli.convert import convert_with_progress, say_what_to_set
 from unimarc_edm.cli.printing import after_writing, say
 from unimarc_edm.common.errors import InputError, OutputError, SettingsError
-from unimarc_edm.common.messages import ENGLISH, languages, spoken, tr
+from unimarc_edm.common.messages import ENGLISH, languages, phrase, spoken, tr
 from unimarc_edm.common.strings import without_credentials
 
 if TYPE_CHECKING:
@@ -23,6 +23,12 @@ if TYPE_CHECKING:
 
 _REQUIRED = ("data_provider", "base_uri")
 _OPTIONAL = ("cataloguing_language", "link_list", "id_field", "encoding", "messages")
+_PROMPTS = {
+    "data_provider": phrase("Name"),
+    "base_uri": phrase("Address"),
+    "cataloguing_language": phrase("Language code, such as por"),
+    "id_field": phrase("Field"),
+}
 _RECORDS_LOOKED_AT = 1000
 
 
@@ -57,7 +63,10 @@ def init(inputs: tuple[str, ...], **flags: Any) -> None:
         )
     values = options.given(flags) | {"profile": "enriched", "messages": spoken()}
     suggested = _look_at(inputs, settings_from(values))
-    values = _complete(values, suggested)
+    if all(name in values for name in _REQUIRED):
+        values = options.given(_taken_unasked(values, suggested) | values)
+    else:
+        values = options.given(_asked(values, suggested) | values)
     settings = settings_from(values | {"to": "rnod"})
     workbook = Path(tr("file name|status.xlsx"))
     values |= {"base_uri": settings.base_uri, "status": str(workbook)}
@@ -111,53 +120,49 @@ def _look_at(inputs: tuple[str, ...], settings: "Settings") -> "Suggestions":
     return suggestions_from(first)
 
 
-def _complete(flags: dict[str, Any], suggested: "Suggestions") -> dict[str, Any]:
-    """The flags, with what they lack. A suggestion about the permanent ids must be agreed to."""
-    values = dict(flags)
-    if missing := [name for name in _REQUIRED if name not in flags]:
-        if not (sys.stdin and sys.stdin.isatty()):
-            needed = " ".join(f"--{name.replace('_', '-')} ..." for name in missing)
-            raise SettingsError(
-                tr("There is no terminal to ask in, so add: {flags}", flags=needed),
-                *(_question(name)[0] for name in missing),
-            )
-        asked = [*_REQUIRED, "cataloguing_language"]
-        if suggested.id_field:
-            asked.append("id_field")
-        for name in asked:
-            if name not in flags:
-                values[name] = _ask(name, getattr(suggested, name, None))
-        click.echo()
-    else:
-        values.setdefault("cataloguing_language", suggested.cataloguing_language)
-        if suggested.id_field and "id_field" not in flags:
-            say(
-                tr(
-                    "Note: most records have no 001 of their own, but each has its own {path}. "
-                    "To use that, set id_field in {config}, and refresh the workbook.",
-                    path=suggested.id_field,
-                    config=options.DEFAULT_CONFIG,
-                )
-            )
-    return options.given(values)
-
-
-def _question(name: str) -> tuple[str, str]:
-    """What a setting is for, and the words that ask for it."""
-    if name == "data_provider":
-        return tr("The library's name, as Europeana will show it."), tr("Name")
-    if name == "base_uri":
-        explanation = tr(
-            "Each record gets a permanent id: a web address of yours (base_uri), followed by its "
-            "001. With https://catalogo.example.org/bib/, record 123 becomes "
-            "https://catalogo.example.org/bib/123. It need not open a page, "
-            "but it must never change."
+def _asked(flags: dict[str, Any], suggested: "Suggestions") -> dict[str, Any]:
+    """The user's answers about the settings that the flags lack."""
+    if not (sys.stdin and sys.stdin.isatty()):
+        missing = [name for name in _REQUIRED if name not in flags]
+        needed = " ".join(f"--{name.replace('_', '-')} ..." for name in missing)
+        raise SettingsError(
+            tr("There is no terminal to ask in, so add: {flags}", flags=needed),
+            *map(_explanation, missing),
         )
-        return explanation, tr("Address")
-    if name == "id_field":
-        return tr("Where a record's id is, if its 001 is empty or repeated."), tr("Field")
-    explanation = tr("The language of notes and subjects, where a record states none in 100 $a.")
-    return explanation, tr("Language code, such as por")
+    answers = {
+        name: _ask(name, getattr(suggested, name, None))
+        for name in _PROMPTS
+        if name not in flags and (name != "id_field" or suggested.id_field)
+    }
+    click.echo()
+    return answers
+
+
+def _taken_unasked(flags: dict[str, Any], suggested: "Suggestions") -> dict[str, Any]:
+    """The suggestions that need no consent. One that changes the permanent ids is only noted."""
+    if suggested.id_field and "id_field" not in flags:
+        say(
+            tr(
+                "Note: most records have no 001 of their own, but each has its own {path}. "
+                "To use that, set id_field in {config}, and refresh the workbook.",
+                path=suggested.id_field,
+                config=options.DEFAULT_CONFIG,
+            )
+        )
+    return {"cataloguing_language": suggested.cataloguing_language}
+
+
+def _explanation(name: str) -> str:
+    """What a setting is for. A newcomer needs an example of the base_uri."""
+    from unimarc_edm.config.starter import EXPLANATIONS
+
+    if name != "base_uri":
+        return str(EXPLANATIONS[name])
+    return tr(
+        "Each record gets a permanent id: a web address of yours (base_uri), followed by its "
+        "001. With https://catalogo.example.org/bib/, record 123 becomes "
+        "https://catalogo.example.org/bib/123. It need not open a page, but it must never change."
+    )
 
 
 def _ask(name: str, suggestion: str | None) -> str | None:
@@ -165,8 +170,8 @@ def _ask(name: str, suggestion: str | None) -> str | None:
     from unimarc_edm.config.settings import settings_from
     from unimarc_edm.values.languages import tag
 
-    explanation, prompt = _question(name)
-    click.echo(f"\n{click.wrap_text(explanation)}")
+    click.echo(f"\n{click.wrap_text(_explanation(name))}")
+    prompt = str(_PROMPTS[name])
     default = suggestion or (None if name in _REQUIRED else "")
     while True:
         answer: str = click.prompt(prompt, default, show_default=bool(default)).strip()

@@ -1,9 +1,13 @@
-"""`unimarc-edm serve`"""
+"""`unimarc-edm serve`: runs the OAI-PMH application on waitress, from the extra `serve`."""
+
+import logging
+import socket
 
 import click
 
 from unimarc_edm.cli import options
 from unimarc_edm.cli.printing import say
+from unimarc_edm.common.errors import SettingsError
 
 
 @click.command(
@@ -33,8 +37,33 @@ def serve(
 
     REPOSITORY is a .sqlite file that convert wrote. An update of it shows with no restart.
     """
-    from unimarc_edm.provider.app import oai_app
-    from unimarc_edm.provider.server import run
+    from unimarc_edm.provider.app import LONGEST_BODY, PATH, oai_app
 
     application = oai_app(repository, admin_email, base_url=base_url, name=name)
-    run(application, host, port, lambda url: say(f"Serving at {url} until Ctrl-C."))
+    try:
+        from waitress.server import create_server
+    except ImportError:
+        raise SettingsError(
+            "serve needs waitress. Install unimarc-edm with its extra [serve]."
+        ) from None
+    # Requests that wait their turn are no fault, and waitress would warn of each.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    with _listening(host, port) as listener:
+        server = create_server(
+            application, sockets=[listener], ident="unimarc-edm", max_request_body_size=LONGEST_BODY
+        )
+        shown = f"[{host}]" if ":" in host else host
+        say(f"Serving at http://{shown}:{listener.getsockname()[1]}{PATH} until Ctrl-C.")
+        server.run()
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    if not host.strip():  # An unset variable in a script must not open the server to all.
+        raise SettingsError("host: it is empty. Give an address, such as 127.0.0.1.")
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise SettingsError(
+            f"Cannot listen on {host}, port {port}: {error.strerror or error}."
+        ) from error

@@ -67,7 +67,7 @@ def validate(
     PATH is a file in RDF/XML, Turtle or JSON-LD, a saved OAI-PMH answer, or a folder or zip.
     """
     from unimarc_edm.common.atomic import check_target, whole_file
-    from unimarc_edm.reports.validation import FORMATS, failures
+    from unimarc_edm.reports.validation import FORMATS, Verdict
     from unimarc_edm.validation.checker import Checker
     from unimarc_edm.validation.criteria import Criteria
     from unimarc_edm.validation.shacl.validator import shapes_files, validator_for
@@ -81,20 +81,20 @@ def validate(
         config = [settings.config] if settings.config else []
         check_target(output, overwrite=True, inputs=[*paths, *settings.shapes, *config])
         _check_is_report(output, form)
-    files = [file for path in paths for file in checker.path(path)]
+    verdict = Verdict([file for path in paths for file in checker.path(path)], strict)
     if output:
         form = form or _FORMAT_BY_SUFFIX.get(output.suffix.lower(), "text")
         with whole_file(output) as report:
-            report.writelines(f"{text}\n".encode() for text in FORMATS[form](files, strict))
-    if output or form in (None, "text"):
-        for line in FORMATS["text"](files, strict):
-            say(line)
-    elif form:
-        for text in FORMATS[form](files, strict):
+            report.writelines(f"{text}\n".encode() for text in FORMATS[form](verdict))
+    printed = form if form and not output else "text"
+    for text in FORMATS[printed](verdict):
+        if printed == "text":
+            say(text)
+        else:
             print_data(text)
     if output:
         say(tr("Written: {files}", files=output))
-    return int(any(failures(file, strict) for file in files))
+    return 1 if verdict.failed else 0
 
 
 def _check_is_report(output: Path, form: str | None) -> None:

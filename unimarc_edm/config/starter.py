@@ -3,17 +3,33 @@
 import json
 import textwrap
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pymarc import Record
 
-from unimarc_edm.common.messages import tr
+from unimarc_edm.common.messages import Phrase, phrase, tr
 from unimarc_edm.marc.coded import control, general_data, general_text
 from unimarc_edm.values import languages
 
 # Where library systems keep a record's number: Koha, then UNIMARC's "other system control number".
 _OTHER_ID_FIELDS = ("999$c", "090$a", "035$a")
+# The settings that the config may have, in its order, with the comment above each.
+EXPLANATIONS = {
+    "data_provider": phrase("The library's name, as Europeana will show it."),
+    "base_uri": phrase(
+        "Each record's permanent id starts with this. Never change it after a delivery."
+    ),
+    "profile": phrase('The mapping. "enriched" says more than RNOD\'s table, which is "rnod".'),
+    "messages": phrase('The language of messages and reports: "en" or "pt".'),
+    "status": phrase("The workbook in which you set the access and the rights of each record."),
+    "cataloguing_language": phrase(
+        "The language of notes and subjects, where a record states none in 100 $a."
+    ),
+    "link_list": phrase("A list of links to your digital objects, by id or by shelfmark."),
+    "id_field": phrase("Where a record's id is, if its 001 is empty or repeated."),
+    "encoding": phrase("The character set of the export."),
+}
 
 
 class Suggestions(NamedTuple):
@@ -65,7 +81,7 @@ def config_text(values: Mapping[str, str], examples: Mapping[str, str]) -> str:
         "folder. A line that starts with # does nothing: remove the # to use its setting."
     )
     paragraphs = [_comment(heading), "format = 1"]
-    for name, explanation in _explanations():
+    for name, explanation in EXPLANATIONS.items():
         if name in values:
             paragraphs.append(f"{_comment(explanation)}\n{name} = {_quoted(values[name])}")
         elif name in examples:
@@ -73,26 +89,8 @@ def config_text(values: Mapping[str, str], examples: Mapping[str, str]) -> str:
     return "\n\n".join(paragraphs) + "\n"
 
 
-def _explanations() -> Iterator[tuple[str, str]]:
-    yield "data_provider", tr("The library's name, as Europeana will show it.")
-    yield (
-        "base_uri",
-        tr("Each record's permanent id starts with this. Never change it after a delivery."),
-    )
-    yield "profile", tr('The mapping. "enriched" says more than RNOD\'s table, which is "rnod".')
-    yield "messages", tr('The language of messages and reports: "en" or "pt".')
-    yield "status", tr("The workbook in which you set the access and the rights of each record.")
-    yield (
-        "cataloguing_language",
-        tr("The language of notes and subjects, where a record states none in 100 $a."),
-    )
-    yield "link_list", tr("A list of links to your digital objects, by id or by shelfmark.")
-    yield "id_field", tr("Where a record's id is, if its 001 is empty or repeated.")
-    yield "encoding", tr("The character set of the export.")
-
-
-def _comment(text: str) -> str:
-    return textwrap.fill(text, 88, initial_indent="# ", subsequent_indent="# ")
+def _comment(text: str | Phrase) -> str:
+    return textwrap.fill(str(text), 88, initial_indent="# ", subsequent_indent="# ")
 
 
 def _quoted(text: str) -> str:

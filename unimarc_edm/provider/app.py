@@ -70,6 +70,8 @@ def oai_app(
 
 
 class _HttpError(Exception):
+    """A request that gets an HTTP error in plain text, and no OAI-PMH answer."""
+
     def __init__(self, status: HTTPStatus, message: str) -> None:
         super().__init__(message)
         self.status = status
@@ -78,7 +80,8 @@ class _HttpError(Exception):
 class _Application:
     def __init__(self, path: Path, service: Service) -> None:
         self._path, self._service = path, service
-        public = unquote(urlsplit(service.base_url).path, "latin-1") if service.base_url else PATH
+        # A reverse proxy may pass on the path of the public address as it is.
+        public = unquote(urlsplit(service.base_url or PATH).path, "latin-1")
         self._addresses = {PATH, public.rstrip("/")}
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -129,6 +132,7 @@ def _body(environ: WSGIEnvironment) -> bytes:
 
 
 def _address(environ: WSGIEnvironment) -> str:
+    """The base URL, as the harvester wrote it in this request."""
     address = request_uri(environ, include_query=False)
     if not _BASE_URL.fullmatch(address):
         raise _HttpError(HTTPStatus.BAD_REQUEST, "The Host header names no host.")

@@ -13,15 +13,15 @@ from unimarc_edm.common.errors import InputError
 from unimarc_edm.delivery.repository import Header, Repository, Selection
 from unimarc_edm.provider.arguments import ProtocolError
 
-_TOKEN = re.compile(
-    r"([\w-]+)\.([0-9a-f]{12})", re.A
-)  # The place, and its signature: ZWRt.0123456789ab
+# A place in base64, and its signature: ZWRt.0123456789ab
+_TOKEN = re.compile(r"([\w-]+)\.([0-9a-f]{12})", re.A)
 
 
 class Place(NamedTuple):
-    """A place in a list: what is left of it, and how many records came before.
+    """A place in a list of records, which is all that a resumption token holds.
 
-    `size` is the length of the whole list, as it was counted in `revision`.
+    `prefix` is the metadata format, `rest` selects the records still to come, and `cursor` counts
+    those already sent. `size` is the length of the whole list, as it was counted in `revision`.
     """
 
     prefix: str
@@ -66,8 +66,8 @@ def place_of(token: str, repository: Repository) -> Place:
     if not found or found[2] != _signature(found[1], repository):
         raise ProtocolError("badResumptionToken", "This repository gave no such token.")
     prefix, earliest, latest, *numbers = urlsafe_b64decode(f"{found[1]}==").decode().split()
-    after, without, *counts = map(int, numbers)
-    return Place(prefix, Selection(earliest, latest, after, without), *counts)
+    after, without, cursor, size, revision = map(int, numbers)
+    return Place(prefix, Selection(earliest, latest, after, without), cursor, size, revision)
 
 
 def _signature(text: str, repository: Repository) -> str:

@@ -31,7 +31,7 @@ def answer(
     pairs: list[tuple[str, str]], repository: Repository, service: Service, response_date: str
 ) -> bytes:
     """The whole XML document that answers a request with these arguments."""
-    arguments: OaiArguments = {}  # None is echoed after badVerb or badArgument.
+    arguments: OaiArguments = {}  # After badVerb or badArgument, no argument is echoed (§3.2).
     try:
         arguments = checked(pairs)
         verb = arguments["verb"]
@@ -83,13 +83,16 @@ def _get_record(arguments: OaiArguments, repository: Repository, _: Service) -> 
 
 
 def _list(arguments: OaiArguments, repository: Repository, service: Service) -> str:
+    """A page of ListRecords or ListIdentifiers. The last of several has an empty token."""
     verb = arguments["verb"]
     place, headers = page_at(_start(arguments, repository), repository, service.page_sizes[verb])
+    is_of_records = verb == "ListRecords"
     items, length = [], 0
     for header in headers:
-        is_whole = verb == "ListRecords"
-        items.append(_record(header, place.prefix, repository) if is_whole else _header(header))
-        if (length := length + len(items[-1])) > _PAGE_BYTES:
+        item = _record(header, place.prefix, repository) if is_of_records else _header(header)
+        items.append(item)
+        length += len(item)
+        if length > _PAGE_BYTES:
             break
     following = place.past(headers[: len(items)])
     token = token_of(following, repository) if following.cursor < place.size else ""

@@ -1,6 +1,6 @@
 """Lays a record's graph out for drawing: a box for each resource, an arrow for each link."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from unimarc_edm.common.messages import tr
@@ -9,7 +9,6 @@ from unimarc_edm.edm.graph import (
     CHO,
     TYPE,
     Nodes,
-    Properties,
     Term,
     Text,
     instances,
@@ -17,9 +16,9 @@ from unimarc_edm.edm.graph import (
     text_of,
 )
 
-# In pixels: a box, the gap between columns, the space between boxes, and the parts of a box.
+# In pixels: the width of a box, the gap between columns, and the space between boxes.
 _WIDTH, _GAP, _SPACING = 330, 46, 12
-_HEAD, _ROW, _PADDING = 36, 16, 6
+_HEAD, _ROW, _PADDING = 36, 16, 6  # The heights of the parts of a box.
 _MOST_ROWS, _MOST_BOXES, _CHARACTERS = 28, 30, 48
 
 
@@ -58,8 +57,8 @@ class Drawing:
     """`arrows` are SVG paths; `hidden` counts the resources that did not fit."""
 
     boxes: list[Box]
+    arrows: list[str]
     hidden: int
-    arrows: list[str] = field(default_factory=list)
 
     @property
     def size(self) -> tuple[int, int]:
@@ -71,26 +70,26 @@ class Drawing:
 
 def draw(nodes: Nodes) -> Drawing:
     """Three columns: the aggregation and its files, the object, and its entities."""
-    columns = _columns(nodes)
-    drawn = [node for column in columns for node in column[:_MOST_BOXES]]
+    columns = [column[:_MOST_BOXES] for column in _columns(nodes)]
+    drawn = [node for column in columns for node in column]
     boxes = {node: _box(node, nodes, drawn) for node in drawn}
     for index, column in enumerate(columns):
         y = 1
-        for node in column[:_MOST_BOXES]:
+        for node in column:
             box = boxes[node]
             box.x, box.y = _GAP // 2 + index * (_WIDTH + _GAP), y
             y += box.height + _SPACING
-    drawing = Drawing(list(boxes.values()), len(nodes) - len(drawn))
-    for box in drawing.boxes:
-        drawing.arrows += (
-            _arrow(box, box.row_y(index) - 4, boxes[row.target])
-            for index, row in enumerate(box.rows)
-            if row.target
-        )
-    return drawing
+    arrows = [
+        _arrow(box, box.row_y(index) - 4, boxes[row.target])
+        for box in boxes.values()
+        for index, row in enumerate(box.rows)
+        if row.target
+    ]
+    return Drawing(list(boxes.values()), arrows, hidden=len(nodes) - len(drawn))
 
 
 def _columns(nodes: Nodes) -> list[list[Term]]:
+    """The resources of each column. One that nothing links to goes at the end of the last."""
     objects = instances(nodes, CHO)
     left = _linked(instances(nodes, AGGREGATION), nodes, objects)
     entities = [node for node in _linked(objects, nodes, left) if node not in objects]
@@ -99,9 +98,9 @@ def _columns(nodes: Nodes) -> list[list[Term]]:
 
 
 def _linked(start: list[Term], nodes: Nodes, taken: list[Term]) -> list[Term]:
-    """These resources and all that they lead to, in the order of their links."""
+    """These resources and all that they lead to, less those `taken`, in the order of the links."""
     found = [node for node in start if node not in taken]
-    for node in found:
+    for node in found:  # The list grows as it is read.
         for values in nodes[node].values():
             found += (
                 value
@@ -112,7 +111,7 @@ def _linked(start: list[Term], nodes: Nodes, taken: list[Term]) -> list[Term]:
 
 
 def _box(node: Term, nodes: Nodes, drawn: list[Term]) -> Box:
-    properties: Properties = nodes[node]
+    properties = nodes[node]
     rows = [
         _row(name, value, nodes, drawn)
         for name, values in properties.items()

@@ -9,7 +9,7 @@ from rdflib import Graph
 from unimarc_edm.common.findings import SEVERITIES, Finding
 from unimarc_edm.common.messages import speaking, spoken
 from unimarc_edm.results.templates import render
-from unimarc_edm.validation.checker import Checked
+from unimarc_edm.validation.checker import CheckedFile
 from unimarc_edm.validation.shacl_report import shacl_report
 from unimarc_edm.validation.tiers import Tier
 
@@ -17,18 +17,18 @@ from unimarc_edm.validation.tiers import Tier
 class Report:
     """What `validate` found. It is true if it conforms."""
 
-    def __init__(self, files: list[Checked]) -> None:
+    def __init__(self, files: list[CheckedFile]) -> None:
         self._files, self._language = files, spoken()
 
     @cached_property
     def findings(self) -> list[Finding]:
         """Every finding, file by file."""
-        return [replace(found, file=file.name) for file in self._files for found, _ in file.found]
+        return [replace(found, file=file.name) for file in self._files for found in file.findings]
 
     @property
     def conforms(self) -> bool:
         """Whether nothing is an error. Warnings and info do not count."""
-        return not any(found.severity == "error" for file in self._files for found, _ in file.found)
+        return all(file.conforms for file in self._files)
 
     @property
     def tiers(self) -> dict[str, Tier]:

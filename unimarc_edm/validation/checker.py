@@ -24,14 +24,25 @@ _NOT_KEPT_IN_NAME = re.compile(r"[ \0%$:?&#<>|*,]")  # Europeana unpacks "a b" a
 
 
 @dataclass
-class Checked:
-    """One file or graph: each finding with its SHACL result, if any, and each record's tier."""
+class CheckedFile:
+    """What was found in one file or graph, and the tier of each of its records."""
 
-    name: str | None
+    name: str | None  # None for a graph.
     archive: str | None = None  # The file on disk that holds this one.
+    # Each finding, with its SHACL result if a shape gave it.
     found: list[tuple[Finding, Result | None]] = field(default_factory=list)
     tiers: dict[str, Tier] = field(default_factory=dict)
     ignored: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The findings alone."""
+        return [found for found, _ in self.found]
+
+    @property
+    def conforms(self) -> bool:
+        """Whether no finding is an error."""
+        return all(found.severity != "error" for found in self.findings)
 
 
 class Checker:
@@ -41,17 +52,17 @@ class Checker:
         self._validator, self._criteria = validator, criteria or Criteria(validator)
         self._shape_warnings = list(validator.warnings)
         self._titles = TitlesSeen()
-        # By the id that Europeana gives a record, the first record that has it: within one path,
+        # From the id that Europeana gives a record to the first one with it, in the current path.
         self._ids: dict[str, str] = {}
-        # and, with its file, across the files that were named one by one.
+        # The same across the files that were named one by one, with the name of that record's file.
         self._ids_of_single_files: dict[str, tuple[str, str]] = {}
 
-    def path(self, path: Path) -> Iterator[Checked]:
+    def path(self, path: Path) -> Iterator[CheckedFile]:
         """Check a file, or each file in a folder or archive."""
         self._ids.clear()
         names: set[str] = set()
         for member in delivered_files(path):
-            checked = Checked(member.name, member.archive)
+            checked = CheckedFile(member.name, member.archive)
             name = _NOT_KEPT_IN_NAME.sub("_", member.name)
             if name in names:
                 self._add(checked, finding("same-file-name"))
@@ -59,15 +70,15 @@ class Checker:
             self._check_file(checked, member)
             yield checked
         if not names and path.name not in GIT_FILES:  # A pre-commit hook names those too.
-            yield Checked(str(path), found=[(finding("no-files"), None)])
+            yield CheckedFile(str(path), found=[(finding("no-files"), None)])
 
-    def graph(self, nodes: Nodes) -> Checked:
+    def graph(self, nodes: Nodes) -> CheckedFile:
         """Check a graph."""
-        checked = Checked(None)
+        checked = CheckedFile(None)
         self._check(checked, Document(nodes), must_be_one_record=False)
         return checked
 
-    def _check_file(self, checked: Checked, member: Member) -> None:
+    def _check_file(self, checked: CheckedFile, member: Member) -> None:
         documents = read_documents(member)
         first = documents[0]
         is_other_form = first.is_harvested or not first.is_rdfxml
@@ -83,7 +94,7 @@ class Checker:
 
     def _check(
         self,
-        checked: Checked,
+        checked: CheckedFile,
         document: Document,
         must_be_one_record: bool,
         is_single_file: bool = False,
@@ -97,7 +108,7 @@ class Checker:
             self._check_records(checked, document, document.nodes, is_single_file)
 
     def _check_rules(
-        self, checked: Checked, document: Document, nodes: Nodes, must_be_one_record: bool
+        self, checked: CheckedFile, document: Document, nodes: Nodes, must_be_one_record: bool
     ) -> None:
         """What Europeana demands of the graph: the shapes, and what they cannot state."""
         pairs = self._validator.check(nodes)
@@ -112,7 +123,7 @@ class Checker:
             self._add(checked, replace(fault, line=document.line))
 
     def _check_records(
-        self, checked: Checked, document: Document, nodes: Nodes, is_single_file: bool
+        self, checked: CheckedFile, document: Document, nodes: Nodes, is_single_file: bool
     ) -> None:
         """Each record's id, tier and problem patterns."""
         aggregations = aggregations_by_object(nodes)
@@ -148,7 +159,7 @@ class Checker:
                 yield finding("same-id-elsewhere", first)
         self._ids.setdefault(key, holder)
 
-    def _add(self, checked: Checked, found: Finding, result: Result | None = None) -> None:
+    def _add(self, checked: CheckedFile, found: Finding, result: Result | None = None) -> None:
         if found.code in self._criteria.ignored:
             checked.ignored[found.code] += 1
         else:

@@ -153,11 +153,10 @@ class _Reader:
         """The attributes that can go into a graph. Each that Europeana refuses is a fault."""
         allowed, kept = _allowed_attributes().get(name), {}
         for attribute, text in attributes.items():
+            form = _ATTRIBUTE_VALUES.get(attribute)
             if not text and attribute in _NEVER_EMPTY:
                 self._fault("xml-empty-attribute", statement, attribute)
-            elif attribute in _ATTRIBUTE_VALUES and not _ATTRIBUTE_VALUES[attribute].fullmatch(
-                text
-            ):
+            elif form and not form.fullmatch(text):
                 self._fault("xml-attribute-value", statement, f"{attribute} {quoted(text)}")
             elif allowed is None or attribute in allowed or attribute == "rdf:resource":
                 kept[attribute] = text  # The shapes report an unknown element or a stray link.

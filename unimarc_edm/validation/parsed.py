@@ -10,7 +10,8 @@ from unimarc_edm.edm.graph import Nodes, Term
 
 # Europeana takes relative ids. They need some base, and a path of this machine must not be it.
 BASE = "http://relative.invalid/"
-# The line of a resource (None), of the first element of a property, and of each of its values.
+# The line numbers within one resource. The key is None for the resource itself, the name of a
+# property for its first element, and a name with a value for that very statement.
 Lines: TypeAlias = dict[str | tuple[str, Term] | None, int | None]
 
 
@@ -21,7 +22,7 @@ class Document:
     nodes: Nodes | None = None
     faults: list[Finding] = field(default_factory=list)
     is_rdfxml: bool = False
-    is_harvested: bool = False  # It stands in an OAI-PMH answer.
+    is_harvested: bool = False  # It is part of an OAI-PMH answer.
     line: int | None = None
     lines: dict[Term, Lines] = field(default_factory=dict)
     ids_as_written: dict[Term, str] = field(default_factory=dict)  # If relative or escaped.
@@ -41,5 +42,5 @@ def fault(code: str, detail: str = "", line: int | None = None) -> Finding:
 
 
 def line_of(element: etree._Element) -> int | None:
-    """The line that an element stands in."""
+    """The line in which an element starts."""
     return cast(int | None, element.sourceline)  # The stubs of lxml have its type wrong.

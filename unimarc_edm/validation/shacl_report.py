@@ -13,7 +13,7 @@ from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.edm.bridge import quiet_rdflib, to_node, with_prefixes
 from unimarc_edm.edm.graph import Term, expand
 from unimarc_edm.edm.schema import OURS
-from unimarc_edm.validation.checker import Checked
+from unimarc_edm.validation.checker import CheckedFile
 from unimarc_edm.validation.shacl.paths import PropertyPath, write_path
 from unimarc_edm.validation.shacl.results import SHACL_SEVERITIES, Result
 from unimarc_edm.validation.structure import NOT_IN_IRI
@@ -23,7 +23,7 @@ _NOT_ASCII_TEXT = re.compile(r"[^ -~\n]")  # A control character, or one such as
 
 
 @quiet_rdflib()
-def shacl_report(files: list[Checked]) -> Graph:
+def shacl_report(files: list[CheckedFile]) -> Graph:
     """The results of the shapes, and whatever else is an error, as a SHACL report (SHACL §3.6).
 
     By SHACL's rule it conforms only if it has no result, however mild.

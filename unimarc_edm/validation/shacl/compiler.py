@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from rdflib import OWL, RDF, RDFS, SH, Graph, Literal, URIRef
-from rdflib.paths import ZeroOrMore
+from rdflib.paths import MulPath
 from rdflib.term import Node
 
 from unimarc_edm.edm.graph import TYPE, Nodes, Term, shorten
@@ -164,5 +164,5 @@ def shapes_with_targets(graph: Graph) -> set[Node]:
 
 def _is_class(graph: Graph, node: Node) -> bool:
     """§2.1.3.3: a shape that is a class too targets its instances."""
-    kinds = graph.objects(node, RDF.type / (RDFS.subClassOf * ZeroOrMore))
+    kinds = graph.objects(node, RDF.type / MulPath(RDFS.subClassOf, "*"))
     return any(kind in (RDFS.Class, OWL.Class) for kind in kinds)

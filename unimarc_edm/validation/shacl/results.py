@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from rdflib import SH, BNode, Graph, Literal, URIRef
-from rdflib.paths import ZeroOrMore
+from rdflib.paths import MulPath
 from rdflib.term import Node
 
 from unimarc_edm.common.findings import SEVERITIES, Finding, Severity
@@ -138,7 +138,7 @@ class Wording:
         """Each code that these shapes and their property shapes can give, at its gravest."""
         found: dict[str, Severity] = {}
         for top in targeted:
-            for node in self._shapes.objects(top, SH.property * ZeroOrMore):
+            for node in self._shapes.objects(top, MulPath(SH.property, "*")):
                 shape = self._described(node)
                 for parameter in _CONSTRAINTS.keys() & self._shapes.predicates(node):
                     code = shape.name or _code_of(_CONSTRAINTS[parameter])
