@@ -79,6 +79,7 @@ def test_a_records_own_file_and_thumbnail_stay(site, tmp_path):
         ("", ["958 ## $bPago$dSim"], {"rights_by_access": {"Pago": "CC BY 4.0"}}),
         ("", [], {"access": "Condicionado"}),
         ("", ["371 0# $aAcesso restrito"], {"access": "Livre"}),
+        ("", ["371 0# $bAcesso restrito"], {"access": "Livre"}),
         ("$zAcesso restrito", [], {"access": "Livre"}),
     ],
 )

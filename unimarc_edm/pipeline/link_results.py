@@ -11,10 +11,10 @@ from unimarc_edm.linkcheck.link_findings import link_findings, refusal_finding, 
 from unimarc_edm.linkcheck.record_links import PAGE, RecordLinks, links_of
 from unimarc_edm.linkcheck.result import DAY, DEFAULT_MAX_AGE
 from unimarc_edm.mapping.context import Context
+from unimarc_edm.mapping.digital_object.doubts import restrictions_in_371
 from unimarc_edm.mapping.digital_object.iiif import Iiif
 from unimarc_edm.mapping.mapper import MappedRecord
 from unimarc_edm.validation.content_tier import ContentTier
-from unimarc_edm.values.link_notes import meaning_of
 
 
 def add_declared_files(known: KnownLinks, context: Context) -> None:
@@ -37,11 +37,10 @@ def _is_open(context: Context) -> bool:
 
     That the check could open a file proves nothing, since it may have run inside the library.
     """
-    notes = (note for field in context.fields.get("371", ()) for note in field.get_subfields("a"))
     return not (
         is_restricted(context.status.access)
         or any(link.is_restricted or link.was_proxied for link in context.links.chosen.values())
-        or any(meaning_of(note).restricts for note in notes)
+        or restrictions_in_371(context.fields.get("371", []))
     )
 
 
