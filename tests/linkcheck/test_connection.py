@@ -110,12 +110,13 @@ def test_a_refusal_is_the_proxys_and_its_password_is_not_kept(scheme, proxy, tmp
     reports = [tmp_path / f"links.{suffix}" for suffix in ("jsonl", "csv", "html")]
     record = edm(1, isShownBy=f"{scheme}://repo.example/a")
     (line,) = check(tmp_path, record, proxy=proxy.url.replace("ana", "rui"), report=reports)
-    assert link_codes(line) == ["link-proxy"] and "HTTP 407" in str(line)
+    assert link_codes(line) == ["link-proxy"] and " 407" in str(line)
     assert [each for each in tmp_path.glob("links.*") if b"segredo" in each.read_bytes()] == []
 
 
 @pytest.mark.parametrize(
-    "url", ["socks5://a:segredo@localhost", "http://a:segredo/1@localhost", "http://", 3128]
+    "url",
+    ["socks5://a:segredo@localhost", "http://a:segredo/1@localhost", "http://", "a:70000", 3128],
 )
 def test_an_unusable_proxy_is_refused_without_its_password(url, tmp_path):
     with pytest.raises(ue.Error, match="proxy must") as raised:

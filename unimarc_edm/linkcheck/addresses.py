@@ -5,9 +5,10 @@ connected to, so it does not matter how a host is spelt or what its name resolve
 """
 
 import re
+from contextlib import suppress
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 from typing import NamedTuple
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote, urljoin, urlsplit
 
 import idna
 
@@ -92,6 +93,14 @@ def server_of(url: str) -> str:
         return parse(url).server
     except LinkError:
         return ""
+
+
+def absolute(base: str, link: object) -> str:
+    """A link from a stranger's document, whole and percent-encoded; "" if it may not be fetched."""
+    if isinstance(link, str) and link.strip():
+        with suppress(ValueError, LinkError):
+            return without_session(str(parse(urljoin(base, link.strip()))))
+    return ""
 
 
 def without_session(url: str) -> str:

@@ -38,6 +38,7 @@ _KEPT_CONNECTIONS = 2
 _SHORT_BODY = 16 * 1024  # To read this many bytes costs less than a new connection.
 _REDIRECTS = (301, 302, 303, 307, 308)
 _GONE = (400, 404, 405, 410, 414)
+_BUSY, _SERVER_ERRORS = (429, 503), (408, *range(500, 600))
 _BOT_WALL_HEADERS = table("media")["bot_walls"]["headers"]
 # What Europeana's client refuses in a redirect, such as the space in "/a b".
 _NOT_IN_LOCATION = re.compile(r"""[\x00-\x20"<>\\^`{|}]|%(?![0-9A-Fa-f]{2})|#.*#""")
@@ -47,7 +48,7 @@ _BARE_ATTRIBUTE = re.compile(r";\s*(?:max-age|version)\s*(?=;|$)", re.I)
 
 
 @cache
-def user_agent() -> str:
+def _user_agent() -> str:
     """The name that the check gives to servers."""
     try:
         return f"unimarc-edm/{version('unimarc-edm')} (link check)"
@@ -56,22 +57,23 @@ def user_agent() -> str:
 
 
 @contextmanager
-def _as_link_error(host: Host) -> Iterator[None]:
+def _as_link_error(host: Host, connection: Connection) -> Iterator[None]:
     """Turn what the network raises into a `LinkError`, and count it as the host's failure."""
     try:
         yield
     except (OSError, HTTPException, zlib.error, ValueError) as error:
+        connection.close()
         host.failed()
         if isinstance(error, ProxyError):
             raise LinkError("link-proxy", error) from error
         if isinstance(error, ssl.SSLCertVerificationError):
             raise LinkError("link-tls", f"X509 {error.verify_code}") from error
+        if isinstance(error, ssl.SSLError):
+            raise LinkError("link-tls", getattr(error, "reason", None) or "") from error
         if isinstance(error, TimeoutError):
             raise LinkError("link-timeout") from error
         if isinstance(error, socket.gaierror):
             raise LinkError("link-no-host") from error
-        if isinstance(error, ssl.SSLError):
-            raise LinkError("link-tls", getattr(error, "reason", None) or "") from error
         raise LinkError("link-no-answer", type(error).__name__) from error
 
 
@@ -111,8 +113,6 @@ class Answer:
         self.address, self.response = address, response
         self.status, self.headers = response.status, response.headers
         self._connection, self._host = connection, host
-        self._is_open = True
-        self._is_intact = True  # No read has failed half-way.
         coding = self.headers.get("Content-Encoding", "").strip().lower()
         # We ask for no compression, but some servers compress all the same.
         self.is_compressed = coding in ("gzip", "x-gzip", "deflate")
@@ -121,11 +121,8 @@ class Answer:
 
     def read(self, size: int) -> bytes:
         """The next bytes of the body, at most `size`; none at its end."""
-        with _as_link_error(self._host):
-            self._is_intact = False
-            data = self._inflated(size) if self.is_compressed else self._as_sent(size)
-            self._is_intact = True
-        return data
+        with _as_link_error(self._host, self._connection):
+            return self._inflated(size) if self.is_compressed else self._as_sent(size)
 
     def _as_sent(self, size: int) -> bytes:
         data = self.response.read(size)
@@ -143,16 +140,11 @@ class Answer:
 
     def close(self) -> None:
         """Let the host's next request go, and keep the connection if it can be used again."""
-        if not self._is_open:
-            return
-        self._is_open = False
         left = self.response.length
-        if self._is_intact and left is not None and left <= _SHORT_BODY:
+        if left is not None and left <= _SHORT_BODY:
             with suppress(OSError, HTTPException, OverLimitError):
-                self._is_intact = False
                 self.response.read()
-                self._is_intact = True
-        if not (self._is_intact and self.response.isclosed()):
+        if not self.response.isclosed():  # The rest of it would be taken for the next answer.
             self._connection.close()
         self.response.close()
         self._host.leave()
@@ -204,14 +196,15 @@ class Visit:
         self._started = time.monotonic()
         self.meter.deadline = self._started + min(self._client.timeout, self._seconds_left)
         try:
-            with _as_link_error(host):
+            with _as_link_error(host, connection):
                 response = connection.get(address.path, headers, self.meter)
         except BaseException:
             connection.close()
             host.leave()
             raise
         answer = self._answer = Answer(address, response, connection, host)
-        _note_if_overloaded(host, answer)
+        if answer.status in _BUSY or answer.status in _SERVER_ERRORS:
+            _note_overload(host, answer)
         if any(name in answer.headers for name in _BOT_WALL_HEADERS):
             raise LinkError("link-bot-wall")
         if "Set-Cookie" in answer.headers:
@@ -227,7 +220,7 @@ class Visit:
         self._cookies.extract_cookies(answer.response, Request(str(answer.address)))
 
     def _headers(self, address: Address, span: range | None) -> dict[str, str]:
-        headers = {"Host": address.server, "User-Agent": user_agent()}
+        headers = {"Host": address.server, "User-Agent": _user_agent()}
         if span is not None:
             headers["Range"] = f"bytes={span.start}-{span.stop - 1}"
         if self._cookies is not None:
@@ -263,10 +256,10 @@ def check_status(answer: Answer) -> None:
         cause = "link-gone"
     elif 300 <= status < 400:
         cause = "link-bad-redirect"
-    elif status in (429, 503):
+    elif status in _BUSY:
         cause = "link-busy"
     else:
-        cause = "link-server-error" if _is_server_error(status) else "link-refused"
+        cause = "link-server-error" if status in _SERVER_ERRORS else "link-refused"
     raise LinkError(cause, f"HTTP {status}")
 
 
@@ -277,14 +270,8 @@ def _error_page(answer: Answer) -> bytes:
     return b""
 
 
-def _is_server_error(status: int) -> bool:
-    return status == 408 or 500 <= status < 600
-
-
-def _note_if_overloaded(host: Host, answer: Answer) -> None:
+def _note_overload(host: Host, answer: Answer) -> None:
     """Count a server's error as its failure, and pause for as long as it asks."""
-    if answer.status != 429 and not _is_server_error(answer.status):
-        return
     from unimarc_edm.common.http import retry_after  # It brings httpx, which is slow to import.
 
     wait = retry_after(answer.headers.get("Retry-After", ""))

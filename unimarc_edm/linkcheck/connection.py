@@ -10,7 +10,6 @@ import os
 import socket
 import ssl
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from http import HTTPStatus
@@ -52,12 +51,14 @@ class Connection(HTTPConnection):
     """A connection to one server, direct or by a proxy. It can be kept for the next request."""
 
     def __init__(self, address: Address, allow_private: bool, proxy: Proxy | None) -> None:
-        super().__init__(address.host, address.port)
-        self._server, self._proxy = address.server, proxy
-        self._is_secure, self._allow_private = address.scheme == "https", allow_private
-        self._is_private = False
+        peer = proxy or address
+        super().__init__(peer.host, peer.port)
+        self._address, self._allow_private, self._proxy = address, allow_private, proxy
+        self._is_secure, self._is_private = address.scheme == "https", False
         self._meter = Meter(0)
         self.response_class = self._response  # type: ignore[assignment]
+        if proxy and self._is_secure:
+            self.set_tunnel(address.host, address.port, proxy.headers)
 
     def get(self, path: str, headers: dict[str, str], meter: Meter) -> HTTPResponse:
         """Send a request, and read the head of its answer."""
@@ -74,7 +75,7 @@ class Connection(HTTPConnection):
         self._meter.is_private |= self._is_private
         self.sock.settimeout(self._meter.seconds_left())
         if self._proxy and not self._is_secure:
-            path, headers = f"http://{self._server}{path}", headers | self._proxy.headers
+            path, headers = f"http://{self._address.server}{path}", headers | self._proxy.headers
         self.request("GET", path, headers=headers)
         response = self.getresponse()
         if self._proxy and response.status == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
@@ -84,45 +85,32 @@ class Connection(HTTPConnection):
     def connect(self) -> None:
         """Open the connection, unless the server's address is private and that is not allowed."""
         if self._proxy:
-            self._connect_by(self._proxy)
+            self._connect_to_proxy()
         else:
-            # The name is looked up once, so that it cannot change between judging and connecting.
-            found = socket.getaddrinfo(self.host, self.port, type=socket.SOCK_STREAM)
-            if not self._allow_private:
-                found = [each for each in found if addresses.is_public(str(each[-1][0]))]
-            if not found:
-                raise LinkError("link-private")
-            self._is_private = not addresses.is_public(self._connect_to_any(found))
+            self._connect_to_server()
         if self._is_secure:
             self.sock.settimeout(self._meter.seconds_left())
-            self.sock = tls_context().wrap_socket(self.sock, server_hostname=self.host.rstrip("."))
+            name = self._address.host.rstrip(".")
+            self.sock = tls_context().wrap_socket(self.sock, server_hostname=name)
 
-    def _connect_by(self, proxy: Proxy) -> None:
-        self._is_private = seems_private(self.host)
+    def _connect_to_proxy(self) -> None:
+        self._is_private = seems_private(self._address.host)
         if self._is_private and not self._allow_private:
             raise LinkError("link-private")
+        self.timeout = self._meter.seconds_left()
         try:
-            self._connect_to_any(
-                socket.getaddrinfo(proxy.host, proxy.port, type=socket.SOCK_STREAM)
-            )
+            super().connect()  # It opens the tunnel too, if one was set.
         except OSError as error:
-            raise ProxyError(type(error).__name__) from error
-        if self._is_secure:
-            self._open_tunnel(proxy)
+            raise ProxyError(error) from error
 
-    def _open_tunnel(self, proxy: Proxy) -> None:
-        """Have the proxy pass bytes on to the server (RFC 9110 §9.3.6)."""
-        authority = f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
-        headers = {"Host": authority} | proxy.headers
-        lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
-        self.sock.sendall(f"CONNECT {authority} HTTP/1.1\r\n{lines}\r\n".encode())
-        with self._response(self.sock, "CONNECT") as response:
-            response.begin()
-            if not 200 <= response.status < 300:
-                raise ProxyError(f"HTTP {response.status}")
-
-    def _connect_to_any(self, found: Sequence[tuple[Any, ...]]) -> str:
-        """Try each answer of a look-up for its share of the time, and give the IP that answered."""
+    def _connect_to_server(self) -> None:
+        """Try each of its IP addresses that is allowed, for a share of the time."""
+        # The name is looked up once, so that it cannot change between judging and connecting.
+        found = socket.getaddrinfo(self.host, self.port, type=socket.SOCK_STREAM)
+        if not self._allow_private:
+            found = [each for each in found if addresses.is_public(str(each[-1][0]))]
+        if not found:
+            raise LinkError("link-private")
         for number, (family, *_, place) in enumerate(found):
             started, untried = time.monotonic(), len(found) - number
             try:
@@ -135,7 +123,7 @@ class Connection(HTTPConnection):
                 if untried == 1:
                     raise
         self._meter.is_slow |= time.monotonic() - started > _SLOW_CONNECTION
-        return str(place[0])
+        self._is_private = not addresses.is_public(str(place[0]))
 
     def _response(self, sock: socket.socket, method: str) -> HTTPResponse:
         response = _Response(sock, method=method)

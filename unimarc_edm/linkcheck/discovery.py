@@ -4,13 +4,14 @@ A missing file costs a content tier, but a wrong one misleads every reader. So a
 candidate at most, and when that is refused, no other takes its place.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from unimarc_edm.common.data import table
 from unimarc_edm.linkcheck.addresses import server_of
+from unimarc_edm.linkcheck.declarations import is_named_as_logo
 from unimarc_edm.linkcheck.known import KnownLinks
-from unimarc_edm.linkcheck.pages import is_named_as_logo
 from unimarc_edm.linkcheck.result import Declared, LinkResult, Target
 from unimarc_edm.validation.content_tier import (
     HTML,
@@ -33,11 +34,12 @@ class FoundFile(NamedTuple):
     manifest: str = ""  # The IIIF manifest that led to it, if one did.
 
 
-class Refusal(NamedTuple):
+class RefusalError(Exception):
     """Why the files at these addresses are not delivered. `code` is that of a finding."""
 
-    code: str
-    urls: list[str]
+    def __init__(self, code: str, *urls: str) -> None:
+        super().__init__(code, *urls)
+        self.code, self.urls = code, [url for url in urls if url]
 
 
 class Found(NamedTuple):
@@ -45,7 +47,7 @@ class Found(NamedTuple):
 
     file: FoundFile | None = None
     thumbnail: FoundFile | None = None
-    refusal: Refusal | None = None
+    refusal: RefusalError | None = None
 
 
 def discover(known: KnownLinks, url: str, edm_type: str) -> Found:
@@ -56,10 +58,10 @@ def discover(known: KnownLinks, url: str, edm_type: str) -> Found:
     if ends_elsewhere(known, url, stored.last_working):
         return Found()
     page = _LandingPage(known, url, stored.last_working)
-    file = page.file(edm_type)
-    if isinstance(file, Refusal):
-        return Found(thumbnail=page.thumbnail(), refusal=file)
-    return Found(file, page.thumbnail())
+    try:
+        return Found(page.file(edm_type), page.thumbnail())
+    except RefusalError as refusal:
+        return Found(None, page.thumbnail(), refusal)
 
 
 class _LandingPage:
@@ -70,98 +72,84 @@ class _LandingPage:
         self._url, self._result = url, result
         self._server = server_of(result.final_url or url)
 
-    def file(self, edm_type: str) -> FoundFile | Refusal | None:
-        """The work's file. The first kind of file that suits the type and is declared decides."""
-        if _is_media(self._result.mime, edm_type):
-            return self._link_as_file()
+    def file(self, edm_type: str) -> FoundFile | None:
+        """The work's file, or a `RefusalError`. None if no file of a suitable kind is declared."""
+        if _is_media(self._result.mime, edm_type):  # A link without a suffix is taken for a page.
+            self._refuse_placeholder(self._url, self._result)
+            return FoundFile(self._url, self._result)
         # A page's picture or player may show any one of the item's files.
-        if self._are_several(documents := self._declared("pdf")):
-            return Refusal("link-several-files", _urls(documents))
-        kinds = (kind for kind in _RULES["files"].get(edm_type, ()) if self._declared(kind))
-        if (kind := next(kinds, None)) is None:
-            return None
-        if self._needs_a_new_check(kind):
-            return Refusal("link-declared-unchecked", _urls(self._declared(kind)))
-        file = self._only_one(self._declared(kind))
-        if isinstance(file, Refusal):
-            return file
-        if not _can_be_the_work(file.result, kind, edm_type):
-            return Refusal("link-declared-unusable", [file.url])
-        if kind == "picture" and self._server not in self._comparison.servers_with_varied_pictures:
-            return Refusal("link-declared-alone", [file.url])
-        return file
+        self._refuse_several(self._declared("pdf"))
+        for kind in _RULES["files"].get(edm_type, ()):
+            if declared := self._declared(kind):
+                return self._file_of_kind(declared, edm_type)
+        return None
 
     def thumbnail(self) -> FoundFile | None:
         """The page's picture, or else the one in its manifest."""
-        for kind in ("picture", "manifest"):
-            file = self._only_one(self._declared(kind))
-            if isinstance(file, FoundFile) and _can_be_thumbnail(file.result):
-                return file
+        for declared in filter(None, map(self._declared, ("picture", "manifest"))):
+            with suppress(RefusalError):
+                file = self._only_file(declared)
+                if _can_be_thumbnail(file.result):
+                    return file
         return None
 
     def _declared(self, kind: str) -> list[Declared]:
         return [each for each in self._result.declared if each.kind == kind]
 
-    def _needs_a_new_check(self, kind: str) -> bool:
-        """Whether this kind of file was found by format 1, which noted too little to judge it."""
-        files = (self._known.last_working(each.target) for each in self._declared(kind))
-        if not any(each and each.is_from_format_1 for each in (self._result, *files)):
-            return False
-        # It kept no digest of a PDF, but the only one on a server cannot be the same as another.
-        return kind != "pdf" or self._server in self._comparison.servers_with_several_pdfs
+    def _file_of_kind(self, declared: list[Declared], edm_type: str) -> FoundFile:
+        kind = declared[0].kind
+        # Format 1 noted too little to judge a file. It has no digest of a PDF, for example, so
+        # only a server's sole PDF is known to be no placeholder.
+        results = filter(None, (self._result, *self._results(declared)))
+        is_sole_pdf = kind == "pdf" and self._server not in self._comparison.servers_with_many_pdfs
+        if any(each.is_from_format_1 for each in results) and not is_sole_pdf:
+            raise RefusalError("link-declared-unchecked", *(each.url for each in declared))
+        file = self._only_file(declared)
+        if not _can_be_the_work(file.result, kind, edm_type):
+            raise RefusalError("link-declared-unusable", file.url)
+        if kind == "picture" and self._server not in self._comparison.servers_with_varied_pictures:
+            raise RefusalError("link-declared-alone", file.url)
+        return file
 
-    def _link_as_file(self) -> FoundFile | Refusal:
-        """A link without a suffix was taken for a page, but gives the file itself."""
-        if self._is_placeholder(self._url, self._result):
-            return Refusal("link-declared-shared", [self._url])
-        return FoundFile(self._url, self._result)
-
-    def _are_several(self, declared: list[Declared]) -> bool:
-        """Whether these may be different files. A page may give one under several addresses."""
-        results = [self._known.last_working(each.target) for each in declared]
-        digests = {result.digest if result else "" for result in results}
-        return len(declared) > 1 and (len(digests) > 1 or "" in digests)
-
-    def _only_one(self, declared: list[Declared]) -> FoundFile | Refusal:
+    def _only_file(self, declared: list[Declared]) -> FoundFile:
         """The one file among these, if it works and belongs to this record alone."""
-        if self._are_several(declared):
-            return Refusal("link-several-files", _urls(declared))
-        if not declared:
-            return Refusal("link-declared-unusable", [])
-        return self._judged(declared[0])
-
-    def _judged(self, declared: Declared) -> FoundFile | Refusal:
-        url, result = declared.url, self._known.last_working(declared.target)
+        self._refuse_several(declared)
+        first = declared[0]
+        url, result = first.url, self._known.last_working(first.target)
         if result is None:
-            is_private = self._known.result(declared.target).cause == "link-private"
-            code = "link-declared-private" if is_private else "link-declared-unusable"
-            return Refusal(code, _urls([declared]))
+            if self._known.result(first.target).cause == "link-private":
+                raise RefusalError("link-declared-private", url)
+            raise RefusalError("link-declared-unusable", url)
         if result.is_private and not self._is_on_own_server(url, result.final_url or url):
-            return Refusal("link-declared-private", [url])
-        if declared.kind == "manifest":
-            canvas = self._only_one(list(result.declared))
-            if isinstance(canvas, Refusal):
-                return canvas._replace(urls=canvas.urls or [url])
-            return canvas._replace(manifest=url)
+            raise RefusalError("link-declared-private", url)
+        if first.kind == "manifest":
+            if not result.declared:
+                raise RefusalError("link-declared-unusable", url)
+            return self._only_file(list(result.declared))._replace(manifest=url)
         if result.mime == HTML or ends_elsewhere(self._known, url, result):
-            return Refusal("link-declared-unusable", [url])
-        if self._is_placeholder(url, result):
-            return Refusal("link-declared-shared", [url])
+            raise RefusalError("link-declared-unusable", url)
+        self._refuse_placeholder(url, result)
         has_service = "link-iiif-unusable" not in result.warnings
-        return FoundFile(url, result, declared.service if has_service else "")
+        return FoundFile(url, result, first.service if has_service else "")
+
+    def _results(self, declared: list[Declared]) -> list[LinkResult | None]:
+        return [self._known.last_working(each.target) for each in declared]
+
+    def _refuse_several(self, declared: list[Declared]) -> None:
+        """Several addresses are one file only if they are all known to give the same bytes."""
+        if len(declared) > 1:
+            digests = {result.digest if result else "" for result in self._results(declared)}
+            if len(digests) > 1 or "" in digests:
+                raise RefusalError("link-several-files", *(each.url for each in declared))
+
+    def _refuse_placeholder(self, url: str, result: LinkResult) -> None:
+        address = result.final_url or url
+        is_logo = media_class(result.mime) == "IMAGE" and is_named_as_logo(address)
+        if is_logo or self._comparison.shared_files & {address, result.digest}:
+            raise RefusalError("link-declared-shared", url)
 
     def _is_on_own_server(self, *urls: str) -> bool:
         return all(server_of(url) in (self._server, server_of(self._url)) for url in urls)
-
-    def _is_placeholder(self, url: str, result: LinkResult) -> bool:
-        address = result.final_url or url
-        if media_class(result.mime) == "IMAGE" and is_named_as_logo(address):
-            return True
-        return not self._comparison.shared_files.isdisjoint((address, result.digest))
-
-
-def _urls(declared: list[Declared]) -> list[str]:
-    return [each.url for each in declared if each.url]
 
 
 def ends_elsewhere(known: KnownLinks, url: str, result: LinkResult) -> bool:

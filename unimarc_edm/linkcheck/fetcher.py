@@ -7,6 +7,7 @@ from contextlib import closing, suppress
 from functools import partial
 from queue import Empty, SimpleQueue
 
+from unimarc_edm.linkcheck.addresses import server_of
 from unimarc_edm.linkcheck.client import Client
 from unimarc_edm.linkcheck.hosts import Hosts
 from unimarc_edm.linkcheck.probe import probe
@@ -36,8 +37,9 @@ class Fetcher:
         self._results: SimpleQueue[tuple[Target, LinkResult]] = SimpleQueue()
         self.pending = 0
 
-    def add(self, server: str, target: Target) -> None:
+    def add(self, target: Target) -> None:
         """Have a link checked."""
+        server = server_of(target.url)
         self.pending += 1
         with self._lock:
             self._queues.setdefault(server, deque()).append(target)

@@ -27,7 +27,7 @@ class Comparison(NamedTuple):
     common_ends: frozenset[str]  # The addresses to which many links are redirected.
     common_pages: frozenset[str]  # The digests of the pages that many addresses give alike.
     servers_with_varied_pictures: frozenset[str]  # Their pages declare different pictures.
-    servers_with_several_pdfs: frozenset[str]  # The pages of several records declare one.
+    servers_with_many_pdfs: frozenset[str]  # The pages of several records declare one.
 
 
 class KnownLinks:
@@ -99,7 +99,7 @@ def compare(results: _Results) -> Comparison:
         common_ends=_keys_with(_MANY_LINKS, links_by_end),
         common_pages=_keys_with(_MANY_LINKS, addresses_by_page),
         servers_with_varied_pictures=_keys_with(2, pictures_by_server),
-        servers_with_several_pdfs=_keys_with(2, records_by_server),
+        servers_with_many_pdfs=_keys_with(2, records_by_server),
     )
 
 

@@ -10,7 +10,7 @@ from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import phrase
 from unimarc_edm.common.strings import printable, without_credentials
-from unimarc_edm.linkcheck.discovery import Refusal, ends_elsewhere
+from unimarc_edm.linkcheck.discovery import RefusalError, ends_elsewhere
 from unimarc_edm.linkcheck.known import KnownLinks
 from unimarc_edm.linkcheck.record_links import PAGE, THUMBNAIL, EdmLink
 from unimarc_edm.linkcheck.result import LinkResult
@@ -42,7 +42,7 @@ def link_findings(
     ]
 
 
-def refusal_finding(refusal: Refusal, field: str | None = None) -> Finding:
+def refusal_finding(refusal: RefusalError, field: str | None = None) -> Finding:
     """The finding that lists the files which a page declares, and says why none is delivered."""
     return finding(refusal.code, ", ".join(map(shortened, refusal.urls)), field)
 

@@ -9,9 +9,10 @@ from contextlib import closing, suppress
 
 from unimarc_edm.common.limits import MEGABYTE
 from unimarc_edm.linkcheck import services
+from unimarc_edm.linkcheck.addresses import absolute
 from unimarc_edm.linkcheck.client import MOST_BYTES, Client, Visit, check_status
 from unimarc_edm.linkcheck.measuring import measure
-from unimarc_edm.linkcheck.pages import absolute, check_for_bot_wall, read_page
+from unimarc_edm.linkcheck.pages import check_for_bot_wall, read_page
 from unimarc_edm.linkcheck.remote_file import RemoteFile
 from unimarc_edm.linkcheck.result import (
     MANIFEST_SERVICE,
@@ -118,8 +119,8 @@ def _iiif(visit: Visit, target: Target) -> LinkResult:
     try:
         info = _document(visit, f"{target.service}/info.json", _DOCUMENT_BYTES)
     except LinkError as error:
-        if error.cause in (*TRANSIENT, "link-bot-wall"):  # Europeana may well find the service.
-            raise
+        if error.cause in (*TRANSIENT, "link-not-tried", "link-bot-wall"):
+            raise  # Europeana may well find the service.
         info = b""
     if (service := services.image_service(info)) is None:
         result = _file(visit, target.url)

@@ -8,12 +8,18 @@ import re
 import socket
 from base64 import b64encode
 from typing import NamedTuple
-from urllib.parse import unquote_to_bytes, urlsplit
+from urllib.parse import unquote_to_bytes
 from urllib.request import getproxies_environment
 
 from unimarc_edm.common.errors import SettingsError
 from unimarc_edm.linkcheck import addresses
 
+# A proxy's address, such as "proxy:3128" or "http://ana:segredo@proxy.example.org:3128/".
+_PROXY = re.compile(
+    r"(?:http://)?(?:(?P<user>[^:/?#]+)(?::(?P<password>[^/?#]*))?@)?"
+    r"(?P<host>[\w-]{1,63}(?:\.[\w-]{1,63})*\.?|\[[0-9a-f:.]+\])(?::(?P<port>\d{1,5}))?/?",
+    re.A | re.I,
+)
 # A last label that makes a host an IP address, however it is spelt: the "1" of "0x7f.1".
 _NUMBER = re.compile(r"\d+|0x[0-9a-f]*")
 # Endings that IANA keeps for private use, and those that networks use so without asking.
@@ -33,23 +39,15 @@ def parse_proxy(url: object) -> Proxy:
 
     The error never quotes the address, since that may hold a password.
     """
-    refusal = SettingsError(
-        "proxy must have the form http://host:port or http://user:password@host:port. "
-        "Percent-encode any / ? # or @ in the password."
-    )
-    if not isinstance(url, str):
-        raise refusal
-    try:
-        parts = urlsplit(url if "://" in url else f"http://{url}")
-        host, port = parts.hostname, parts.port or 80
-    except ValueError:
-        raise refusal from None
-    if parts.scheme != "http" or not host or parts.path.strip("/") or parts.query or parts.fragment:
-        raise refusal
-    if not parts.username:
-        return Proxy(host, port, {})
-    login = b64encode(unquote_to_bytes(f"{parts.username}:{parts.password or ''}")).decode()
-    return Proxy(host, port, {"Proxy-Authorization": f"Basic {login}"})
+    found = _PROXY.fullmatch(url.strip()) if isinstance(url, str) else None
+    if found is None or (port := int(found["port"] or 80)) > 65_535:
+        raise SettingsError(
+            "proxy must have the form http://host:port or http://user:password@host:port. "
+            "Percent-encode any / ? # or @ in the password."
+        )
+    login = b64encode(unquote_to_bytes(f"{found['user']}:{found['password'] or ''}")).decode()
+    headers = {"Proxy-Authorization": f"Basic {login}"} if found["user"] else {}
+    return Proxy(found["host"].strip("[]"), port, headers)
 
 
 def is_proxy_in_environment() -> bool:

@@ -40,10 +40,6 @@ class RecordLinks(NamedTuple):
         """The first link that has this property."""
         return next((link for link in self.links if role in link.roles), None)
 
-    def has_file_besides(self, page: EdmLink) -> bool:
-        """Whether edm:isShownBy has a link of its own, and not just the landing page again."""
-        return self.first(FILE) not in (None, page)
-
 
 def links_of(nodes: Nodes, cho: str, aggregation_id: Term) -> RecordLinks:
     """The links of the record with this ProvidedCHO and aggregation."""

@@ -117,7 +117,7 @@ class RemoteFile:
         try:
             self._take(self._visit.get(self._answer.address, span), start)
         except LinkError as error:
-            if error.cause in TRANSIENT:
+            if error.cause in (*TRANSIENT, "link-not-tried"):
                 raise
             # An address may serve only once. Europeana downloads a file in one request.
             raise OverLimitError from error

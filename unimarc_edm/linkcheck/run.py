@@ -20,15 +20,21 @@ from unimarc_edm.linkcheck.forecast import lowers_tier
 from unimarc_edm.linkcheck.known import KnownLinks
 from unimarc_edm.linkcheck.link_findings import link_findings
 from unimarc_edm.linkcheck.proxy import Proxy
-from unimarc_edm.linkcheck.record_links import THUMBNAIL, EdmLink, RecordLinks
-from unimarc_edm.linkcheck.result import DAY, DEFAULT_MAX_AGE, TRANSIENT, LinkResult, Target
+from unimarc_edm.linkcheck.record_links import FILE, THUMBNAIL, EdmLink, RecordLinks
+from unimarc_edm.linkcheck.result import (
+    DAY,
+    DEFAULT_MAX_AGE,
+    MANIFEST_SERVICE,
+    TRANSIENT,
+    LinkResult,
+    Target,
+)
 from unimarc_edm.linkcheck.store import Store, Stored
 from unimarc_edm.validation.content_tier import HTML
 
 LinkProgress = Callable[[int, int], object]  # How many links are done, out of how many so far.
 _RESUMES_WITHIN = 7 * DAY
 _SAVE_EVERY = 0.2  # Seconds.
-_DEEPEST = 2  # A page declares a manifest, which declares a picture.
 _MOST_ALIASES = 3  # More addresses of one kind are several files, with no need to fetch them.
 _UNREACHABLE = {"link-no-host", "link-no-answer", "link-timeout"}
 
@@ -72,20 +78,24 @@ class Run:
         )
         self._known = KnownLinks(store)
         self._started = max(store.begin_run(), time.time() - _RESUMES_WITHIN)
-        self._depths: dict[Target, int] = {}  # 0 for a record's link, 1 for what it declares.
-        self._requested: set[Target] = set()
         self._links_by_id: dict[str, list[str]] = {}
-        self._causes: set[str] = set()  # Of every result of this run.
-        self._deferred: list[Target] = []
-        self._retried: set[Target] = set()
+        self._of_records: set[Target] = set()
+        self._seen: set[Target] = set()  # Those, and the files that they declare.
+        self._requested: set[Target] = set()
+        self._deferred: list[Target] = []  # They are requested when all others have answered.
+        self._causes: dict[Target, str] = {}  # Of each link that this run has tried.
         self._unsaved: dict[Target, Stored] = {}
         self._saved_at = -math.inf
-        self.fetched = 0
+
+    @property
+    def fetched(self) -> int:
+        """How many links this run has tried."""
+        return len(self._causes)
 
     @property
     def reached_nothing(self) -> bool:
         """Whether links were tried in this run, and no server answered."""
-        causes = self._causes - {"link-not-tried", "link-private"}
+        causes = set(self._causes.values()) - {"link-private"}
         return bool(causes) and causes <= _UNREACHABLE
 
     def add(self, record: RecordLinks) -> None:
@@ -94,7 +104,9 @@ class Run:
         for link in record.links:
             if server_of(link.target.url):
                 urls.append(link.target.url)
-                self._add(link.target, 0, self._had_a_fault(link, record))
+                self._of_records.add(link.target)
+                stored = self._stored(link.target)
+                self._add(link.target, stored, self._had_a_fault(link, stored, record))
         self._collect(0)
 
     def finish(self) -> None:
@@ -103,10 +115,10 @@ class Run:
             while self._fetcher.pending:
                 self._collect(_SAVE_EVERY)
             for target in self._deferred:
-                self._fetcher.add(server_of(target.url), target)
+                self._fetcher.add(target)
             self._deferred.clear()
         self._save()
-        self._store.save_records(self._links_by_id, (target.url for target in self._depths))
+        self._store.save_records(self._links_by_id, {target.url for target in self._seen})
         self._store.end_run()
 
     def close(self) -> None:
@@ -114,9 +126,9 @@ class Run:
         self._fetcher.close()
         self._save()
 
-    def _had_a_fault(self, link: EdmLink, record: RecordLinks) -> bool:
+    def _had_a_fault(self, link: EdmLink, stored: Stored | None, record: RecordLinks) -> bool:
         """Whether a link that worked had a warning, or lowered the tier. It may be mended now."""
-        if (result := self._known.last_working(link.target)) is None:
+        if stored is None or (result := stored.last_working) is None:
             return False
         findings = link_findings(link, result, record.edm_type, self._known)
         if any(found.severity == "warning" for found in findings):
@@ -125,29 +137,23 @@ class Run:
             return False
         if result.mime != HTML:
             return lowers_tier(result, record.edm_type)
-        if record.has_file_besides(link):
+        if record.first(FILE) not in (None, link):  # It needs no file from this page.
             return False
-        found = discover(self._known, link.target.url, record.edm_type)
-        return (
-            lowers_tier(found.file.result, record.edm_type) if found.file else bool(found.refusal)
-        )
+        file, _, refusal = discover(self._known, link.target.url, record.edm_type)
+        return lowers_tier(file.result, record.edm_type) if file else refusal is not None
 
-    def _add(self, target: Target, depth: int, must_refetch: bool) -> None:
-        """Fetch a link unless its result is fresh, and go on to the files that it declares."""
-        if depth > _DEEPEST or not (server := server_of(target.url)):
-            return
-        self._depths[target] = min(depth, self._depths.get(target, depth))
-        stored = self._stored(target)
+    def _add(self, target: Target, stored: Stored | None, must_refetch: bool) -> None:
+        """Fetch a link unless its stored result is fresh, and go on to the files it declares."""
+        self._seen.add(target)
         if stored and self._is_fresh(stored, must_refetch):
-            self._add_declared(target, stored.result, depth, must_refetch)
+            self._add_declared(target, stored.result, must_refetch)
         elif target not in self._requested:
             self._requested.add(target)
-            cause = stored.result.cause if stored else ""
-            if cause in TRANSIENT and cause != "link-not-tried":
+            if stored and stored.result.cause in TRANSIENT:
                 # Else the same failures would make every run give up on a server at the same link.
                 self._deferred.append(target)
             else:
-                self._fetcher.add(server, target)
+                self._fetcher.add(target)
 
     def _stored(self, target: Target) -> Stored | None:
         return self._unsaved.get(target) or self._store.get(target)
@@ -162,15 +168,17 @@ class Run:
             return False
         return time.time() - stored.checked < self._options.max_age * DAY
 
-    def _add_declared(
-        self, target: Target, result: LinkResult, depth: int, must_refetch: bool
-    ) -> None:
-        counts = Counter(declared.kind for declared in result.declared)
-        for declared in result.declared:
-            if counts[declared.kind] <= _MOST_ALIASES:
-                self._add(declared.target, depth + 1, must_refetch)
-        if depth and "link-iiif-unusable" in result.warnings:
-            self._add(Target(target.url), _DEEPEST, must_refetch)  # As it would be delivered.
+    def _add_declared(self, target: Target, result: LinkResult, must_refetch: bool) -> None:
+        """Add the files that a record's link or a manifest declares."""
+        files = []
+        if target in self._of_records or target.service == MANIFEST_SERVICE:
+            counts = Counter(each.kind for each in result.declared)
+            files = [each.target for each in result.declared if counts[each.kind] <= _MOST_ALIASES]
+        elif "link-iiif-unusable" in result.warnings:
+            files = [Target(target.url)]  # The picture would be delivered without its service.
+        for file in files:
+            if server_of(file.url) and file not in self._of_records:  # Pages may name each other.
+                self._add(file, self._stored(file), must_refetch)
 
     def _collect(self, wait: float) -> None:
         for target, result in self._fetcher.finished(wait):
@@ -180,15 +188,13 @@ class Run:
 
     def _take(self, target: Target, result: LinkResult) -> None:
         """Keep a result that has come in, and queue the requests that it calls for."""
-        self._causes.add(result.cause)
-        is_retry, was_tried = target in self._retried, result.cause != "link-not-tried"
-        if is_retry and not was_tried:  # The first failure says more.
+        is_retry = target in self._causes
+        if result.cause != "link-not-tried":
+            self._causes[target] = result.cause
+        elif is_retry:  # The first failure says more.
             return
-        if was_tried and not is_retry:
-            self.fetched += 1
-            if result.cause in TRANSIENT:
-                self._retried.add(target)
-                self._deferred.append(target)
+        if result.cause in TRANSIENT and not is_retry:
+            self._deferred.append(target)
         earlier = None
         # A server's fault must not take a file out of a delivery, but a refusal may be meant to.
         is_in_doubt = result.verdict == "unknown" and result.cause != "link-refused"
@@ -196,7 +202,7 @@ class Run:
             earlier = stored.last_working
         self._unsaved[target] = Stored(time.time(), result, earlier)
         # When a page is fetched, so are its files.
-        self._add_declared(target, result, self._depths[target], must_refetch=True)
+        self._add_declared(target, result, must_refetch=True)
 
     def _save(self) -> None:
         if self._unsaved:
@@ -204,5 +210,5 @@ class Run:
             self._unsaved.clear()
         self._saved_at = time.monotonic()
         if self._progress:
-            total = len(self._depths)
+            total = len(self._seen)
             self._progress(total - self._fetcher.pending - len(self._deferred), total)

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 from lxml import etree
 
-from unimarc_edm.linkcheck.addresses import server_of
-from unimarc_edm.linkcheck.pages import absolute
+from unimarc_edm.linkcheck.addresses import absolute, server_of
 from unimarc_edm.linkcheck.result import Declared
 from unimarc_edm.validation.content_tier import OEMBED
 

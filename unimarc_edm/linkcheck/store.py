@@ -8,7 +8,7 @@ run that was interrupted. Format 1 knew only which links several records share.
 import json
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +17,6 @@ from unimarc_edm.common.errors import InputError, check_version
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.edm.ids import digest
 from unimarc_edm.linkcheck.result import Declared, LinkResult, Target
-from unimarc_edm.validation.content_tier import HTML
 
 _APPLICATION_ID = 0x55454C4B  # "UELK"
 _FORMAT = 2
@@ -35,6 +34,23 @@ _SCHEMA = f"""
     ) WITHOUT ROWID;
     {_RECORD_LINKS};
     CREATE TABLE unfinished_run (started REAL NOT NULL);
+    COMMIT;
+"""
+# It erases the links with a password, which format 1 kept, and marks the other results as old.
+# Each page is taken to be one record's, or two records' if it was shared.
+_FROM_FORMAT_1 = f"""
+    PRAGMA secure_delete = ON;
+    BEGIN IMMEDIATE;
+    DELETE FROM links WHERE has_credentials(url, service, result, ifnull(earlier, ''));
+    UPDATE links SET
+        result = json_set(result, '$.is_from_format_1', json('true')),
+        earlier = json_set(earlier, '$.is_from_format_1', json('true'));
+    {_RECORD_LINKS};
+    REPLACE INTO record_links SELECT url, hex(url) FROM links
+        WHERE json_extract(ifnull(earlier, result), '$.mime') = 'text/html';
+    REPLACE INTO record_links SELECT url, 'another' FROM shared_links JOIN record_links USING (url);
+    DROP TABLE shared_links;
+    PRAGMA user_version = {_FORMAT};
     COMMIT;
 """
 _SELECT_LINKS = """
@@ -94,30 +110,8 @@ class Store:
             with closing(self._connection) as on_disk:
                 self._connection = sqlite3.connect(":memory:", check_same_thread=False)
                 on_disk.backup(self._connection)
-        self._migrate_format_1()
-
-    def _migrate_format_1(self) -> None:
-        """Mark each result as old, and take each page to be one record's unless it was shared."""
-        execute = self._connection.execute
-        execute("PRAGMA secure_delete = ON")  # Format 1 kept links with a password in their query.
-        with self._connection:
-            execute("BEGIN IMMEDIATE")
-            execute(_RECORD_LINKS)
-            shared = {url for (url,) in execute("SELECT url FROM shared_links")}
-            old = dict(self.items())
-            execute("DROP TABLE shared_links")
-            execute("DELETE FROM links")
-            for target, stored in old.items():
-                if _has_credentials(target, stored):
-                    continue
-                result = stored.result._replace(is_from_format_1=True)
-                earlier = stored.earlier and stored.earlier._replace(is_from_format_1=True)
-                self._insert(target, Stored(stored.checked, result, earlier))
-                if stored.last_working and stored.last_working.mime == HTML:
-                    self._insert_record_link(target.url, record_id=target.url)
-                    if target.url in shared:
-                        self._insert_record_link(target.url, record_id="another record")
-            execute(f"PRAGMA user_version = {_FORMAT}")
+        self._connection.create_function("has_credentials", -1, _has_credentials)
+        self._connection.executescript(_FROM_FORMAT_1)
 
     @contextmanager
     def _as_input_error(self) -> Iterator[None]:
@@ -149,34 +143,25 @@ class Store:
 
     def save(self, results: Mapping[Target, Stored]) -> None:
         """Write results to the disk."""
+        rows = (
+            (*target, each.checked, _packed(each.result), each.earlier and _packed(each.earlier))
+            for target, each in results.items()
+        )
         with self._as_input_error(), self._connection:
-            for target, stored in results.items():
-                self._insert(target, stored)
+            self._connection.executemany("REPLACE INTO links VALUES (?, ?, ?, ?, ?)", rows)
 
-    def _insert(self, target: Target, stored: Stored) -> None:
-        earlier = stored.earlier and _packed(stored.earlier)
-        row = (*target, stored.checked, _packed(stored.result), earlier)
-        self._connection.execute("REPLACE INTO links VALUES (?, ?, ?, ?, ?)", row)
-
-    def save_records(self, links_by_id: Mapping[str, list[str]], visited: Iterable[str]) -> None:
+    def save_records(self, links_by_id: Mapping[str, list[str]], visited: set[str]) -> None:
         """Note the links of these records, in place of what was noted of them or of `visited`.
 
         So a record is not taken for two when its link changes, or when its id does.
         """
-        records = {_record_key(record_id) for record_id in links_by_id}
-        urls = set(visited)
-        with self._as_input_error(), self._connection:
-            noted = self._connection.execute("SELECT url, record FROM record_links")
-            replaced = [(url, record) for url, record in noted if url in urls or record in records]
-            query = "DELETE FROM record_links WHERE url = ? AND record = ?"
-            self._connection.executemany(query, replaced)
-            for record_id, links in links_by_id.items():
-                for url in links:
-                    self._insert_record_link(url, record_id)
-
-    def _insert_record_link(self, url: str, record_id: str) -> None:
-        row = (url, _record_key(record_id))
-        self._connection.execute("REPLACE INTO record_links VALUES (?, ?)", row)
+        links = {digest(record_id, 16): urls for record_id, urls in links_by_id.items()}
+        with self._as_input_error(), self._connection as connection:
+            noted = connection.execute("SELECT url, record FROM record_links")
+            old = [(url, record) for url, record in noted if url in visited or record in links]
+            new = ((url, record) for record, urls in links.items() for url in urls)
+            connection.executemany("DELETE FROM record_links WHERE url = ? AND record = ?", old)
+            connection.executemany("REPLACE INTO record_links VALUES (?, ?)", new)
 
     def begin_run(self) -> float:
         """Note that a run has begun, and give its start, or that of the one it carries on."""
@@ -195,8 +180,8 @@ class Store:
 
 def _packed(result: LinkResult) -> str:
     """A JSON object of the fields that differ from their defaults."""
-    named = zip(result._fields, result, LinkResult(), strict=True)
-    return json.dumps({name: value for name, value, default in named if value != default})
+    fields, defaults = result._asdict().items(), LinkResult._field_defaults
+    return json.dumps({name: value for name, value in fields if value != defaults[name]})
 
 
 def _unpacked(text: str) -> LinkResult:
@@ -212,12 +197,5 @@ def _stored(checked: float, result: str, earlier: str | None, records: str | Non
     return Stored(checked, _unpacked(result), last_working, tuple((records or "").split()))
 
 
-def _record_key(record_id: str) -> str:
-    return digest(record_id, 16)
-
-
-def _has_credentials(target: Target, stored: Stored) -> bool:
-    urls = list(target)
-    for result in filter(None, (stored.result, stored.earlier)):
-        urls += [result.final_url, *(part for each in result.declared for part in each)]
-    return any(without_credentials(url) != url for url in urls)
+def _has_credentials(*texts: str) -> bool:
+    return any(without_credentials(text) != text for text in texts)

@@ -8,6 +8,7 @@ from unimarc_edm.common.atomic import Outputs
 from unimarc_edm.common.strings import printable, without_credentials
 from unimarc_edm.delivery.sink import LONGEST_CELL, CsvSink, FileSink
 from unimarc_edm.linkcheck.checked import CheckedLink, CheckedRecord
+from unimarc_edm.linkcheck.link_findings import shortened
 from unimarc_edm.reports.formats import JsonLinesSink, suffix_of
 from unimarc_edm.results.link_summary import LinkSummary
 from unimarc_edm.results.templates import render
@@ -47,7 +48,7 @@ class LinkReport:
     def finish(self, summary: LinkSummary) -> None:
         """Write the rest, and flush, so that a full disk shows before any report is replaced."""
         if self._suffix == ".html":
-            self._sink.file.write(render("links.html", summary=summary, shown=_shown).encode())
+            self._sink.file.write(render("links.html", summary=summary, shown=shortened).encode())
         self._sink.file.flush()
 
 
@@ -98,10 +99,6 @@ def _found_values(record: CheckedRecord) -> dict[str, object]:
         "found_file": file.url if file else None,
         "found_thumbnail": thumbnail.url if thumbnail else None,
     }
-
-
-def _shown(text: str) -> str:
-    return printable(without_credentials(text))
 
 
 def _cell(value: object) -> str:
