@@ -40,7 +40,7 @@ def _is_open(context: Context) -> bool:
     return not (
         is_restricted(context.status.access)
         or any(link.is_restricted or link.was_proxied for link in context.links.chosen.values())
-        or restrictions_in_371(context.fields.get("371", []))
+        or restrictions_in_371(context.record.get_fields("371"))
     )
 
 
