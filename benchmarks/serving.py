@@ -1,4 +1,4 @@
-"""Measures the OAI-PMH server on loopback, for the table in docs/maintainers/speed.md. It needs Linux.
+"""Measures the OAI-PMH server on loopback, for docs/maintainers/speed.md. It needs Linux.
 
     python benchmarks/serving.py [--corpus RECORDS.mrc] [--scale 0.1]
 

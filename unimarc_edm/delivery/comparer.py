@@ -115,11 +115,7 @@ class Comparer:
             tr("If that is what you mean, add --max-removals {lost}.", lost=len(self.lost)),
         ]
         if any(reason.code in _AFTER_UPGRADE for reason in self.lost.values()):
-            lines.append(
-                tr(
-                    "If an earlier release wrote this delivery, see docs/upgrading.md in the manual."
-                )
-            )
+            lines.append(tr("If an earlier release wrote this delivery, see docs/upgrading.md."))
         if self._withdrawn:
             named = [f"  {cho}: {why.cause}" for cho, why in self._withdrawn.items()]
             lines += [
