@@ -108,7 +108,10 @@ def options(system: str) -> Callable[[Any], dict[str, Any]]:
 
 
 def _option(default: Any, form: list[str] | None, given: Any) -> Any:
-    """A value of its default's kind. `form` is a pattern for its text, and the same in words."""
+    """Check that an option has the type of its default.
+
+    `form` is a pattern that its text must match, and a description of that pattern for the error.
+    """
 
     def text(value: Any) -> str:
         if hasattr(value, "isoformat"):  # TOML reads 2026-01-31 without quotes as a date.

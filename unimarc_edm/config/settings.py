@@ -18,12 +18,12 @@ from unimarc_edm.common.userfiles import read_toml, windows_path_advice
 from unimarc_edm.config import checks, expect
 
 _PROFILES = VOCAB / "profiles"
-# What TOML makes of the backslash in a Windows path such as "dados\folha.xlsx".
+# The control character that TOML makes of a backslash in a path such as "dados\folha.xlsx".
 _ESCAPED_BY_MISTAKE = re.compile(r"\S[\b\t\n\f\r]\S")
 
 
 class _FileCheck(NamedTuple):
-    """The check of a setting that names files. It depends on the folder that paths start from."""
+    """Makes the check of a setting that names files. In a config, paths start from its folder."""
 
     for_folder: Callable[[Path], Callable[[Any], Any]]
 

@@ -16,7 +16,7 @@ from unimarc_edm.validation.content_tier import best_content_tier
 from unimarc_edm.validation.tiers import Tier, tier_of
 from unimarc_edm.values import languages
 
-_ANY_TAGGED_TEXT = Text("?", "und")
+_ANY_TAGGED_TEXT = Text("?", "und")  # For a tier, only the presence of a tag counts.
 
 
 class Adviser:
@@ -30,16 +30,17 @@ class Adviser:
             "export": not settings.export,
             "rights": settings.rights,
             "update": settings.update,
-            "profile": any(rule.entity for rule in loaded.profile.rules),
+            "profile": any(rule.entity for rule in loaded.profile.rules),  # As enriched has.
         }
         self.in_use = frozenset(name for name, value in in_use.items() if value)
-        self._with_language = self.in_use | {"cataloguing_language"}
         is_built_in = settings.profile.is_relative_to(VOCAB)
         self._profile = settings.profile.stem if is_built_in else settings.profile.name
 
     def fitted(self, findings: list[Finding], mapped: MappedRecord) -> list[Finding]:
         """The findings of a record, with advice that fits the settings and the record's source."""
-        of_no_help = self._with_language if mapped.context.tags["cataloguing"] else self.in_use
+        of_no_help = self.in_use
+        if mapped.context.tags["cataloguing"]:  # The record states its own, which would win.
+            of_no_help |= {"cataloguing_language"}
         findings = [
             self._with_own_rule(found)
             if found.code == "link-not-read"

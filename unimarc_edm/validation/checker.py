@@ -81,11 +81,10 @@ class Checker:
     def _check_file(self, checked: CheckedFile, member: Member) -> None:
         documents = read_documents(member)
         first = documents[0]
-        is_other_form = first.is_harvested or not first.is_rdfxml
-        if member.is_one_of_many and is_other_form and first.nodes is not None:
-            self._add(
-                checked, finding("not-a-record-file" if member.archive else "not-deliverable")
-            )
+        is_deliverable = first.is_rdfxml and not first.is_harvested
+        if member.is_one_of_many and first.nodes is not None and not is_deliverable:
+            code = "not-a-record-file" if member.archive else "not-deliverable"
+            self._add(checked, finding(code))
         # A file named .rdf may hold a whole catalogue, as `convert` writes one.
         is_record_file = member.is_one_of_many or member.name.lower().endswith(".xml")
         is_single_file = is_record_file and not member.is_one_of_many

@@ -133,13 +133,13 @@ def _from_xml(data: bytes) -> list[Document]:
         return _unreadable(str(_TOO_DEEP), error.lineno)
     if root.getroottree().docinfo.internalDTD is not None:
         return [Document(faults=[fault("xml-doctype")])]
-    if (deepest := _too_deep(root)) is not None:
+    if (deepest := _element_too_deep(root)) is not None:
         return _unreadable(str(_TOO_DEEP), line_of(deepest))
     return _harvested(root) if root.tag == f"{_OAI}OAI-PMH" else [_rdfxml(root)]
 
 
-def _too_deep(root: etree._Element) -> etree._Element | None:
-    """An element that is nested deeper than the limit."""
+def _element_too_deep(root: etree._Element) -> etree._Element | None:
+    """An element that is nested deeper than the limit, if there is one."""
     level = [root]
     for _ in range(limits.NESTING_DEPTH - 1):
         if not (level := [child for each in level for child in each if len(child)]):
@@ -179,7 +179,8 @@ def _rdfxml(root: etree._Element) -> Document:
 
 
 def _from_text(text: str, is_json: bool) -> list[Document]:
-    if _is_too_deep(text):
+    """Read JSON-LD or Turtle."""
+    if _are_brackets_too_deep(text):
         return _unreadable(str(_TOO_DEEP))
     if not is_json:
         return [Document(_parsed(Graph(), text, "turtle"))]
@@ -188,7 +189,7 @@ def _from_text(text: str, is_json: bool) -> list[Document]:
     return [Document(_parsed(Dataset(default_union=True), text, "json-ld"))]
 
 
-def _is_too_deep(text: str) -> bool:
+def _are_brackets_too_deep(text: str) -> bool:
     """Whether the brackets of Turtle or JSON are nested deeper than the limit."""
     depth = 0
     for found in _BRACKET_OR_TEXT.finditer(text):

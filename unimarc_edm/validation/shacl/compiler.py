@@ -163,6 +163,6 @@ def shapes_with_targets(graph: Graph) -> set[Node]:
 
 
 def _is_class(graph: Graph, node: Node) -> bool:
-    """§2.1.3.3: a shape that is a class too targets its instances."""
+    """Whether a shape is a class too. If so, it targets its instances (§2.1.3.3)."""
     kinds = graph.objects(node, RDF.type / MulPath(RDFS.subClassOf, "*"))
     return any(kind in (RDFS.Class, OWL.Class) for kind in kinds)

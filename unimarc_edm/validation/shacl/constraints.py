@@ -63,29 +63,17 @@ def _any_of(tests: Sequence[ValueTest]) -> ValueTest:
 
 
 def _class(given: Parameter) -> ValueTest:
-    """§4.1.1. A graph with rdfs:subClassOf in it goes to pyshacl."""
+    """Each value is an instance of a class (§4.1.1). Subclasses are left to pyshacl."""
     kind = given.term(given.value)
     return lambda data, value: value in data.nodes and kind in data.nodes[value].get(TYPE, ())
 
 
-def _is_string(_: DataGraph, value: Term) -> bool:
-    return type(value) is Text and not (value.lang or value.datatype)
-
-
-def _is_tagged(_: DataGraph, value: Term) -> bool:
-    return type(value) is Text and value.lang is not None
-
-
-def _is_text(_: DataGraph, value: Term) -> bool:
-    return type(value) is Text and value.datatype is None
-
-
 def _datatype(given: Parameter) -> ValueTest:
-    """§4.1.2"""
+    """Each value is a plain text, a text with a language tag, or a date (§4.1.2)."""
     if given.value == XSD.string:
-        return _is_string
+        return lambda _, value: type(value) is Text and not (value.lang or value.datatype)
     if given.value == RDF.langString:
-        return _is_tagged
+        return lambda _, value: type(value) is Text and value.lang is not None
     if given.value != XSD.date:
         raise UnsupportedError
 
@@ -98,7 +86,7 @@ def _datatype(given: Parameter) -> ValueTest:
 
 
 def _node_kind(given: Parameter) -> ValueTest:
-    """§4.1.3"""
+    """Each value is a literal, or each is an IRI (§4.1.3)."""
     if given.value == SH.Literal:
         return lambda _, value: type(value) is Text
     if given.value != SH.IRI:
@@ -107,7 +95,7 @@ def _node_kind(given: Parameter) -> ValueTest:
 
 
 def _pattern(given: Parameter) -> ValueTest:
-    """§4.4.3"""
+    """Each value matches a regular expression (§4.4.3)."""
     if not isinstance(given.value, Literal):
         raise UnsupportedError
     return _matching(str(given.value))
@@ -127,30 +115,28 @@ def _matching(pattern: str) -> ValueTest:
 
 
 def _not(given: Parameter) -> ValueTest:
-    """§4.6.1"""
+    """No value conforms to a shape (§4.6.1)."""
     conforms = given.conforms_to(given.value)
     return lambda data, value: not conforms(data, value)
 
 
 def _or(given: Parameter) -> ValueTest:
-    """§4.6.3"""
+    """Each value conforms to at least one of some shapes (§4.6.3)."""
     choices = [given.conforms_to(shape) for shape in given.graph.items(given.value)]
     if not choices:
         raise UnsupportedError
-    if choices[:2] == [_is_string, _is_tagged]:  # Our commonest test, in one step.
-        choices[:2] = [_is_text]
     return _any_of(choices)
 
 
 def _node(given: Parameter) -> ValueTest:
-    """§4.7.1"""
+    """Each value conforms to a shape (§4.7.1)."""
     if (given.value, SH.path, None) in given.graph:
         raise UnsupportedError
     return given.conforms_to(given.value)
 
 
 def _in(given: Parameter) -> ValueTest:
-    """§4.8.3"""
+    """Each value is one of a list (§4.8.3)."""
     allowed = frozenset(map(given.term, given.graph.items(given.value)))
     return lambda _, value: value in allowed or _with_lower_case_tag(value) in allowed
 
@@ -163,19 +149,19 @@ def _with_lower_case_tag(value: Term) -> Term:
 
 
 def _min_count(given: Parameter) -> SetTest:
-    """§4.2.1"""
+    """There are at least so many values (§4.2.1)."""
     least = given.number()
     return lambda _, values: len(values) < least
 
 
 def _max_count(given: Parameter) -> SetTest:
-    """§4.2.2"""
+    """There are at most so many values (§4.2.2)."""
     most = given.number()
     return lambda _, values: len(values) > most
 
 
 def _unique_lang(given: Parameter) -> SetTest:
-    """§4.4.5: a result for each language that is used twice."""
+    """No language is used twice. Each one that is gives a result (§4.4.5)."""
     if given.value != Literal(True):
         raise UnsupportedError
 
@@ -191,26 +177,16 @@ def _unique_lang(given: Parameter) -> SetTest:
 
 
 def _qualified_min_count(given: Parameter) -> SetTest:
-    """§4.7.3"""
+    """At least so many values conform to a shape (§4.7.3)."""
     shapes = list(given.graph.objects(given.shape, SH.qualifiedValueShape))
     if len(shapes) != 1:
         raise UnsupportedError
     least, conforms = given.number(), given.conforms_to(shapes[0])
-
-    def set_test(data: DataGraph, values: Sequence[Term]) -> int:
-        missing = least
-        for value in values:
-            if conforms(data, value):
-                missing -= 1
-            if missing <= 0:
-                break
-        return missing > 0
-
-    return set_test
+    return lambda data, values: sum(conforms(data, value) for value in values) < least
 
 
 def _has_value(given: Parameter) -> SetTest:
-    """§4.8.2"""
+    """A given value is among the values (§4.8.2)."""
     wanted = given.term(given.value)
     if isinstance(wanted, Text) and wanted.lang:
         return lambda _, values: wanted not in map(_with_lower_case_tag, values)
