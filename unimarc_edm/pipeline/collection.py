@@ -5,21 +5,24 @@ from contextlib import closing
 
 from rdflib import Graph
 
+from unimarc_edm.common.data import table
 from unimarc_edm.common.errors import warn
 from unimarc_edm.common.messages import tr
 from unimarc_edm.common.tally import warning_lines
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.edm.bridge import fill, ordered_graph, to_node
-from unimarc_edm.edm.graph import AGGREGATION, CHO, Nodes, instances
+from unimarc_edm.edm.graph import AGGREGATION, CHO, Nodes, Properties, in_words, instances, is_blank
 from unimarc_edm.pipeline import edited
 from unimarc_edm.pipeline.batches import BatchConverter
 from unimarc_edm.pipeline.ledger import Ledger
 from unimarc_edm.pipeline.link_matching import matched_outcomes
 from unimarc_edm.pipeline.loaded_settings import load
-from unimarc_edm.reports.table import TableRow, row_of
 from unimarc_edm.results.lifted import marked
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.sources.inputs import Source, entries
+from unimarc_edm.status.columns import BETWEEN_VALUES
+
+TableRow = dict[str, str | int | None]
 
 
 def graph_of(source: Source | edited.Edited, settings: Settings, include_all: bool) -> Graph:
@@ -64,15 +67,43 @@ def _without_shared(nodes: Nodes, others: Graph) -> Nodes:
 
 
 def table_of(source: Source | edited.Edited, settings: Settings) -> list[TableRow]:
-    """A row for each input record."""
+    """A row for each input record, for pandas, Polars or the csv module."""
     rows: list[TableRow] = []
-    _collect(source, settings, lambda outcome: rows.append(row_of(len(rows) + 1, outcome)))
+    _collect(source, settings, lambda outcome: rows.append(_row_of(len(rows) + 1, outcome)))
     return rows
+
+
+def _row_of(position: int, outcome: Outcome) -> TableRow:
+    """A record as a flat row, with the columns of `vocab/table.toml`. What it lacks is None."""
+    nodes: Nodes = outcome.payload or {}
+    properties: Properties = {}
+    for subject in (*instances(nodes, AGGREGATION), *instances(nodes, CHO)):
+        properties |= nodes[subject]
+
+    def cell(names: list[str]) -> str | None:
+        values = next((properties[name] for name in names if name in properties), [])
+        texts = (in_words(value, nodes).value for value in values if not is_blank(value))
+        return BETWEEN_VALUES.join(dict.fromkeys(texts)) or None
+
+    codes = dict.fromkeys(found.code for found in outcome.findings)
+    cells = {column: cell(names) for column, names in table("table").items()}
+    return {
+        "position": position,
+        "id": outcome.id,
+        "status": outcome.status,
+        "tier": outcome.tier and str(outcome.tier),
+        "content_tier": outcome.tier.content if outcome.tier else None,
+        **cells,
+        "reason": None if outcome.status == "converted" else outcome.findings[0].code,
+        "findings": BETWEEN_VALUES.join(codes) or None,
+        "source": outcome.where,
+    }
 
 
 def _collect(
     source: Source | edited.Edited, settings: Settings, take: Callable[[Outcome], object]
 ) -> Ledger:
+    """Give each record's outcome to `take`, and return the ledger of the run."""
     converter = BatchConverter(load(settings), None)
     ledger = Ledger(converter.lifter)
     note = ledger.warnings.append
