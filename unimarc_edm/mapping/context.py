@@ -35,7 +35,6 @@ class Context:
     record: Record
     leader: str
     coded: GeneralData
-    has_typed_codes: bool = False
     tags: dict[str, str | None] = field(init=False)  # The xml:lang for each value of `lang`.
     has_mark_by_access: bool = False  # Only its access gave it the Public Domain Mark.
     _dates: Dates | None = None

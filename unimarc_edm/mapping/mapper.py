@@ -37,7 +37,7 @@ from unimarc_edm.mapping.profile.compiler import CompiledRule, Value, compile_ru
 from unimarc_edm.mapping.profile.readers import LINK_READERS, RECORD_READERS
 from unimarc_edm.mapping.profile.rules import Profile, Rule, Statement
 from unimarc_edm.mapping.record_ids import URN, aggregation_id, object_id
-from unimarc_edm.marc.paths import in_record
+from unimarc_edm.marc.paths import Embedded
 from unimarc_edm.status.columns import BETWEEN_VALUES, key_of
 from unimarc_edm.status.in_force import StatusDefaults, status_of
 from unimarc_edm.status.sheet import Row
@@ -106,7 +106,6 @@ class Mapper:
         self._tags = frozenset(path.tag for path in profile.paths())
         self._rules_for = lru_cache(maxsize=4096)(self._applicable)
         self._repeats = _repeats() if profile.say_once else None
-        self._hosts = {path.tag for path in profile.paths() if path.embedded}
         self._reads_leader = any(
             path.tag == "leader" for path in (*profile.paths(), *self._withhold_when.paths)
         )
@@ -189,12 +188,10 @@ class Mapper:
             trace = parts.of_the_whole(trace, context.fields)
         if self._repeats:
             trace = self._repeats.in_serials(trace, context.fields)
-        if context.has_typed_codes or not self._hosts.isdisjoint(context.fields):
-            trace = [
-                (rule, None if field is None else in_record(field), name, term)
-                for rule, field, name, term in trace
-            ]
-        return trace
+        return [
+            (rule, field.host if isinstance(field, Embedded) else field, name, term)
+            for rule, field, name, term in trace
+        ]
 
     def _applicable(self, tags: frozenset[str]) -> list[CompiledRule]:
         return [compiled for compiled in self._edm if not any(map(tags.isdisjoint, compiled.needs))]
@@ -202,7 +199,8 @@ class Mapper:
     def _context(self, record: Record, record_id: str) -> Context:
         findings: list[Finding] = []
         fields, coded = fields_by_tag(record, findings)
-        has_typed_codes = self.profile.split_typed_codes and split_typed_codes(fields)
+        if self.profile.split_typed_codes:
+            split_typed_codes(fields)
         leader = str(record.leader)
         if self._reads_leader:
             fields["leader"] = [Field("000", data=leader)]
@@ -230,7 +228,6 @@ class Mapper:
             record,
             leader,
             coded,
-            has_typed_codes,
         )
 
     def _findings_of_edits(self, record_id: str, context: Context) -> list[Finding]:

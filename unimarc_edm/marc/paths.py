@@ -58,11 +58,6 @@ def own_subfields(field: Field) -> list[Subfield]:
     return list(takewhile(lambda subfield: subfield.code != "1", field.subfields))
 
 
-def in_record(field: Field) -> Field:
-    """The field itself, or the one that it is embedded in."""
-    return in_record(field.host) if isinstance(field, Embedded) else field
-
-
 def control_subfield(field: Field, code: str) -> str:
     """The link between scripts ($6) or the script ($7), which stand first in a field."""
     return dict(field.subfields[:4]).get(code, "")

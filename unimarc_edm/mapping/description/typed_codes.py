@@ -4,16 +4,13 @@ import re
 
 from pymarc import Field, Subfield
 
-from unimarc_edm.marc.paths import Embedded
-
 # The $d of Mensuel$d2007-, or the bare $ of Juventud$1980-, which has lost its d.
 # No small letter may follow a code, which spares Micro$oft.
 _TYPED_CODE = re.compile(r"\$([a-z](?![a-zß-ÿ$])|(?<=[a-z]\$)(?=\d{4}-))")
 
 
-def split_typed_codes(by_tag: dict[str, list[Field]]) -> bool:
-    """Replace each field that has a $ in its text by a divided copy. Returns whether any had."""
-    is_changed = False
+def split_typed_codes(by_tag: dict[str, list[Field]]) -> None:
+    """Replace each field that has a $ in its text by a divided copy. The record stays as it is."""
     for tag, fields in by_tag.items():
         if tag >= "800":  # Links and local data may hold any sign.
             continue
@@ -21,13 +18,11 @@ def split_typed_codes(by_tag: dict[str, list[Field]]) -> bool:
             for _, value in field.subfields:
                 if "$" in value:
                     fields[fields.index(field)] = _divided(field)
-                    is_changed = True
                     break
-    return is_changed
 
 
 def _divided(field: Field) -> Field:
-    """A copy with the typed codes as subfields. Its `host` is the original, for the reports."""
+    """A copy of a field, with the typed codes as subfields."""
     subfields: list[Subfield] = []
     for code, value in field.subfields:
         first, *rest = _TYPED_CODE.split(value)
@@ -39,6 +34,4 @@ def _divided(field: Field) -> Field:
         subfields += (
             Subfield(typed or "d", text) for typed, text in zip(codes, texts, strict=True)
         )
-    divided = Embedded(field.tag, field.indicators, subfields)
-    divided.host = field
-    return divided
+    return Field(field.tag, field.indicators, subfields)
