@@ -15,11 +15,19 @@ _CREDENTIALS = re.compile(
 # The names under which a query carries a password, and the login that goes with one.
 # key_identity and key_credential are the two halves of an Omeka S key.
 _PASSWORD_NAME = (
-    r"[\w.-]{0,30}(?:pass_?word|passwd|pwd|senha|secret|api[_-]?key|(?:access|auth)[_-]?token)"
+    r"[\w.%\[-]{0,30}"  # A form may put more around a name, as in user[password] or pwd_1.
+    r"(?:pass_?word|passwd|pwd|user_?pass|(?<!\bre)senha|secret"
+    r"|api[_-]?key|(?:access|auth)[_-]?token)"
+    r"(?:[_-]?\d|\]|%5D)?"
     r"|pass|pw|psw|pswd|passcode|pin|token|palavra[_-]?passe|mdp|mot_?de_?passe|contrasena|passwort"
     r"|key_identity|key_credential"
 )
 _LOGIN_NAME = r"user|user_?name|user_?id|usr|uid|login|utilizador|usuario|utilisateur|utente"
+# A public file whose token is part of its address, as TYPO3, Drupal and Firebase give them out:
+# http://example.org/index.php?eID=dumpFile&t=f&f=7&token=1a2b
+_FILE_WITH_TOKEN = re.compile(
+    r"[^\s?]+(?:\?eID=dumpFile(?:&[tfp]=\w+)+&|/file/\d+/download\?|\?alt=media&)token=[\w#=-]+"
+)
 # A password in a link that is itself in a query, as a proxy wraps it: %3Fpwd%3Dsegredo
 _WRAPPED_PASSWORD = re.compile(
     rf'((?:%3F|%26|%3B)(?:{_PASSWORD_NAME})%3D)(?:(?!%26)[^&\s"<>])*', re.I
@@ -73,7 +81,7 @@ def without_credentials(text: str) -> str:
     >>> without_credentials("http://example.org/get?user=ana&id=7&senha=segredo")
     'http://example.org/get?id=7'
     """
-    if "=" in text and _PASSWORDS.search(text):
+    if "=" in text and _PASSWORDS.search(text) and not _FILE_WITH_TOKEN.fullmatch(text):
         text = _LOGINS.sub(_joining_sign, _PASSWORDS.sub(_joining_sign, text))
     if "%3" in text:
         text = _WRAPPED_PASSWORD.sub(r"\1", text)

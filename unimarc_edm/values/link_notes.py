@@ -26,6 +26,7 @@ class LinkNote(NamedTuple):
     promises_full_text: bool = False
     names_volume: bool = False  # It names a volume or a year.
     restricts: bool = False  # It says that not everyone has access, or speaks of a login.
+    names_login: bool = False  # It speaks of a login, a password or a PIN, and so may give one.
     is_placeholder: bool = False  # It names the picture that stands in for a missing thumbnail.
     may_be_partial: bool = False  # Among other words, it names contents, a part or another edition.
     is_internal: bool = False  # It keeps the link to the library, as a status would.
@@ -47,6 +48,7 @@ def meaning_of(note: str) -> LinkNote:
         promises_full_text=bool(words.pattern("whole").search(text)),
         names_volume=bool(_YEAR.search(text) or words.numbering().search(text)),
         restricts=bool(words.pattern("login", "restricted").search(without_denials)),
+        names_login=bool(words.pattern("login").search(without_denials)),
         is_placeholder=bool(PLACEHOLDER.search(note)),
         may_be_partial=not is_extract and _may_be_partial(text),
     )

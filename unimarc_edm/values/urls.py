@@ -8,6 +8,7 @@ from urllib.parse import quote, unquote
 
 from unimarc_edm.common.data import table
 from unimarc_edm.common.strings import without_credentials
+from unimarc_edm.values import words
 from unimarc_edm.values.text import visible
 
 _RULES = table("links")
@@ -31,7 +32,7 @@ _PROXIES = [(re.compile(proxy["pattern"]), proxy["inside"]) for proxy in _RULES[
 _SUFFIX = re.compile(r"https?://[^/?#]+/[^?#]*\.(\w{3,4})(?:[?#]|$)")
 _MIME_TYPE = re.compile(r"(?:application|audio|image|model|text|video)/[\w.+-]+", re.A)  # image/png
 # A link of any kind in a text: http://example.org/a, www.example.org, file:///a or \\server\a
-LINK_IN_TEXT = re.compile(r"""(?:\b[a-z]{3,5}://|\bwww\.|\\\\\w+\\)[^\s<>"]+""", re.I)
+LINK_IN_TEXT = re.compile(r"""(?:\b[a-z]{3,5}://|\bwww\.|\\\\[\w.-]+\\)[^\s<>"]+""", re.I)
 # The host of a link of any kind: nas.local in smb://nas.local:445/a, and ::1 in http://[::1]/
 _ANY_HOST = re.compile(r"(?:\w+://)?(?:[^/?#]*@)?(?:\[([^\]/]*)\]|([\w.-]*))")
 
@@ -61,9 +62,12 @@ def address_of(text: str) -> str | None:
 def _first_link(text: str) -> str:
     """A text that starts with a link, cut after it. The name of a file may have spaces."""
     text = _BEFORE_SECOND_LINK.split(text, maxsplit=1)[0]
-    if " " in text and not type_by_suffix(text) and (words := _WORDS_AFTER.search(text)):
-        return words[1] or text[: words.start()]
-    return text
+    if " " not in text or type_by_suffix(text):
+        return text
+    if found := _WORDS_AFTER.search(text):
+        text = found[1] or text[: found.start()]
+    link, _, rest = text.partition(" ")
+    return link if words.pattern("login").search(words.plain(rest)) else text
 
 
 @lru_cache(maxsize=64)  # Each link of a record is asked about several times.
@@ -100,7 +104,8 @@ def is_private(link: str) -> bool:
     if ":" in host or host[-1:].isdigit():
         with suppress(ValueError):
             return not ip_address(host).is_global
-    return "." not in host or host.rpartition(".")[2] in _RULES["private_domains"]
+    domain = host.rpartition(".")[2]  # No public one is a number, as in 192.168.001.004.
+    return "." not in host or domain.isdigit() or domain in _RULES["private_domains"]
 
 
 def stated_type(text: str) -> str | None:

@@ -41,6 +41,18 @@ WITH_SECRETS = [
     [PUBLIC, "856 ## $zPalavra-passe: SEGREDO", "856 4# $uEntrar com SEGREDO"],
     ["856", f"325 ## $aAcesso restrito: leitor / SEGREDO$u{SITE}/a.pdf"],
     [PUBLIC, f"337 ## $aEm {SITE}/obra, com a senha SEGREDO"],
+    [f"856 40 $u{SITE}/get?id=7&user[password]=SEGREDO&userpass=SEGREDO&pwd_2=SEGREDO"],
+    [f"856 40 $u{SITE}/get?id=7&user%5Bpassword%5D=SEGREDO"],
+    [f"856 40 $u{SITE}/obra senha SEGREDO"],
+    [f"856 40 $u{SITE}/obra PIN:SEGREDO (PDF)"],
+    [PUBLIC, f"856 40 $u{SITE}/SEGREDO.tif (uso interno)"],
+    [PUBLIC, f"856 40 $u{SITE}/SEGREDO.tif$2Staff only"],
+    [PUBLIC, "856 40 $uhttp://192.168.001.004/SEGREDO.pdf"],
+    [PUBLIC, "017 70 $ahttp://10.0.0.7/SEGREDO$2uri"],
+    [PUBLIC, "325 ## $aCópia em \\\\nas-01.lan\\SEGREDO\\1.tif"],
+    [PUBLIC, "325 ## $aCópia em WWW.EXAMPLE.ORG/A, senha SEGREDO"],
+    [PUBLIC, f"371 0# $aAcesso reservado, PIN SEGREDO$u{SITE}/termos"],
+    [PUBLIC, "310 ## $aConsulta com a palavra-passe SEGREDO"],
 ]
 RECORDS = [book(f"001 {number}", *lines) for number, lines in enumerate(WITH_SECRETS)]
 
@@ -195,3 +207,36 @@ def test_no_note_publishes_a_private_address():
     hidden = "".join(f"${code}http://intranet/SEGREDO" for code in "abtu")
     notes = [f"{tag} ## {hidden}" for tag in range(300, 400)]
     assert b"SEGREDO" not in lift(*notes, profile="enriched").rdfxml()
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "index.php?eID=dumpFile&t=f&f=12&token=9f2c",
+        "file/12/download?token=Ab-3_x",
+        "o/obra.pdf?alt=media&token=1c5b-0c53#page=2",
+        "ver?resenha=7",
+        "ver?key=7&uid=3",
+    ],
+)
+def test_a_public_link_keeps_the_parameters_that_it_needs(query):
+    item = lift(f"856 40 $qPDF$u{SITE}/{query}")
+    assert values(item, "edm:isShownBy") == [f"{SITE}/{query}"]
+    assert "link-password" not in codes(item)
+
+
+def test_a_password_beside_the_token_of_a_public_file_is_taken_out():
+    item = lift(f"856 40 $u{SITE}/a.pdf?alt=media&token=1c5b&senha=SEGREDO")
+    assert values(item, "edm:isShownBy") == [f"{SITE}/a.pdf?alt=media"]
+
+
+def test_a_title_or_a_file_name_does_not_mark_a_link_as_internal():
+    item = lift(f"856 40 $u{SITE}/Regulamento interno.pdf$2Regulamento interno")
+    assert values(item, "edm:isShownBy") == [f"{SITE}/Regulamento%20interno.pdf"]
+
+
+def test_the_rights_in_a_note_that_gives_a_pin_still_hold():
+    in_copyright = "http://rightsstatements.org/vocab/InC/1.0/"
+    item = lift(PUBLIC, f"371 0# $a{in_copyright} PIN SEGREDO", access="Livre", profile="enriched")
+    assert values(item, "edm:rights") == [in_copyright]
+    assert b"SEGREDO" not in item.rdfxml()

@@ -6,10 +6,10 @@ from functools import lru_cache
 from pymarc import Field, Subfield
 
 from unimarc_edm.common.data import table
-from unimarc_edm.status.hold_words import says_to_hold
+from unimarc_edm.status.hold_words import is_only_hold_word, says_to_hold
 from unimarc_edm.values import words
 from unimarc_edm.values.link_notes import LinkNote, meaning_of
-from unimarc_edm.values.urls import LINK_IN_TEXT
+from unimarc_edm.values.urls import LINK_IN_TEXT, type_by_suffix
 
 # Fields such as 325, whose whole text is a note on the link that they have.
 NOTE_TAGS = frozenset(table("links")["note_tags"])
@@ -37,7 +37,9 @@ class LinkField(Field):
         self.tag, self.control_field, self.data = field.tag, False, None
         self.indicators = field.indicators or "  "
         self.subfields = [*field.subfields, *more_notes]
-        self.note = _read_notes(self, by_tag) if len(self.subfields) > 1 else _NO_NOTE
+        self.note = (
+            _read_notes(self, by_tag) if len(self.subfields) > 1 or " " in field["u"] else _NO_NOTE
+        )
 
 
 def note_on(field: Field, by_tag: dict[str, list[Field]]) -> LinkNote:
@@ -74,14 +76,25 @@ def note_text(field: Field) -> str:
 
 
 def _is_marked_internal(field: Field) -> bool:
-    """Whether a note keeps the field's link to the library: in 856, its $z or $x."""
+    """Whether a note keeps the field's link to the library."""
     if field.tag in NOTE_TAGS:
         return any(map(marks_as_internal, _texts_of(field)))
     if field.tag >= _FIRST_LINK_TAG:
         for code, value in field.subfields:
-            if code in ("z", "x") and marks_as_internal(value):
+            if (
+                (code != "u" or " " in value)
+                and marks_as_internal(value)
+                and _is_remark(code, value)
+            ):
                 return True
     return False
+
+
+def _is_remark(code: str, text: str) -> bool:
+    """Whether a subfield of 856 speaks of the link. A title or a file name may say "interno"."""
+    if code == "u":
+        return not type_by_suffix(text)
+    return code in ("z", "x") or is_only_hold_word(text)
 
 
 @lru_cache(maxsize=4096)  # A catalogue repeats a few notes on most of its links.

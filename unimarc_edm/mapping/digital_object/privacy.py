@@ -12,13 +12,15 @@ from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.edm.graph import Text
 from unimarc_edm.mapping.digital_object.choice import Links
 from unimarc_edm.mapping.digital_object.notes import NOTE_TAGS, LinkField, ListedLink, note_on
-from unimarc_edm.values.link_notes import restriction_in
+from unimarc_edm.values import rights
+from unimarc_edm.values.link_notes import meaning_of, restriction_in
 from unimarc_edm.values.text import visible
 from unimarc_edm.values.urls import LINK_IN_TEXT, address_of, unwrapped
 
 # The fields whose text a profile publishes, and in which cataloguers put links.
-_TAGS_TO_SCREEN = frozenset([*map(str, range(300, 400)), "856"])
+_TAGS_TO_SCREEN = frozenset(["017", *map(str, range(300, 400)), "856"])
 _NOTES_ON_LINK = frozenset("zx23")
+_ACCESS_NOTE_TAGS = ("310", "337", "371")  # They may give the PIN of a link in another field.
 
 
 def screen_fields(by_tag: dict[str, list[Field]], links: Links, findings: list[Finding]) -> None:
@@ -88,12 +90,18 @@ def _public_part(field: Field, links: Links) -> list[Subfield]:
     note = note_on(field, {})
     if note.is_internal or (note.restricts and field.tag in NOTE_TAGS):
         return []
-    return [
-        subfield
-        for subfield in field.subfields
-        if not (note.restricts and subfield.code in _NOTES_ON_LINK)
-        and not has_hidden_address(subfield.value, links)
-    ]
+    public = []
+    for subfield in field.subfields:
+        is_restricting_note = note.restricts and subfield.code in _NOTES_ON_LINK
+        if _may_give_login(field, subfield.value):  # The rights that it names still hold.
+            public += [Subfield("u", uri) for uri in rights.URI_IN_TEXT.findall(subfield.value)]
+        elif not is_restricting_note and not has_hidden_address(subfield.value, links):
+            public.append(subfield)
+    return public
+
+
+def _may_give_login(field: Field, text: str) -> bool:
+    return field.tag in _ACCESS_NOTE_TAGS and meaning_of(LINK_IN_TEXT.sub("", text)).names_login
 
 
 def _has_link(field: Field) -> bool:
@@ -101,14 +109,14 @@ def _has_link(field: Field) -> bool:
         return True
     if field.tag != "200":  # An address in a title is no link.
         for code, text in field.subfields:
-            if code == "u" or _may_have_link(text):
+            if code == "u" or _may_have_link(text) or _may_give_login(field, text):
                 return True
     return False
 
 
 def _may_have_link(text: str) -> bool:
     """A quick test for what `LINK_IN_TEXT` finds."""
-    return "://" in text or "www." in text or "\\\\" in text
+    return "://" in text or "www." in text or "WWW." in text or "\\\\" in text
 
 
 def _passwords_in(field: Field) -> list[Finding]:
