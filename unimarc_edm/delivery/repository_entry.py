@@ -1,7 +1,6 @@
 """A record as a repository keeps it: its OAI identifier, and its XML in each format."""
 
 import hashlib
-from functools import cache
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -59,7 +58,6 @@ def oai_identifier(cho: str, record_id: str | None) -> str:
     return f"{OWN_IDENTIFIERS}{digest(cho, 16)}:{local}"
 
 
-@cache
 def _schema_location(prefix: str) -> str:
     """What OAI-PMH wants on the root of each format (§3.4)."""
     form = table("provider")["formats"][prefix]

@@ -9,7 +9,7 @@ from unimarc_edm.marc import record as marc
 from unimarc_edm.marc.coded import control
 from unimarc_edm.marc.paths import Path
 
-_path_of = cache(Path.parse)
+_path_of = cache(Path.parse)  # The setting is the same for every record.
 
 
 def keys_at(path: Path, record: Record) -> list[str]:

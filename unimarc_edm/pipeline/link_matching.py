@@ -13,12 +13,13 @@ from pathlib import Path
 from tempfile import TemporaryFile, gettempdir
 from typing import IO
 
+from pymarc import Record
+
 from unimarc_edm.common.errors import OutputError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.fixes.apply import fixed
 from unimarc_edm.fixes.ids import id_of
-from unimarc_edm.mapping.digital_object.link_list import LinkList
 from unimarc_edm.marc.coded import is_authority, is_deleted
 from unimarc_edm.marc.entry import Entry
 from unimarc_edm.pipeline.batches import BatchConverter
@@ -27,9 +28,6 @@ from unimarc_edm.pipeline.workers import outcomes
 from unimarc_edm.results.outcome import Outcome
 
 _ENTRIES_A_WRITE = 250
-# By key of the list, the id and title of each record that has it. A record that two inputs both
-# hold counts once, and two works under one id count twice.
-_RecordsByKey = dict[str, set[tuple[str, str]]]
 
 
 def matched_outcomes(
@@ -54,37 +52,34 @@ def with_shared_keys(
     """The settings with a list of links that knows which of its keys several records share."""
     if loaded.link_list is None:
         return loaded
-    records_by_key: _RecordsByKey = {}
-    for entry in entries:
-        _add_record(entry, loaded.link_list, loaded.settings, records_by_key)
-    shared = frozenset(key for key, records in records_by_key.items() if len(records) > 1)
-    link_list = replace(loaded.link_list, shared_keys=shared)
-    for warning in _warnings(link_list, records_by_key):
+    link_list, settings = loaded.link_list, loaded.settings
+    # By key, the id and title of each record that has it. A record that two inputs both hold
+    # counts once, and two works under one id count twice.
+    works_by_key: dict[str, set[tuple[str, str]]] = {}
+    for record in _live_records(entries, settings):
+        for key in link_list.keys_in(record):
+            title = " ".join(field.value() for field in record.get_fields("200"))
+            works_by_key.setdefault(key, set()).add((id_of(record, settings.id_field), title))
+    shared = frozenset(key for key, works in works_by_key.items() if len(works) > 1)
+    for warning in link_list.warnings:
         note(warning)
-    return replace(loaded, link_list=link_list)
-
-
-def _add_record(
-    entry: Entry, link_list: LinkList, settings: Settings, records_by_key: _RecordsByKey
-) -> None:
-    try:
-        record = fixed(entry.record(), settings)
-    except Exception:  # The conversion meets the same fault, and rejects only this record.
-        return
-    if is_deleted(record) or is_authority(record):
-        return
-    for key in link_list.keys_in(record):
-        title = " ".join(field.value() for field in record.get_fields("200"))
-        records_by_key.setdefault(key, set()).add((id_of(record, settings.id_field), title))
-
-
-def _warnings(link_list: LinkList, records_by_key: _RecordsByKey) -> Iterator[Finding]:
-    yield from link_list.warnings
     for key in link_list.rows:
-        if key not in records_by_key:
-            yield finding("link-list-unmatched", link_list.place_of(key))
-        elif key in link_list.shared_keys:
-            yield finding("link-list-shared-key", link_list.place_of(key), str(link_list.path))
+        if key not in works_by_key:
+            note(finding("link-list-unmatched", link_list.place_of(key)))
+        elif key in shared:
+            note(link_list.shared_key_warning(key))
+    return replace(loaded, link_list=replace(link_list, shared_keys=shared))
+
+
+def _live_records(entries: Iterable[Entry], settings: Settings) -> Iterator[Record]:
+    """The bibliographic records that are not deleted, as the user's fixes leave them."""
+    for entry in entries:
+        try:
+            record = fixed(entry.record(), settings)
+        except Exception:  # The conversion meets the same fault, and rejects only this record.
+            continue
+        if not is_deleted(record) and not is_authority(record):
+            yield record
 
 
 def _saved(entries: Iterable[Entry], file: IO[bytes]) -> Iterator[Entry]:
@@ -100,6 +95,7 @@ def _saved(entries: Iterable[Entry], file: IO[bytes]) -> Iterator[Entry]:
 
 
 def _restored(file: IO[bytes]) -> Iterator[Entry]:
+    """The entries that `_saved` wrote to the file."""
     end = file.tell()
     file.seek(0)
     while file.tell() < end:

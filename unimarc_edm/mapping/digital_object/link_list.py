@@ -66,11 +66,15 @@ class LinkList:
         findings = [*marc.findings_of(record)]
         for key in keys:
             if key in self.shared_keys:
-                findings.append(finding("link-list-shared-key", self.place_of(key), str(self.path)))
+                findings.append(self.shared_key_warning(key))
             else:
                 rows += self.rows[key]
         links = [_as_856(kind, text, row) for row in sorted(rows) for kind, text in row.links]
         return marc.Record(str(record.leader), [*record.fields, *links], findings)
+
+    def shared_key_warning(self, key: str) -> Finding:
+        """The warning that several records have this key, so that none gets its links."""
+        return finding("link-list-shared-key", self.place_of(key), str(self.path))
 
     def place_of(self, key: str) -> str:
         """The lines that have this key, and the key as it was typed, for a message."""
@@ -123,6 +127,7 @@ def read_link_list(file: pathlib.Path, id_field: str | None) -> LinkList:
 
 
 def _is_header(names: list[str]) -> bool:
+    """Whether a line has a heading for the key, and one for a kind of link."""
     has_key = any(_key_path(name, None) for name in names)
     return has_key and any(map(_kind_of, names))
 
@@ -150,6 +155,7 @@ def _hyperlink_targets(file: pathlib.Path) -> dict[int, list[str]]:
 
 
 def _row_of(line: NumberedLine, targets: list[str], names: list[str], key_column: int) -> ListRow:
+    """The row in a line. `targets` has the address of each of its cells that is a hyperlink."""
     number, cells = line
     key, links, internal_marks = "", [], []
     columns = zip_longest(names, cells, targets, fillvalue="")
