@@ -16,7 +16,7 @@ from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import NOT_IN_XML, without_credentials
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.digital_object.candidates import Candidate
-from unimarc_edm.mapping.digital_object.choice import Links
+from unimarc_edm.mapping.digital_object.choice import ChosenLinks
 from unimarc_edm.mapping.digital_object.notes import note_text
 from unimarc_edm.mapping.digital_object.privacy import has_hidden_address, public_subfields
 from unimarc_edm.mapping.mapper import MappedRecord
@@ -60,7 +60,7 @@ def _is_held_by_status(context: Context, findings: list[Finding]) -> bool:
     status, links = context.status, context.links
     is_marked = status.is_withdrawn or any(value.withholds for value in status.stated)
     is_registered = is_marked or links.files or links.page
-    return bool(is_registered) and reasons <= set(context.status.findings)
+    return bool(is_registered) and reasons <= set(status.findings)
 
 
 def for_rnod(mapped: MappedRecord) -> Record:
@@ -99,7 +99,7 @@ def _type_and_level(context: Context) -> str:
     return codes
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=2048)  # It is asked for every field of every record.
 def _is_public(tag: str, status_tag: str | None) -> bool:
     return bool(re.fullmatch("[0-9]{3}", tag)) and tag != status_tag and not _LEFT_OUT.match(tag)
 
@@ -149,7 +149,7 @@ def _from_settings(mapped: MappedRecord) -> Iterator[Field]:
         yield _field("371", "1 ", u=context.status.rights)
 
 
-def _links(links: Links) -> Iterator[Field]:
+def _links(links: ChosenLinks) -> Iterator[Field]:
     """RNOD reads 856 40 with $q as a file, 40 without $q as the page, and 41 as the thumbnail."""
     files = [links.chosen[address] for address in links.files]
     # A note on only some of the files would change which comes first when they are read again.

@@ -9,7 +9,7 @@ from pymarc import Field, Subfield
 from unimarc_edm.edm.graph import Nodes, Term, Text, text_of
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.digital_object.candidates import addresses_in
-from unimarc_edm.mapping.digital_object.choice import Links
+from unimarc_edm.mapping.digital_object.choice import ChosenLinks
 from unimarc_edm.mapping.digital_object.privacy import has_hidden_address, public_subfields
 from unimarc_edm.mapping.mapper import MappedRecord
 from unimarc_edm.mapping.profile.readers import RECORD_READERS
@@ -85,7 +85,7 @@ def _likeliest_origin(rule: Rule, term: Term, context: Context) -> Field | None:
     return next((field for field in fields if term in addresses_in(field)), fields[0])
 
 
-def _content(field: Field, links: Links, codes: set[str] | None) -> str:
+def _content(field: Field, links: ChosenLinks, codes: set[str] | None) -> str:
     """A field as text, without its secrets. With `codes`, it has only the subfields of those."""
     if field.control_field:
         return _HIDDEN if has_hidden_address(field.data or "", links) else visible(field.data or "")

@@ -42,19 +42,20 @@ def meaning_of(note: str) -> LinkNote:
     text = words.plain(note)
     is_extract = _is_extract(text)
     without_denials = words.pattern("unrestricted").sub("", text)  # Such as "no password".
+    names_login = bool(words.pattern("login").search(without_denials))
     return LinkNote(
         is_extract=is_extract,
         is_cover=is_extract and not words.pattern("extract").search(text),
         promises_full_text=bool(words.pattern("whole").search(text)),
         names_volume=bool(_YEAR.search(text) or words.numbering().search(text)),
-        restricts=bool(words.pattern("login", "restricted").search(without_denials)),
-        names_login=bool(words.pattern("login").search(without_denials)),
+        restricts=names_login or bool(words.pattern("restricted").search(without_denials)),
+        names_login=names_login,
         is_placeholder=bool(PLACEHOLDER.search(note)),
         may_be_partial=not is_extract and _may_be_partial(text),
     )
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=256)  # Most restricted links share a few notes.
 def restriction_in(note: str, language: str | None) -> tuple[str, str | None]:
     """What may be published of a note that restricts access, and its language tag.
 
@@ -73,6 +74,7 @@ def restriction_in(note: str, language: str | None) -> tuple[str, str | None]:
 
 
 def _may_be_partial(text: str) -> bool:
+    """Whether a note names a part of the text, an edition, or contents among other things."""
     if words.pattern("partial", "other_edition").search(text) or _NUMBERED_EDITION.search(text):
         return True
     # Contents beside the full text, or a work "with its index", leave no doubt.

@@ -1,4 +1,4 @@
-"""Makes a usable link of what a cataloguer typed."""
+"""Makes a usable link of what a cataloguer typed, and says what its address shows."""
 
 import re
 from contextlib import suppress
@@ -26,6 +26,7 @@ _WORDS_AFTER = re.compile(r"^(https?://[^/ ]+) | +(?=\(|.*(?:: | https?://)|http
 _BEFORE_SECOND_LINK = re.compile(r"[,;|] +(?=https?://|www\.)| [,;|] ?(?=https?://|www\.)", re.I)
 # A link that needs no mending, as most do: "http://example.org/a/1.pdf"
 _SIMPLE_LINK = re.compile(r"https?://[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)*(?:/[!$&-;=?A-Z_a-z~]*)?")
+_TYPES: dict[str, str] = _RULES["types"]
 _PROXY_WORDS = re.compile(_RULES["proxy_words"])  # "login" or "proxy"
 _PROXIES = [(re.compile(proxy["pattern"]), proxy["inside"]) for proxy in _RULES["proxy"]]
 # The suffix of a file: "pdf" in "http://example.org/a.pdf?page=2"
@@ -35,8 +36,16 @@ _MIME_TYPE = re.compile(r"(?:application|audio|image|model|text|video)/[\w.+-]+"
 LINK_IN_TEXT = re.compile(r"""(?:\b[a-z]{3,5}://|\bwww\.|\\\\[\w.-]+\\)[^\s<>"]+""", re.I)
 # The host of a link of any kind: nas.local in smb://nas.local:445/a, and ::1 in http://[::1]/
 _ANY_HOST = re.compile(r"(?:\w+://)?(?:[^/?#]*@)?(?:\[([^\]/]*)\]|([\w.-]*))")
+# The start of a player's address, which the list writes as "http(s)://*.example.org/embed/".
+_PLAYER = re.compile(
+    "|".join(
+        re.escape(start).replace(r"\(s\)", "s?").replace(r"\*", ".*")
+        for start in table("media")["players"]
+    )
+)
 
 
+@lru_cache(maxsize=64)  # Each link of a record is asked about several times.
 def address_of(text: str) -> str | None:
     """The text as an http(s) address that XML Schema accepts; None if it is prose.
 
@@ -70,7 +79,7 @@ def _first_link(text: str) -> str:
     return link if words.pattern("login").search(words.plain(rest)) else text
 
 
-@lru_cache(maxsize=64)  # Each link of a record is asked about several times.
+@lru_cache(maxsize=64)
 def unwrapped(address: str) -> str:
     """The link inside a library proxy's, or else the link itself.
 
@@ -88,6 +97,12 @@ def unwrapped(address: str) -> str:
             if inner := address_of(unquote(inside) if is_encoded else inside):
                 return unwrapped(inner)
     return address
+
+
+def address_to_send(text: str) -> str | None:
+    """The address in a text as it would be sent: mended, and out of its proxy."""
+    address = address_of(text)
+    return None if address is None else unwrapped(address)
 
 
 @lru_cache(maxsize=64)
@@ -108,6 +123,17 @@ def is_private(link: str) -> bool:
     return "." not in host or domain.isdigit() or domain in _RULES["private_domains"]
 
 
+def is_embeddable(address: str) -> bool:
+    """Whether Europeana plays this address in its own page, when it is the `edm:isShownBy`.
+
+    >>> is_embeddable("https://www.youtube.com/watch?v=x"), is_embeddable("http://vimeo.com/1")
+    (True, True)
+    >>> is_embeddable("https://youtube.com/watch?v=x"), is_embeddable("http://youtu.be/x")
+    (False, False)
+    """
+    return _PLAYER.match(address) is not None
+
+
 def stated_type(text: str) -> str | None:
     """The MIME type that an 856 $q names.
 
@@ -116,12 +142,10 @@ def stated_type(text: str) -> str | None:
     """
     if found := _MIME_TYPE.search(text.lower()):
         return found[0]
-    types: dict[str, str] = _RULES["types"]
-    return next((types[word] for word in re.findall(r"\w+", text.lower()) if word in types), None)
+    return next((_TYPES[word] for word in re.findall(r"\w+", text.lower()) if word in _TYPES), None)
 
 
 def type_by_suffix(address: str) -> str | None:
     """The MIME type that a link's suffix names, such as application/pdf for .pdf."""
     found = _SUFFIX.match(address)
-    types: dict[str, str] = _RULES["types"]
-    return types.get(found[1].lower()) if found else None
+    return _TYPES.get(found[1].lower()) if found else None

@@ -9,11 +9,17 @@ from pymarc import Field
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import without_credentials
-from unimarc_edm.mapping.digital_object.notes import ListedLink, note_on, note_text
+from unimarc_edm.mapping.digital_object.notes import ListedLink, note_as_written, note_on, note_text
 from unimarc_edm.mapping.profile.rules import Rule
 from unimarc_edm.marc.paths import Path
 from unimarc_edm.values.link_notes import PLACEHOLDER, LinkNote
-from unimarc_edm.values.urls import address_of, stated_type, type_by_suffix, unwrapped
+from unimarc_edm.values.urls import (
+    address_of,
+    address_to_send,
+    stated_type,
+    type_by_suffix,
+    unwrapped,
+)
 
 _RULES = table("links")
 # A link after some words: the address in "Disponível em http://example.org/a."
@@ -78,7 +84,7 @@ class CandidateReader:
         self.restrictions: dict[str, str] = {}
         self.internal: set[str] = set()
         for field in (*by_tag.get("856", ()), *by_tag.get("325", ())):
-            if note_on(field, by_tag).is_internal:
+            if note_as_written(field).is_internal:
                 self.internal.update(addresses_in(field))
 
     def at(self, sources: RulePaths) -> list[Candidate]:
@@ -87,9 +93,13 @@ class CandidateReader:
         for rule, path in sources:
             if path.tag not in self._by_tag:
                 continue
-            if not (rule.when or rule.unless) or rule.applies(self._by_tag):
-                for field in path.fields(self._by_tag):
-                    found += self._in_field(rule, path, field)
+            if (rule.when or rule.unless) and not rule.applies(self._by_tag):
+                continue
+            for field in path.fields(self._by_tag):
+                if rule.pattern:
+                    found += self._from_pattern(rule, path, field)
+                else:
+                    found += self._as_typed(path, field)
         kept = []
         for link in found:
             if link.note.restricts and link.address not in self.restrictions:
@@ -101,26 +111,18 @@ class CandidateReader:
                 kept.append(link)
         return kept
 
-    def _in_field(self, rule: Rule, path: Path, field: Field) -> list[Candidate]:
-        if rule.pattern:
-            return self._from_pattern(rule, path, field)
-        key = field, path.codes
-        if key not in self._read:
-            self._read[key] = self._as_typed(path, field)
-        return self._read[key]
-
     def _as_typed(self, path: Path, field: Field) -> list[Candidate]:
-        links = []
+        """The links that a field has at a path."""
+        if (links := self._read.get((field, path.codes))) is not None:
+            return links
+        links = self._read[field, path.codes] = []
         note = note_on(field, self._by_tag)
         for text in path.values(field):
             if typed := self._address_in(text, path, field):
                 address = unwrapped(typed)
                 mime, is_file = _format_of(address, field)
-                links.append(
-                    Candidate(
-                        address, path, field, note, mime, is_file, was_proxied=address != typed
-                    )
-                )
+                was_proxied = address != typed
+                links.append(Candidate(address, path, field, note, mime, is_file, was_proxied))
         return links
 
     def _address_in(self, text: str, path: Path, field: Field) -> str | None:
@@ -133,12 +135,12 @@ class CandidateReader:
         if address is None:
             if text.strip() and not field.control_field and not PLACEHOLDER.search(text):
                 self._findings.append(finding("not-a-link", field=where))
-        else:
-            if without_credentials(text) != text:
-                self._findings.append(finding("link-password", field=where))
-            spaces = text.strip().count(" ")  # One that was encoded is taken for a file's name.
-            if spaces > 1 or (spaces == 1 and "%20" not in address):
-                self._findings.append(finding("words-in-link", field=where))
+            return None
+        if without_credentials(text) != text:
+            self._findings.append(finding("link-password", field=where))
+        spaces = text.strip().count(" ")  # One that was encoded is taken for a file's name.
+        if spaces > 1 or (spaces == 1 and "%20" not in address):
+            self._findings.append(finding("words-in-link", field=where))
         return address
 
     def _from_pattern(self, rule: Rule, path: Path, field: Field) -> list[Candidate]:
@@ -146,8 +148,7 @@ class CandidateReader:
         links = []
         note, is_file = note_on(field, self._by_tag), rule.read == "direct-file"
         for text in path.values(field):
-            given = address_of(text)
-            made = rule.rewritten(unwrapped(given) if given else text.strip())
+            made = rule.rewritten(address_to_send(text) or text.strip())
             if address := address_of(made):
                 mime = type_by_suffix(address)
                 links.append(
@@ -161,7 +162,7 @@ class CandidateReader:
 def addresses_in(field: Field) -> list[str]:
     """The address in each subfield that is one, as it would be sent."""
     texts = [field.data or "", *(value for _, value in field.subfields)]
-    return [unwrapped(address) for address in map(address_of, texts) if address]
+    return [address for address in map(address_to_send, texts) if address]
 
 
 def _where(path: Path, field: Field) -> str:

@@ -13,12 +13,11 @@ from unimarc_edm.mapping.digital_object.doubts import restrictions_in_371, warni
 from unimarc_edm.mapping.digital_object.iiif import Iiif, with_iiif
 from unimarc_edm.mapping.digital_object.notes import ListedLink
 from unimarc_edm.values.link_notes import PLACEHOLDER
-from unimarc_edm.values.players import is_embeddable
-from unimarc_edm.values.urls import is_private
+from unimarc_edm.values.urls import is_embeddable, is_private
 
 
 @dataclass(slots=True)
-class Links:
+class ChosenLinks:
     """The addresses that were chosen. `chosen` has, for each, its field and its note."""
 
     files: list[str] = field(default_factory=list)
@@ -35,6 +34,15 @@ class Links:
         """Whether no output may have this address, in whichever field it stands."""
         return address in self.internal or (self.has_public_link and is_private(address))
 
+    def replace_field(self, old: Field, new: Field) -> None:
+        """Let the links that were read in one field name another as their source."""
+        for link in self.chosen.values():
+            if link.field is old:
+                link.field = new
+
+
+Links = ChosenLinks
+
 
 def choose_links(
     by_tag: dict[str, list[Field]],
@@ -43,7 +51,7 @@ def choose_links(
     *,
     is_digital: bool,
     is_played: bool,
-) -> Links:
+) -> ChosenLinks:
     """The links to send for a record. What was left out, or is doubtful, is added to `findings`.
 
     `is_digital`: its own status says so, and then its 003 alone is a digital object.
@@ -51,6 +59,9 @@ def choose_links(
     """
     chooser = _Chooser(by_tag, sources, findings)
     files, pages = chooser.files_and_pages(is_digital)
+    if files and files[0].note.is_extract and pages and not pages[0].note.is_extract:
+        findings.append(finding("link-to-extract", field=files[0].where))
+        files = []
     if is_played and not files:
         files, pages = _with_players_as_files(pages)
     chooser.take_object(files, pages)
@@ -68,8 +79,7 @@ class _Chooser:
     ) -> None:
         self._reader = CandidateReader(by_tag, findings)
         self._sources, self._findings = sources, findings
-        self._has_325 = "325" in by_tag
-        self.links = Links(internal=self._reader.internal)
+        self.links = ChosenLinks(internal=self._reader.internal)
 
     def files_and_pages(self, is_digital: bool) -> tuple[list[Candidate], list[Candidate]]:
         """The links that may lead to the object, each kind with the best first."""
@@ -82,9 +92,7 @@ class _Chooser:
         self.links.has_public_link = any(
             not is_private(link.address) for link in found if is_digital or not link.is_003
         )
-        found = self._without_private(found)
-        if self._has_325 and not self._sources.keeps_further_pages:
-            found = self._without_325(found)
+        found = self._without_325(self._without_private(found))
         files = [link for link in found if link.is_file]
         pages = [link for link in found if not link.is_file]
         if self._sources.iiif:
@@ -94,11 +102,7 @@ class _Chooser:
         other_pages = [link for link in pages if not link.is_003]
         if other_pages or not (files or is_digital):
             pages = other_pages
-        files, pages = self._best_first(files), self._best_first(pages)
-        if files and files[0].note.is_extract and pages and not pages[0].note.is_extract:
-            self._findings.append(finding("link-to-extract", field=files[0].where))
-            files = []
-        return files, pages
+        return self._best_first(files), self._best_first(pages)
 
     def take_object(self, files: list[Candidate], pages: list[Candidate]) -> None:
         """Take every file and the first page; and the pages of volumes, if the profile does."""
@@ -115,9 +119,8 @@ class _Chooser:
 
     def take_thumbnail(self) -> None:
         """Take the best thumbnail that is not RNOD's picture for a record without one."""
-        if not (found := self._reader.at(self._sources.thumbnails)):
-            return
-        for link in self._best_first(self._without_private(found)):
+        found = self._without_private(self._reader.at(self._sources.thumbnails))
+        for link in self._best_first(found):
             if not link.note.is_placeholder and not PLACEHOLDER.search(link.address):
                 self.links.thumbnail = self._take(link, is_object=False)
                 return
@@ -139,7 +142,8 @@ class _Chooser:
 
     def _without_325(self, found: list[Candidate]) -> list[Candidate]:
         """RNOD's table reads 856 only, so there a reproduction note counts only in its absence."""
-        if not {link.field.tag for link in found} >= {"325", "856"}:
+        tags = {link.field.tag for link in found}
+        if self._sources.keeps_further_pages or "325" not in tags or "856" not in tags:
             return found
         self._findings.append(finding("link-in-325-dropped"))
         return [link for link in found if link.field.tag != "325"]

@@ -4,17 +4,17 @@ RNOD's table reads 0 as the object and 1 as its thumbnail, and UNIMARC has 2 for
 contents. The national library of Portugal adds 9 for a file. Nearly all real fields have a blank.
 """
 
-from pymarc import Field, Subfield
+from pymarc import Field, Indicators, Subfield
 
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.mapping.digital_object.notes import (
-    PUBLIC_NOTE_CODES,
-    LinkField,
+    NOTE_CODES,
     ListedLink,
+    note_as_written,
     note_on,
     note_text,
 )
-from unimarc_edm.values.urls import address_of, is_private, stated_type, type_by_suffix, unwrapped
+from unimarc_edm.values.urls import address_to_send, is_private, stated_type, type_by_suffix
 
 _OBJECT, _THUMBNAIL, _EXTRACT, _FILE = "0", "1", "2", "9"
 _MEANINGFUL = (_OBJECT, _THUMBNAIL, _EXTRACT, _FILE)
@@ -24,64 +24,68 @@ def infer_856_indicators(by_tag: dict[str, list[Field]], findings: list[Finding]
     """The record's 856 fields, each in its place, with a second indicator for those with a link.
 
     A blank counts as 0, unless the note names an extract, or another field has a 0 and can be sent.
-    The record's own fields are not changed.
+    A field that changes is a copy, so the record stays as it is.
     """
-    fields = _with_their_notes(by_tag)
-    links = [field for field in fields if isinstance(field, LinkField)]
-    blanks = [link for link in links if link.indicator2 not in _MEANINGFUL]
-    if not blanks:
-        return fields
-    stated = [link for link in links if link.indicator2 in _MEANINGFUL and _can_be_sent(link)]
-    has_object = any(link.indicator2 == _OBJECT and not link.note.is_extract for link in stated)
-    has_thumbnail = any(link.indicator2 == _THUMBNAIL for link in stated)
-    for link in blanks:
-        if link.note.is_cover and not has_thumbnail and _is_picture(link):
-            link.indicator2 = _THUMBNAIL
-        elif link.note.is_extract:
-            link.indicator2 = _EXTRACT
+    fields = [*by_tag["856"]]
+    blanks: list[int] = []
+    has_object = has_thumbnail = False
+    for index, notes in _notes_after_links(fields).items():
+        link = fields[index] = _with_notes(fields[index], notes, by_tag)
+        if link.indicator2 not in _MEANINGFUL:
+            blanks.append(index)
+        elif link.indicator2 == _OBJECT and _can_be_sent(link):
+            has_object = has_object or not note_on(link, by_tag).is_extract
+        elif link.indicator2 == _THUMBNAIL and _can_be_sent(link):
+            has_thumbnail = True
+    for index in blanks:
+        link = fields[index]
+        note = note_on(link, by_tag)
+        if note.is_cover and not has_thumbnail and _is_picture(link):
+            fields[index] = _with_indicator(link, _THUMBNAIL)
+        elif note.is_extract:
+            fields[index] = _with_indicator(link, _EXTRACT)
         elif has_object:
             findings.append(finding("links-dropped"))
         else:
-            link.indicator2 = _OBJECT
+            fields[index] = _with_indicator(link, _OBJECT)
     return fields
 
 
-def _with_their_notes(by_tag: dict[str, list[Field]]) -> list[Field]:
-    """The 856 fields, with a `LinkField` in place of each of the record's own that has a link.
+def _notes_after_links(fields: list[Field]) -> dict[int, list[Subfield]]:
+    """By the index of each of the record's own links, the notes that follow it in other fields.
 
     Some catalogues put a link's notes in fields of their own, right after it. Where such a field
-    comes first, it is in doubt which link each note is for, and none is moved.
+    comes first, it is in doubt which link each note is for, and no link gets any.
     """
-    fields: list[Field] = []
-    following: dict[int, list[Subfield]] = {}  # Those notes, by the index of their link.
-    last_link = 0
-    for index, field in enumerate(by_tag["856"]):
+    notes_by_link: dict[int, list[Subfield]] = {}
+    notes: list[Subfield] = []
+    for index, field in enumerate(fields):
         if isinstance(field, ListedLink):  # It is left aside, so that it displaces no other.
-            fields.append(field)
-        elif any(field.get_subfields("u")):
-            fields.append(LinkField(field, by_tag))
-            last_link = index
-        else:
-            fields.append(field)
-            notes = [each for each in field.subfields if each.code in (*PUBLIC_NOTE_CODES, "x")]
-            following.setdefault(last_link, []).extend(notes)
-    if isinstance(fields[0], LinkField):
-        for index, notes in following.items():
-            fields[index] = _with_more_notes(fields[index], notes, by_tag)
-    return fields
+            continue
+        if any(field.get_subfields("u")):
+            notes = notes_by_link[index] = []
+        elif 0 in notes_by_link:
+            notes += [each for each in field.subfields if each.code in NOTE_CODES]
+    return notes_by_link
 
 
-def _with_more_notes(link: Field, notes: list[Subfield], by_tag: dict[str, list[Field]]) -> Field:
-    """They count if the link has no note, or that of an extract, or if they make it internal."""
-    joined = LinkField(link, by_tag, notes)
-    if joined.note.is_internal or not note_text(link) or note_on(link, by_tag).is_extract:
+def _with_notes(link: Field, notes: list[Subfield], by_tag: dict[str, list[Field]]) -> Field:
+    """Notes are added to a link that has none or names an extract, or if they make it internal."""
+    if not notes:
+        return link
+    joined = Field("856", link.indicators, [*link.subfields, *notes])
+    if not note_text(link) or note_on(link, by_tag).is_extract:
         return joined
-    return link
+    return joined if note_as_written(joined).is_internal else link
 
 
-def _can_be_sent(link: LinkField) -> bool:
-    address = address_of(link["u"])
-    return not (address is None or link.note.is_internal or is_private(unwrapped(address)))
+def _with_indicator(link: Field, second: str) -> Field:
+    return Field("856", Indicators(link.indicator1, second), link.subfields)
+
+
+def _can_be_sent(link: Field) -> bool:
+    address = address_to_send(link["u"])
+    return not (address is None or is_private(address) or note_as_written(link).is_internal)
 
 
 def _is_picture(field: Field) -> bool:

@@ -1,8 +1,8 @@
-"""Decides what an output may show of a field that has a link.
+"""Decides what an output may show of a field that has a link or a login.
 
 Three things are kept back: a field whose link is marked as internal, a note that restricts access
-(it may hold a login or a PIN), and an address that `Links.keeps_back`. A password inside an address
-is taken out wherever text is read, by `without_credentials`.
+(it may hold a login or a PIN), and an address that `ChosenLinks.keeps_back`. A password inside an
+address is taken out wherever text is read, by `without_credentials`.
 """
 
 from pymarc import Field, Subfield
@@ -10,46 +10,45 @@ from pymarc import Field, Subfield
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.edm.graph import Text
-from unimarc_edm.mapping.digital_object.choice import Links
-from unimarc_edm.mapping.digital_object.notes import NOTE_TAGS, LinkField, ListedLink, note_on
+from unimarc_edm.mapping.digital_object.choice import ChosenLinks
+from unimarc_edm.mapping.digital_object.notes import (
+    NOTE_CODES,
+    NOTE_TAGS,
+    ListedLink,
+    note_as_written,
+)
 from unimarc_edm.values import rights
 from unimarc_edm.values.link_notes import meaning_of, restriction_in
 from unimarc_edm.values.text import visible
-from unimarc_edm.values.urls import LINK_IN_TEXT, address_of, unwrapped
+from unimarc_edm.values.urls import LINK_IN_TEXT, address_to_send
 
 # The fields whose text a profile publishes, and in which cataloguers put links.
 _TAGS_TO_SCREEN = frozenset(["017", *map(str, range(300, 400)), "856"])
-_NOTES_ON_LINK = frozenset("zx23")
 _ACCESS_NOTE_TAGS = ("310", "337", "371")  # They may give the PIN of a link in another field.
 
 
-def screen_fields(by_tag: dict[str, list[Field]], links: Links, findings: list[Finding]) -> None:
+def screen_fields(
+    by_tag: dict[str, list[Field]], links: ChosenLinks, findings: list[Finding]
+) -> None:
     """Replace each note and 856 in `by_tag` by its public part, so that no rule can read more."""
     for tag in sorted(_TAGS_TO_SCREEN.intersection(by_tag)):
         for index, field in enumerate(by_tag[tag]):
-            if not _has_link(field):
+            if not _may_have_secret(field):
                 continue
-            if not isinstance(field, ListedLink):  # Its warning names the list, and not a field.
-                findings += _passwords_in(field)
+            # The warning about a link from a list names the list, and has been given already.
+            if not isinstance(field, ListedLink):
+                findings += _password_warnings(field)
             public = _public_part(field, links)
-            if isinstance(field, LinkField):  # It is a copy already.
-                field.subfields = public
-            elif public != field.subfields:
-                _replace(by_tag[tag], index, Field(tag, field.indicators, public), links)
+            if public != field.subfields:
+                by_tag[tag][index] = Field(tag, field.indicators, public)
+                links.replace_field(field, by_tag[tag][index])
                 if tag != "856":
                     findings.append(finding("private-note", field=tag))
 
 
-def _replace(fields: list[Field], index: int, screened: Field, links: Links) -> None:
-    for link in links.chosen.values():
-        if link.field is fields[index]:
-            link.field = screened
-    fields[index] = screened
-
-
-def public_subfields(field: Field, links: Links) -> list[Subfield]:
+def public_subfields(field: Field, links: ChosenLinks) -> list[Subfield]:
     """The subfields that may be shown of any data field, and of those embedded in it with $1."""
-    if not _has_link(field):
+    if not _may_have_secret(field):
         return field.subfields
     parts = [Field(field.tag)]
     for subfield in field.subfields:
@@ -59,59 +58,59 @@ def public_subfields(field: Field, links: Links) -> list[Subfield]:
         parts[-1].subfields.append(subfield)
     public: list[Subfield] = []
     for part in parts:
-        public += _public_part(part, links) if _has_link(part) else part.subfields
+        public += _public_part(part, links) if _may_have_secret(part) else part.subfields
     return public
 
 
-def restrictions_of(links: Links, language: str | None) -> list[Text]:
+def restrictions_of(links: ChosenLinks, language: str | None) -> list[Text]:
     """For each chosen link that a note restricts, the words that may be published of that note."""
     notes = (link.restriction for link in links.chosen.values())
     return [Text(*restriction_in(note, language)) for note in notes if note is not None]
 
 
-def has_hidden_address(text: str, links: Links) -> bool:
+def has_hidden_address(text: str, links: ChosenLinks) -> bool:
     """Whether a text has an address that no output may show."""
-    if text in links.chosen or not _may_have_link(text):
+    if not _may_have_link(text):
         return False
-    return any(map(links.keeps_back, _addresses_in(text)))
-
-
-def _addresses_in(text: str) -> list[str]:
-    """Each link in a text, as it would be sent. The whole text may be one, with spaces in it."""
+    if len(text.split()) == 1 and address_to_send(text) in links.chosen:
+        return False
     text = visible(text)
     typed = [link.rstrip(".,;)") for link in LINK_IN_TEXT.findall(text)]
-    if text not in typed and LINK_IN_TEXT.match(text):
+    if text not in typed and LINK_IN_TEXT.match(text):  # It may be one link, with spaces in it.
         typed.append(text)
-    return [unwrapped(address_of(link) or link) for link in typed]
+    return any(links.keeps_back(address_to_send(link) or link) for link in typed)
 
 
-def _public_part(field: Field, links: Links) -> list[Subfield]:
-    """The subfields that may be shown of a field that has a link."""
-    note = note_on(field, {})
+def _public_part(field: Field, links: ChosenLinks) -> list[Subfield]:
+    """The subfields that may be shown of a field that has no other embedded in it."""
+    note = note_as_written(field)
     if note.is_internal or (note.restricts and field.tag in NOTE_TAGS):
         return []
     public = []
     for subfield in field.subfields:
-        is_restricting_note = note.restricts and subfield.code in _NOTES_ON_LINK
+        if note.restricts and subfield.code in NOTE_CODES:
+            continue
         if _may_give_login(field, subfield.value):  # The rights that it names still hold.
             public += [Subfield("u", uri) for uri in rights.URI_IN_TEXT.findall(subfield.value)]
-        elif not is_restricting_note and not has_hidden_address(subfield.value, links):
+        elif not has_hidden_address(subfield.value, links):
             public.append(subfield)
     return public
 
 
-def _may_give_login(field: Field, text: str) -> bool:
-    return field.tag in _ACCESS_NOTE_TAGS and meaning_of(LINK_IN_TEXT.sub("", text)).names_login
-
-
-def _has_link(field: Field) -> bool:
+def _may_have_secret(field: Field) -> bool:
+    """Whether a field has a link, or is a note on a link or a login."""
     if field.tag == "856":  # One with no address has the notes of the one before.
         return True
-    if field.tag != "200":  # An address in a title is no link.
-        for code, text in field.subfields:
-            if code == "u" or _may_have_link(text) or _may_give_login(field, text):
-                return True
+    if field.tag == "200":  # An address in a title is no link.
+        return False
+    for code, text in field.subfields:
+        if code == "u" or _may_have_link(text) or _may_give_login(field, text):
+            return True
     return False
+
+
+def _may_give_login(field: Field, text: str) -> bool:
+    return field.tag in _ACCESS_NOTE_TAGS and meaning_of(LINK_IN_TEXT.sub("", text)).names_login
 
 
 def _may_have_link(text: str) -> bool:
@@ -119,7 +118,7 @@ def _may_have_link(text: str) -> bool:
     return "://" in text or "www." in text or "WWW." in text or "\\\\" in text
 
 
-def _passwords_in(field: Field) -> list[Finding]:
+def _password_warnings(field: Field) -> list[Finding]:
     return [
         finding("link-password", field=f"{field.tag}${code}")
         for code, value in field.subfields
