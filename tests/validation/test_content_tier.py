@@ -6,7 +6,7 @@ import unimarc_edm as ue
 from tests.breakages import CC, changed, rights
 from unimarc_edm.edm.bridge import light
 from unimarc_edm.validation.content_tier import Media, best_content_tier, content_tier
-from unimarc_edm.values.players import is_embeddable
+from unimarc_edm.values.urls import is_embeddable
 
 
 def test_the_cases_of_europeanas_own_classifier(shared):

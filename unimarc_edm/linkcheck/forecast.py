@@ -21,7 +21,7 @@ from unimarc_edm.validation.content_tier import (
     gives_thumbnail,
     media_class,
 )
-from unimarc_edm.values.players import is_embeddable
+from unimarc_edm.values.urls import is_embeddable
 
 # The warnings of a file that may not open for Europeana, and of one whose size we do not know.
 _MAY_NOT_OPEN = frozenset(("link-pdf-encrypted", "link-needs-cookie"))

@@ -16,7 +16,7 @@ from unimarc_edm.linkcheck.record_links import PAGE, THUMBNAIL, EdmLink
 from unimarc_edm.linkcheck.result import LinkResult
 from unimarc_edm.linkcheck.sniffing import UNKNOWN
 from unimarc_edm.validation.content_tier import HTML, gives_thumbnail, media_class, picture_tier
-from unimarc_edm.values.players import is_embeddable
+from unimarc_edm.values.urls import is_embeddable
 
 _LONGEST_SHOWN = 300  # Characters of an address.
 _UNKNOWN_ISSUER = phrase("the certificate's issuer is not known here, or its chain is incomplete")

@@ -10,7 +10,7 @@ from unimarc_edm.common.strings import quoted
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.mapping.description.dating import Dates, dates_of
 from unimarc_edm.mapping.description.forms import Form, plain_form, refined_form
-from unimarc_edm.mapping.digital_object.choice import Links
+from unimarc_edm.mapping.digital_object.choice import ChosenLinks
 from unimarc_edm.mapping.digital_object.indicators import infer_856_indicators
 from unimarc_edm.marc.coded import GeneralData, general_data
 from unimarc_edm.status.in_force import RnodStatus
@@ -30,7 +30,7 @@ class Context:
     fields: dict[str, list[Field]]
     findings: list[Finding]
     status: RnodStatus
-    links: Links
+    links: ChosenLinks
     form: Form
     record: Record
     leader: str

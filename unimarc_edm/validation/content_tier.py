@@ -13,8 +13,7 @@ from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import Phrase, phrase
 from unimarc_edm.edm.graph import Nodes, Properties, Term, text_of
-from unimarc_edm.values.players import is_embeddable
-from unimarc_edm.values.urls import stated_type, type_by_suffix
+from unimarc_edm.values.urls import is_embeddable, stated_type, type_by_suffix
 
 PDF, HTML, OEMBED = "application/pdf", "text/html", "application/json+oembed"
 AMPLE = 100_000  # A width or height that no tier asks more than.

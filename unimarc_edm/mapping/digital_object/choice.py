@@ -41,9 +41,6 @@ class ChosenLinks:
                 link.field = new
 
 
-Links = ChosenLinks
-
-
 def choose_links(
     by_tag: dict[str, list[Field]],
     sources: LinkSources,
