@@ -38,6 +38,8 @@ class Adviser:
 
     def fitted(self, findings: list[Finding], mapped: MappedRecord) -> list[Finding]:
         """The findings of a record, with advice that fits the settings and the record's source."""
+        if not findings:
+            return findings
         of_no_help = self.in_use
         if mapped.context.tags["cataloguing"]:  # The record states its own, which would win.
             of_no_help |= {"cataloguing_language"}

@@ -218,10 +218,15 @@ def promised_type(nodes: Nodes, link: Term, default: str = "") -> str:
     if "svcs:has_service" in resource and service_of(nodes, link, "oembed"):
         return OEMBED
     for each in resource.get("dc:format", ()):
-        if mime := usual_name(stated_type(text_of(each)) or ""):
+        if mime := _named_type(each):
             return mime
     address = text_of(link)
     return type_by_suffix(address) or default or (HTML if is_embeddable(address) else "")
+
+
+@lru_cache(maxsize=256)
+def _named_type(name: Term) -> str:
+    return usual_name(stated_type(text_of(name)) or "")
 
 
 def usual_name(mime: str) -> str:

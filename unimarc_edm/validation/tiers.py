@@ -4,6 +4,7 @@ It is the lowest of three parts: language tags, enabling elements (facts to sear
 contextual classes (kinds of described entity). Their rules are in `vocab/quality.toml`.
 """
 
+from functools import lru_cache
 from typing import Self
 
 from unimarc_edm.common.data import table
@@ -65,11 +66,7 @@ def tier_of(
     nodes: Nodes, cho: Properties, aggregation: Properties, content: ContentTier | None = None
 ) -> tuple[Tier, tuple[Finding, ...]]:
     """A record's tier, and what would raise it. `content` is a link check's forecast, if any."""
-    evidence = _Evidence(nodes)
-    for name, values in cho.items():
-        if name == "dcterms:alternative":  # Europeana drops one that repeats the title.
-            values = [each for each in values if each not in cho.get("dc:title", ())]
-        evidence.add(name, values)
+    evidence = _Evidence(nodes, cho)
     return _tier_and_advice(
         evidence.needing_a_tag,
         tuple(evidence.untagged),
@@ -83,31 +80,35 @@ def tier_of(
 class _Evidence:
     """Collects what the properties of a ProvidedCHO add to each of the three parts."""
 
-    def __init__(self, nodes: Nodes) -> None:
+    def __init__(self, nodes: Nodes, cho: Properties) -> None:
         self._nodes = nodes
         self.needing_a_tag = 0  # How many properties should have a language tag,
         self.untagged: list[str] = []  # and those of them that have none.
         self.elements: set[str] = set()  # The enabling properties,
         self.groups: set[Term] = set()  # and their groups.
         self.complete: set[Term] = set()  # The classes that have a complete entity.
+        self._add_properties(cho)
 
-    def add(self, name: str, values: list[Term]) -> None:
-        """Take note of one property. Blank text counts for nothing."""
-        is_filled = is_tagged = False
-        for value in values:
-            if isinstance(value, str):
-                is_filled = True
-                is_tagged |= self._add_link(name, value)
-            elif value.value.strip():
-                is_filled = True
-                is_tagged |= value.lang is not None
-        if is_filled and name in _NEED_A_TAG:
-            self.needing_a_tag += 1
-            if not is_tagged:
-                self.untagged.append(name)
-        if is_filled and name in _ENABLING_GROUPS:
-            self.elements.add(name)
-            self.groups.add(_ENABLING_GROUPS[name])
+    def _add_properties(self, cho: Properties) -> None:
+        """Take note of each property. Blank text counts for nothing."""
+        for name, values in cho.items():
+            if name == "dcterms:alternative":  # Europeana drops one that repeats the title.
+                values = [each for each in values if each not in cho.get("dc:title", ())]
+            is_filled = is_tagged = False
+            for value in values:
+                if isinstance(value, str):
+                    is_filled = True
+                    is_tagged |= self._add_link(name, value)
+                elif value.value.strip():
+                    is_filled = True
+                    is_tagged |= value.lang is not None
+            if is_filled and name in _NEED_A_TAG:
+                self.needing_a_tag += 1
+                if not is_tagged:
+                    self.untagged.append(name)
+            if is_filled and name in _ENABLING_GROUPS:
+                self.elements.add(name)
+                self.groups.add(_ENABLING_GROUPS[name])
 
     def _add_link(self, name: str, link: str) -> bool:
         """Take note of the entity behind a link. Gives whether that counts as a tagged value."""
@@ -127,26 +128,36 @@ class _Evidence:
         return is_tagged
 
 
+@lru_cache(maxsize=256)
 def _followed_class(name: str, link: str) -> str:
     """The class of the entity that Europeana will fetch for this link; empty if unknown."""
     kind = next(kind for start, kind in _CLASS_BY_START.items() if link.startswith(start))
     return kind or _CLASS_BY_PROPERTY.get(name, "")
 
 
+# The next three use plain loops, which are quicker than `any`: they run for nearly every link.
+
+
 def _has_tagged_label(entity: Properties) -> bool:
-    labels = entity.get("skos:prefLabel", ())
-    return any(isinstance(each, Text) and each.lang and each.value.strip() for each in labels)
+    for label in entity.get("skos:prefLabel", ()):
+        if isinstance(label, Text) and label.lang and label.value.strip():
+            return True
+    return False
 
 
 def _is_complete(kind: Term, entity: Properties) -> bool:
-    """Whether an entity has one property out of each list that its class needs."""
-    needs = _NEEDED_TO_BE_COMPLETE.get(kind)
-    return needs is not None and all(_has_one_of(names, entity) for names in needs)
+    for choices in _NEEDED_TO_BE_COMPLETE.get(kind, ()):
+        if not _has_one_of(choices, entity):
+            return False
+    return kind in _NEEDED_TO_BE_COMPLETE
 
 
 def _has_one_of(names: list[str], entity: Properties) -> bool:
-    values = (value for name in names for value in entity.get(name, ()))
-    return any(isinstance(value, str) or value.value.strip() for value in values)
+    for name in names:
+        for value in entity.get(name, ()):
+            if isinstance(value, str) or value.value.strip():
+                return True
+    return False
 
 
 @cache_by_language(maxsize=4096)  # The records of a catalogue fall into few such cases.

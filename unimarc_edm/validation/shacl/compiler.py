@@ -5,7 +5,6 @@ with anything else is listed in `unsupported`, and is pyshacl's to check.
 """
 
 import re
-from collections.abc import Iterable
 from functools import lru_cache
 
 from rdflib import OWL, RDF, RDFS, SH, Graph, Literal, URIRef
@@ -21,7 +20,7 @@ from unimarc_edm.validation.shacl.constraints import (
 )
 from unimarc_edm.validation.shacl.paths import DataGraph, compile_path, read_path
 from unimarc_edm.validation.shacl.results import Result, component_of
-from unimarc_edm.validation.shacl.shape import Shape
+from unimarc_edm.validation.shacl.shape import Plan, Shape
 
 TARGETS = (SH.targetClass, SH.targetSubjectsOf, SH.targetNode, SH.targetObjectsOf)
 # The properties of a shape that are no constraint of their own.
@@ -42,8 +41,7 @@ class CompiledShapes:
         self._graph, self._errors_only = graph, errors_only
         self._being_compiled: set[Node] = set()
         self._by_target: dict[tuple[Node, Term], list[Shape]] = {}
-        # The resources of a catalogue have few different sets of properties.
-        self._shapes_for = lru_cache(maxsize=4096)(self._targeting)
+        self._plan = lru_cache(maxsize=4096)(self._plan_for)
         self.compiled: set[Node] = set()
         self.unsupported: set[Node] = set()
         for node in sorted(shapes_with_targets(graph), key=str):
@@ -53,7 +51,7 @@ class CompiledShapes:
             except (UnsupportedError, re.error, ValueError, RecursionError):
                 self.unsupported.add(node)
         self._target_nodes = [
-            (focus, self._that_may_fail(shapes, None))
+            (focus, Plan(shapes, None, errors_only))
             for (target, focus), shapes in self._by_target.items()
             if target == SH.targetNode
         ]
@@ -61,32 +59,20 @@ class CompiledShapes:
     def results(self, nodes: Nodes) -> list[Result]:
         """Everything that the compiled shapes find in a graph."""
         data = DataGraph(nodes)
-        resources = [
-            (focus, self._shapes_for(tuple(properties.get(TYPE, ())), tuple(properties)))
-            for focus, properties in nodes.items()
-        ]
         results: list[Result] = []
-        for focus, shapes in resources + self._target_nodes:
-            for shape in shapes:
-                if not shape.conforms_alone(data, focus):
-                    results += shape.results(data, focus)
+        for focus, properties in nodes.items():
+            plan = self._plan(tuple(properties.get(TYPE, ())), tuple(properties))
+            plan.check(data, focus, results)
+        for focus, plan in self._target_nodes:
+            plan.check(data, focus, results)
         return results
 
-    def _targeting(self, classes: tuple[Term, ...], names: tuple[str, ...]) -> list[Shape]:
-        """The shapes to check on a resource of these classes, with properties of these names."""
+    def _plan_for(self, classes: tuple[Term, ...], names: tuple[str, ...]) -> Plan:
+        """The plan for a resource of these classes, with properties of these names."""
         targets = [(SH.targetClass, kind) for kind in classes]
         targets += [(SH.targetSubjectsOf, name) for name in names]
         shapes = (shape for target in targets for shape in self._by_target.get(target, ()))
-        return self._that_may_fail(shapes, names)
-
-    def _that_may_fail(self, shapes: Iterable[Shape], names: tuple[str, ...] | None) -> list[Shape]:
-        """These shapes and their property shapes, less those that would always pass."""
-        return [
-            part
-            for shape in dict.fromkeys(shapes)
-            for part in (shape, *shape.properties)
-            if part.may_fail(names) and (part.is_violation or not self._errors_only)
-        ]
+        return Plan(shapes, names, self._errors_only)
 
     def _add(self, node: Node) -> None:
         """Compile a shape and file it under its targets, or raise `UnsupportedError`."""

@@ -68,12 +68,24 @@ def _class(given: Parameter) -> ValueTest:
     return lambda data, value: value in data.nodes and kind in data.nodes[value].get(TYPE, ())
 
 
+def _is_string(_: DataGraph, value: Term) -> bool:
+    return type(value) is Text and not (value.lang or value.datatype)
+
+
+def _is_tagged(_: DataGraph, value: Term) -> bool:
+    return type(value) is Text and value.lang is not None
+
+
+def _is_text(_: DataGraph, value: Term) -> bool:
+    return type(value) is Text and value.datatype is None
+
+
 def _datatype(given: Parameter) -> ValueTest:
     """Each value is a plain text, a text with a language tag, or a date (§4.1.2)."""
     if given.value == XSD.string:
-        return lambda _, value: type(value) is Text and not (value.lang or value.datatype)
+        return _is_string
     if given.value == RDF.langString:
-        return lambda _, value: type(value) is Text and value.lang is not None
+        return _is_tagged
     if given.value != XSD.date:
         raise UnsupportedError
 
@@ -125,6 +137,8 @@ def _or(given: Parameter) -> ValueTest:
     choices = [given.conforms_to(shape) for shape in given.graph.items(given.value)]
     if not choices:
         raise UnsupportedError
+    if choices[:2] == [_is_string, _is_tagged]:  # Our commonest test, in one step.
+        choices[:2] = [_is_text]
     return _any_of(choices)
 
 
@@ -182,7 +196,17 @@ def _qualified_min_count(given: Parameter) -> SetTest:
     if len(shapes) != 1:
         raise UnsupportedError
     least, conforms = given.number(), given.conforms_to(shapes[0])
-    return lambda data, values: sum(conforms(data, value) for value in values) < least
+
+    def set_test(data: DataGraph, values: Sequence[Term]) -> int:
+        missing = least
+        for value in values:
+            if conforms(data, value):
+                missing -= 1
+            if missing <= 0:
+                break
+        return missing > 0
+
+    return set_test
 
 
 def _has_value(given: Parameter) -> SetTest:

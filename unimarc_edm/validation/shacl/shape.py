@@ -1,8 +1,9 @@
-"""One SHACL shape, compiled to Python functions that check a resource."""
+"""A SHACL shape as Python functions, and the plan by which a resource is checked against many."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from rdflib import SH
 from rdflib.term import Node
@@ -13,6 +14,7 @@ from unimarc_edm.validation.shacl.paths import DataGraph, PropertyPath, ValueNod
 from unimarc_edm.validation.shacl.results import Result, component_of
 
 _CLOSED = component_of(SH.closed)
+_ONLY_COUNT = {component_of(name) for name in (SH.minCount, SH.maxCount, SH.uniqueLang)}
 _NO_DATA = DataGraph({})
 
 
@@ -86,3 +88,63 @@ class Shape:
             names is None or not self.allowed.issuperset(names)
         )
         return bool(self.value_tests or self.set_tests) or is_closed_to_it
+
+    @cached_property
+    def takes_any_one_value(self) -> bool:
+        """Whether a single value always passes its set tests, so that they need not be run."""
+        return all(
+            name in _ONLY_COUNT and not set_test(_NO_DATA, [""])
+            for name, set_test in self.set_tests
+        )
+
+
+class _PropertyCheck(NamedTuple):
+    """All the shapes about one property, with their value tests joined into one."""
+
+    name: str
+    is_right: ValueTest
+    has_set_tests: bool
+    shapes: list[Shape]
+
+
+def _joined(name: str, shapes: list[Shape]) -> _PropertyCheck:
+    is_right = all_of([test for shape in shapes for _, test in shape.value_tests])
+    return _PropertyCheck(name, is_right, any(shape.set_tests for shape in shapes), shapes)
+
+
+class Plan:
+    """The checks that a resource needs, given its shapes and the `names` of its properties.
+
+    The records of a catalogue have few different sets of properties, so a plan is made once and
+    used often. It leaves out the shapes that cannot fail, and joins those about one property.
+    """
+
+    def __init__(
+        self, shapes: Iterable[Shape], names: tuple[str, ...] | None, errors_only: bool
+    ) -> None:
+        by_name: dict[str, list[Shape]] = {}
+        self._others: list[tuple[ValueTest, Shape]] = []
+        for shape in dict.fromkeys(shapes):
+            for part in (shape, *shape.properties):
+                if not part.may_fail(names) or (errors_only and not part.is_violation):
+                    continue
+                if names and part.path in names and part.takes_any_one_value:
+                    by_name.setdefault(str(part.path), []).append(part)
+                else:
+                    self._others.append((part.conforms_alone, part))
+        self._properties = [_joined(name, parts) for name, parts in by_name.items()]
+
+    def check(self, data: DataGraph, focus: Term, results: list[Result]) -> None:
+        """Add the resource's results. They are only worked out where a quick test fails."""
+        properties = data.nodes.get(focus, {})
+        for name, is_right, has_set_tests, shapes in self._properties:
+            values = properties[name]
+            is_suspect = has_set_tests and len(values) > 1
+            for value in values:
+                if not is_right(data, value):
+                    is_suspect = True
+            if is_suspect:
+                results += (result for shape in shapes for result in shape.results(data, focus))
+        for conforms, shape in self._others:
+            if not conforms(data, focus):
+                results += shape.results(data, focus)

@@ -72,6 +72,8 @@ class Validator:
             results = self._compiled.results(nodes)
             if self._uncompiled:
                 results += self._uncompiled.results(nodes)
+        if not results:
+            return []
         pairs = [(self._wording.finding(result, in_unimarc_terms), result) for result in results]
         return sorted(pairs, key=lambda pair: _order(pair[0]))
 
