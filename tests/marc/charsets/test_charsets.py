@@ -199,3 +199,10 @@ def test_a_lost_letter_rejects_the_record_if_its_set_is_a_guess():
     assert titles(titled(title)) == ["Camões, coração, lições, épico, caf\ufffd"]
     records, (error,) = read(titled(title, declared="01  "))
     assert records == [] and "caf\ufffd" in error
+
+
+@pytest.mark.parametrize(
+    "title", ["É… verdade", "É\xa0tarde", "IRMÃ®", "3 kÅ·s", "5 mÅ±2", "Å·mol"]
+)
+def test_sound_utf8_that_looks_encoded_twice_is_left_alone(title):
+    assert titles(titled(title, "utf-8")) == [title]

@@ -249,3 +249,11 @@ def test_the_carets_of_cds_isis_are_no_part_of_a_word(name):
     made = book(f"700 #1 $a{name}$gJ.$p1965$x12")
     (found,), _ = read(as_isis(made))
     assert found["700"]["a"] == name
+
+
+@pytest.mark.parametrize("title", ["Théâtre", "Bibliothèque", "Muñoz", "Niccolò", "Août"])
+def test_the_terminators_of_cds_isis_are_no_part_of_a_word(title):
+    others = ["Les misérables", "Noël en Haïti", "L'île mystérieuse", "Être et avoir", "Hôtel"]
+    names = [*others, title] * 6
+    made = (book(f"200 1# $a{name}") for name in names)
+    assert titles(b"".join(map(as_isis, made))) == names

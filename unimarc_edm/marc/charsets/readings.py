@@ -23,7 +23,7 @@ UNKNOWN = "unknown"
 CLEAR_MARGIN = 7  # By which a reading must beat every different one.
 REACH = 45  # A set that falls so far behind the best is not weighed further.
 _WORDS_OF_A_RECORD = 200
-_SEPARATORS = bytes(range(0x1F)) + b" !\"%&'()*+,-/:;<=>?"
+_SEPARATORS = bytes(range(0x1F)) + b" !\"#%&'()*+,-/:;<=>?"  # CDS/ISIS ends a field with #.
 _AS_SPACES = bytes.maketrans(_SEPARATORS, b" " * len(_SEPARATORS))
 # The text formats open a subfield with $, and CDS/ISIS with ^, which may also end a GBK letter.
 _SUBFIELD_MARK = re.compile(rb"\$+|(?<![\x80-\xff])\^|\^(?=[A-Za-z])")
@@ -34,7 +34,7 @@ _PLAIN_WORD = re.compile(rb"""(?:(?<= )[a-z]|[A-Z])[a-z]+(?=[ ,\x1e\x1f<"\r\n])"
 _LONGEST_WORD = 60
 _PLAIN_GAIN = 10  # Bits by which a reading beats nonsense, so that no other need be tried.
 # A subfield $a of three small letters, as 101 has: $apor, "a">por< or "a": "por".
-_LANGUAGE = re.compile(rb"""(?:[\x1f$^][aA] ?|a["']>|"a": ?")([a-z]{3})(?= ?[\x1e\x1f$^<"\r\n])""")
+_LANGUAGE = re.compile(rb"""(?:[\x1f$^][aA] ?|a["']>|"a": ?")([a-z]{3})(?= ?[\x1e\x1f$^#<"\r\n])""")
 # 100 $a: the date of entry, then the cataloguing language, a code, and the two character sets.
 _GENERAL_DATA = re.compile(
     rb"\d{8}(?:[acx]|[a-u|][^\x1e\x1f\n<]{4,12}?[01 |])([a-z]{3})[a-cy |#^\\-](\d\d)?(\d\d)?"

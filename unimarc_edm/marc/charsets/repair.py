@@ -19,15 +19,16 @@ _CHARACTER = f"(?:[Â-ß]{_TAIL}|[à-ï]{_TAIL}{{2}}|[ð-ô]{_TAIL}{{3}})"  # Ã
 _TWICE_ENCODED = re.compile(f"{_CHARACTER}+")
 _FIRST_BYTE = re.compile(f"[Â-ô]{_TAIL}")
 # What no cataloguer types. Much that looks like it is sound: 10 Å², «IRMÃ», JOÃº, VÄŠ, groß».
-_CLOSING = "[»”’…–—\xa0ºª]"  # The signs that may follow a word.
+_CLOSING = "[»”’…–—\xa0ºª®]"  # The signs that may follow a word.
+_AFTER_UNIT = r"[²·]|± ?\d"  # mÅ², kÅ·s, mÅ±2
 _CERTAINLY_TWICE_ENCODED = re.compile(
     f"""
       {_CHARACTER}{{2}}                                 # two in a row: Ã§Ã£
     | (?<![«“])Â{_TAIL} | â[€\x80]{_TAIL}               # a sign: Â°, â€™
     | (?<![A-ZÀ-Þ«“])Ã{_TAIL}                           # Ã that ends no word in capitals: cafÃ©
-    | [ÃÐ](?!{_CLOSING}){_TAIL} | Ã[ºª”][A-Za-z]        # SÃ³, NÃºmero
-    | (?<=[a-z])[Ä-Ì](?!²){_TAIL}                       # a capital inside a word: BeneÅ¡
-    | [ÄÅ](?!{_CLOSING}|[ŠšŽž²³]){_TAIL}[A-Za-z]        # a sign inside a word: Å¡koda
+    | [ÃÐ](?!{_CLOSING}){_TAIL} | Ã[ºª”®][A-Za-z]       # SÃ³, NÃºmero
+    | (?<=[^\x1f][a-z])[Ä-Ì](?!{_AFTER_UNIT}){_TAIL}    # a capital inside a word: BeneÅ¡
+    | [ÄÅ](?!{_CLOSING}|[ŠšŽž²³·]){_TAIL}[A-Za-z]       # a sign inside a word: Å¡koda
     | [Ä-Ñ][\x80-\x87\x8a-\x97\x99-\x9b\x9d-\x9f]       # a control character
     | á[º»](?!\xa0){_TAIL}[a-z]                         # Vietnamese: tiáº¿ng
     """,
