@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+import unimarc_edm as ue
 from tests.helpers import book, books, lines_of, read, titles
 
 BOOK = book("200 1# $aCanções$eum guia")
@@ -88,3 +89,9 @@ def test_millions_of_empty_lines_are_counted_but_not_read_one_by_one():
     sound = str(book()).encode()
     records, (error,) = read(sound + b" \r\n" * 5_000_000 + sound + b"=20\n")
     assert len(records) == 1 and f"line {len(sound.splitlines()) + 5_000_001}:" in error
+
+
+@pytest.mark.parametrize("filler", [b"\t", b",", b" ", b"\0", b"\r"])
+def test_one_long_line_of_nothing_is_refused(filler):
+    with pytest.raises(ue.InputError, match="not in a format that can be read"):
+        read(filler * 100_000)
