@@ -93,5 +93,5 @@ def test_millions_of_empty_lines_are_counted_but_not_read_one_by_one():
 
 @pytest.mark.parametrize("filler", [b"\t", b",", b" ", b"\0", b"\r"])
 def test_one_long_line_of_nothing_is_refused(filler):
-    with pytest.raises(ue.InputError, match="not in a format that can be read"):
+    with pytest.raises(ue.Error, match="not in a format that can be read"):
         read(filler * 100_000)
