@@ -1,6 +1,6 @@
 import pytest
 
-from unimarc_edm.values.date_statements import stated
+from unimarc_edm.values.date_statements import date_in
 
 
 @pytest.mark.parametrize(
@@ -38,4 +38,4 @@ from unimarc_edm.values.date_statements import stated
     ],
 )
 def test_a_date_as_written(text, edtf):
-    assert str(stated(text)) == edtf
+    assert str(date_in(text)) == edtf

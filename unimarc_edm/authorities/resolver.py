@@ -17,17 +17,19 @@ class Resolver:
     def __init__(
         self, path: Path | None, agency: str | None, records: dict[str, str] | None = None
     ) -> None:
-        self._path, self._agency, self._records = path and path.resolve(), agency, records or {}
+        self._path = None if path is None else path.resolve()
+        self._agency, self._records = agency, records or {}
         self._connection: sqlite3.Connection | None = None
         if path is not None:
             self._connection = store.connect(path)
             weakref.finalize(self, self._connection.close)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        # A connection cannot be pickled, so a worker process opens its own.
         return Resolver, (self._path, self._agency, self._records)
 
     def in_memory(self) -> "Resolver":
-        """One for a worker that cannot see this disk."""
+        """A resolver that holds all the records itself, for a worker that cannot see this disk."""
         if self._path is None:
             return self
         with store.opened(self._path) as connection:

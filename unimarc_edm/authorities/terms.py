@@ -47,8 +47,9 @@ def _terms(record: Record) -> list[str | None]:
             if path.indicators and not path.fields({field.tag: [field]}):
                 continue
             text = " ".join(path.values(field))
-            # 19890601 is found as 1989-06-01 and as 1989 too.
-            if words := _words_of(f"{text} {text[:4]} {text[4:6]} {text[6:]}" if is_date else text):
+            if is_date:  # 19890601 is found as 1989-06-01 and as 1989 too.
+                text = f"{text} {text[:4]} {text[4:6]} {text[6:]}"
+            if words := _words_of(text):
                 earlier = columns[number]
                 columns[number] = f"{earlier}{_BETWEEN_FIELDS}{words}" if earlier else words
     return columns

@@ -1,21 +1,20 @@
 """What a profile's rules can see of the record in hand."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from pymarc import Field, Record, Subfield
 
 from unimarc_edm.common.data import table
 from unimarc_edm.common.findings import Finding, finding
-from unimarc_edm.common.strings import quoted
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.mapping.description.dating import Dates, dates_of
-from unimarc_edm.mapping.description.forms import Form, plain_form, refined_form
+from unimarc_edm.mapping.description.forms import Form
 from unimarc_edm.mapping.digital_object.choice import ChosenLinks
 from unimarc_edm.mapping.digital_object.indicators import infer_856_indicators
 from unimarc_edm.marc.coded import GeneralData, general_data
 from unimarc_edm.status.in_force import RnodStatus
 from unimarc_edm.values import languages
-from unimarc_edm.values.vocabulary import Concept, scheme
+from unimarc_edm.values.vocabulary import Concept
 
 _GENERAL_DATA_LENGTH = 36
 _WITHDRAWN: dict[str, str] = table("languages")["withdrawn"]
@@ -24,42 +23,20 @@ _MUSIC = ("c", "d", "j")  # In a score or a musical recording, 101 is the langua
 
 @dataclass(slots=True)
 class Context:
-    """One record's fields by tag, with its status, links and form. The rules add to `findings`."""
+    """A record, with all that is settled before the rules run. The rules add to `findings`."""
 
     settings: Settings
-    fields: dict[str, list[Field]]
-    findings: list[Finding]
-    status: RnodStatus
-    links: ChosenLinks
-    form: Form
     record: Record
     leader: str
+    fields: dict[str, list[Field]]  # By tag. A mended copy takes the place of a faulty field.
     coded: GeneralData
-    tags: dict[str, str | None] = field(init=False)  # The xml:lang for each value of `lang`.
-    has_mark_by_access: bool = False  # Only its access gave it the Public Domain Mark.
+    status: RnodStatus
+    form: Form
+    links: ChosenLinks
+    tags: dict[str, str | None]  # The xml:lang for each name that a rule's `lang` may give.
+    findings: list[Finding]
+    is_public_domain_by_access: bool = False  # Nothing but its access gave it that statement.
     _dates: Dates | None = None
-
-    def __post_init__(self) -> None:
-        # The languages in 101 of the text ($a), of the summary ($d) and of the title ($g).
-        codes: dict[str, set[str]] = {"a": set(), "d": set(), "g": set()}
-        for each in self.fields.get("101", ()):
-            for code, value in each.subfields:
-                if code in codes and value.strip():
-                    codes[code].add(value)
-        title = _tag_of_only(codes["g"] or codes["a"])
-        cataloguing = languages.tag(self.coded.cataloguing_language) or languages.tag(
-            self.settings.cataloguing_language or ""
-        )
-        summary = _tag_of_only(codes["d"])
-        if summary and sum("z" not in each for each in self.fields.get("330", ())) > 1:
-            summary = None  # One language cannot be that of several summaries.
-        self.tags = {
-            "title": title,
-            "publication": None if self.leader[6:7] in _MUSIC else title,
-            "summary": summary,
-            "cataloguing": cataloguing,
-            "agreed": cataloguing if title in (None, cataloguing) else None,
-        }
 
     @property
     def resource_type(self) -> Concept:
@@ -74,53 +51,16 @@ class Context:
         return self._dates
 
 
-def _tag_of_only(codes: set[str]) -> str | None:
-    return languages.tag(*codes) if len(codes) == 1 else None
-
-
-def form_of(
-    leader: str,
-    by_tag: dict[str, list[Field]],
-    status: RnodStatus,
-    is_refined: bool,
-    findings: list[Finding],
-) -> Form:
-    """What the object is: by the status sheet, else by the leader, and perhaps by coded fields."""
-    types = scheme("resource-types")
-    code = leader[6:8]
-    kind = status.resource_type or types.by_leader.get(code) or types.by_leader.get(code[:1])
-    if kind is None:
-        findings.append(finding("unknown-type", quoted(code[:1])))
-        kind = types.default
-        if is_refined:  # Like l (electronic), an unknown code leaves the kind of material open.
-            code = f"l{code[1:]}"
-            kind = types.by_leader.get(code, kind)
-    if not is_refined:
-        return plain_form(kind)
-    return refined_form(kind, code, by_tag, is_type_given=status.resource_type is not None)
-
-
-def _with_current_codes(field: Field) -> Field:
-    """A 101 with the successor of each withdrawn code, unless $2 says that it uses ISO 639-3."""
-    subfields = field.subfields
-    if _WITHDRAWN.keys().isdisjoint([value for _, value in subfields]):
-        return field
-    if "639-3" in (field.get("2") or ""):
-        return field
-    current = [Subfield(code, _WITHDRAWN.get(value, value)) for code, value in subfields]
-    return Field(field.tag, field.indicators, current)
-
-
 def fields_by_tag(
     record: Record, findings: list[Finding]
 ) -> tuple[dict[str, list[Field]], GeneralData]:
     """A record's fields by tag, with the usual slips in 100, 101 and 856 put right, and its 100."""
     by_tag: dict[str, list[Field]] = {}
-    for each in record.fields:
-        if each.tag in by_tag:
-            by_tag[each.tag].append(each)
+    for field in record.fields:
+        if field.tag in by_tag:
+            by_tag[field.tag].append(field)
         else:
-            by_tag[each.tag] = [each]
+            by_tag[field.tag] = [field]
     if "856" in by_tag:
         by_tag["856"] = infer_856_indicators(by_tag, findings)
     if "101" in by_tag:
@@ -136,3 +76,44 @@ def fields_by_tag(
         if (aligned[8:13], aligned[22:25]) != (text[8:13], text[22:25]):
             by_tag["100"] = [Field("100", subfields=[Subfield("a", aligned)])]
     return by_tag, coded
+
+
+def _with_current_codes(field: Field) -> Field:
+    """A 101 with the successor of each withdrawn code, unless $2 says that it uses ISO 639-3."""
+    subfields = field.subfields
+    if _WITHDRAWN.keys().isdisjoint([value for _, value in subfields]):
+        return field
+    if "639-3" in (field.get("2") or ""):
+        return field
+    current = [Subfield(code, _WITHDRAWN.get(value, value)) for code, value in subfields]
+    return Field(field.tag, field.indicators, current)
+
+
+def language_tags_of(
+    leader: str, by_tag: dict[str, list[Field]], coded: GeneralData, settings: Settings
+) -> dict[str, str | None]:
+    """The xml:lang of each kind of text in a record; None where the record leaves it in doubt."""
+    # The languages in 101 of the text ($a), of the summary ($d) and of the title ($g).
+    codes: dict[str, set[str]] = {"a": set(), "d": set(), "g": set()}
+    for field in by_tag.get("101", ()):
+        for code, value in field.subfields:
+            if code in codes and value.strip():
+                codes[code].add(value)
+    title = _tag_if_single(codes["g"] or codes["a"])
+    cataloguing = languages.tag(coded.cataloguing_language)
+    if cataloguing is None and settings.cataloguing_language:
+        cataloguing = languages.tag(settings.cataloguing_language)
+    summary = _tag_if_single(codes["d"])
+    if summary and len([field for field in by_tag.get("330", ()) if "z" not in field]) > 1:
+        summary = None  # One language cannot be that of several summaries.
+    return {
+        "title": title,
+        "publication": None if leader[6:7] in _MUSIC else title,
+        "summary": summary,
+        "cataloguing": cataloguing,
+        "agreed": cataloguing if title in (None, cataloguing) else None,
+    }
+
+
+def _tag_if_single(codes: set[str]) -> str | None:
+    return languages.tag(*codes) if len(codes) == 1 else None

@@ -27,8 +27,7 @@ from unimarc_edm.edm.graph import (
 )
 from unimarc_edm.edm.schema import properties_by_class
 from unimarc_edm.mapping.context import Context
-from unimarc_edm.mapping.profile.rules import Rule
-from unimarc_edm.mapping.profile.rules import Statement as TracedStatement
+from unimarc_edm.mapping.profile.rules import Rule, TracedStatement
 from unimarc_edm.sources.statements import (
     NOT_AN_OBJECT,
     TAG,
@@ -59,17 +58,16 @@ def restate(nodes: Nodes, cho: str, context: Context, trace: list[TracedStatemen
     kept: list[TracedStatement] = []
     spans: dict[str, Term] = {}
     for traced in trace:
-        rule, field, name, term = traced
-        if rule.on != "object" or not is_replaced(rule, field, name):
+        if traced.rule.on != "object" or not is_replaced(traced):
             kept.append(traced)
             continue
-        nodes[cho].pop(name, None)
-        if nodes.get(term, {}).get(TYPE) == [TIME_SPAN]:
-            spans[text_of(nodes[term]["skos:prefLabel"][0])] = term
-    for rule, _, name, term in kept:
-        if rule.on == "object":
-            add(nodes[cho], name, term)
-    _drop_unlinked(nodes, [cho, *(term for *_, term in kept), *spans.values()])
+        nodes[cho].pop(traced.name, None)
+        if nodes.get(traced.term, {}).get(TYPE) == [TIME_SPAN]:
+            spans[text_of(nodes[traced.term]["skos:prefLabel"][0])] = traced.term
+    for traced in kept:  # Put back the other values of the properties that were cleared.
+        if traced.rule.on == "object":
+            add(nodes[cho], traced.name, traced.term)
+    _drop_unlinked(nodes, [cho, *(traced.term for traced in kept), *spans.values()])
     trace[:] = kept + _StatementWriter(nodes, cho, context, spans).write(statements)
     _drop_unlinked(nodes, [cho])
 
@@ -90,7 +88,7 @@ def _current_statements(context: Context) -> list[tuple[Statement, Field]]:
 
 def _replaced_by(
     statements: list[tuple[Statement, Field]], context: Context
-) -> Callable[[Rule, Field | None, str], bool]:
+) -> Callable[[TracedStatement], bool]:
     """The test of whether these statements say better what a rule made of a field."""
     counterparts = {field for statement, field in statements if statement.twin}
     own = [statement for statement, _ in statements if not statement.file]
@@ -104,10 +102,11 @@ def _replaced_by(
         and context.status.resource_type is None
     )
 
-    def is_replaced(rule: Rule, field: Field | None, name: str) -> bool:
-        if is_dated and name in _EDM["dates"] and (field is None or field.tag == "100"):
+    def is_replaced(traced: TracedStatement) -> bool:
+        field = traced.field
+        if is_dated and traced.name in _EDM["dates"] and (field is None or field.tag == "100"):
             return True
-        return field in counterparts or (is_other_text and rule.entity == "resource-type")
+        return field in counterparts or (is_other_text and traced.rule.entity == "resource-type")
 
     return is_replaced
 
@@ -132,7 +131,8 @@ class _StatementWriter:
         self._nodes, self._cho, self._context, self._spans = nodes, cho, context, spans
 
     def write(self, statements: list[tuple[Statement, Field]]) -> list[TracedStatement]:
-        titles = sum(each.name == "dc:title" and not each.file for each, _ in statements)
+        """Add the statements that EDM allows on the object or on a file, and return their trace."""
+        titles = [each for each, _ in statements if each.name == "dc:title" and not each.file]
         trace: list[TracedStatement] = []
         for statement, field in statements:
             subject, kind = (statement.file, WEB_RESOURCE) if statement.file else (self._cho, CHO)
@@ -143,20 +143,21 @@ class _StatementWriter:
             elif statement.name == "edm:rights" and statement.file:
                 trace += self._file_rights(statement, field)
             elif statement.name in properties_by_class()[kind]:
-                for term in self._terms(statement, has_one_title=titles == 1):
+                for term in self._terms(statement, has_one_title=len(titles) == 1):
                     add(self._nodes[subject], statement.name, term)
-                    trace.append((_RULE, field, statement.name, term))
+                    trace.append(TracedStatement(_RULE, field, statement.name, term))
         return trace
 
     def _file_rights(self, statement: Statement, field: Field) -> list[TracedStatement]:
-        """A file's own statement counts at Europeana, so it must not undo the status sheet's."""
+        """Give a file its rights, or the sheet's if stricter: at Europeana, a file's own count."""
         if not (uri := rights.accepted(statement.uri)):
             return []
         uri = rights.most_restrictive(filter(None, [uri, self._context.status.rights]))
         self._nodes[statement.file]["edm:rights"] = [uri]
-        return [(_RULE, field, "edm:rights", uri)]
+        return [TracedStatement(_RULE, field, "edm:rights", uri)]
 
     def _terms(self, statement: Statement, has_one_title: bool) -> Iterable[Term]:
+        """A statement's text, its link, or both, as Europeana wants them for that property."""
         name, text = statement.name, visible(without_entities(without_tags(statement.text)))
         labels = [Text(text, self._language(statement, has_one_title))] if text else []
         uri = address_of(statement.uri)

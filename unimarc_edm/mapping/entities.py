@@ -5,7 +5,6 @@ heading, the same in every record, and its text stays beside the link for Europe
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 
 from pymarc import Field
 
@@ -28,6 +27,7 @@ from unimarc_edm.edm.ids import digest
 from unimarc_edm.mapping.authority import Authority, life_of, position, same_as
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.heading_ids import NO_IDS, HeadingIds, ids_in
+from unimarc_edm.mapping.record_ids import URN
 from unimarc_edm.marc.paths import control_subfield
 from unimarc_edm.values import dates
 from unimarc_edm.values.classes import class_number
@@ -47,15 +47,16 @@ KINDS = (
     "udc",
 )
 AuthorityLookup = Callable[[str], Authority | None]
-_WIDER = {CONCEPT: "skos:broader", PLACE: "dcterms:isPartOf"}
+_BROADER = {CONCEPT: "skos:broader", PLACE: "dcterms:isPartOf"}
 _NO_FIELD = Field("999")
 
 
 class Entities:
-    """Adds the entities of one record to its graph. `base` starts the URIs that it makes."""
+    """Adds the entities of one record to its graph. `lookup` finds the authority for a $3."""
 
-    def __init__(self, nodes: Nodes, base: str, context: Context, lookup: AuthorityLookup) -> None:
-        self._nodes, self._base, self._context, self._lookup = nodes, base, context, lookup
+    def __init__(self, nodes: Nodes, context: Context, lookup: AuthorityLookup) -> None:
+        self._nodes, self._context, self._lookup = nodes, context, lookup
+        self._base = f"{context.settings.base_uri or URN}entity/"
         self._ids: dict[Field, HeadingIds] = {}
         self._can_use_numbers = bool(context.settings.agency or context.settings.authorities)
         self._by_script_link: dict[tuple[str, str], str] = {}
@@ -92,17 +93,19 @@ class Entities:
         return ids
 
     def _may_identify(self, field: Field) -> bool:
-        """Most fields have a $3, which says nothing without an agency or an authority index."""
+        """Whether a field has a URI, or a $3 that an agency or an authority index can explain."""
         for code, value in field.subfields:
             if code in "Ro" or (code == "3" and (self._can_use_numbers or "/" in value)):
                 return True
         return False
 
     def _agent(self, name: Text, field: Field) -> list[Term]:
+        """The Agent that the field identifies; else its name, with an Agent if it has a year."""
         life = life_of(name.value) if field.tag.startswith("70") else {}
         ids = self._ids_in(field)
-        known = [] if ids is NO_IDS else self._identified(AGENT, name, ids.number, ids.uris, life)
-        if known:
+        if ids is not NO_IDS and (
+            known := self._identified(AGENT, name, ids.number, ids.uris, life)
+        ):
             return known
         if not any(text_of(year)[:4].isdigit() for (year,) in life.values()):
             return [name]  # A name alone, or with a century, does not tell namesakes apart.
@@ -112,6 +115,7 @@ class Entities:
         return [name, self._add_entity(AGENT, uri, name, life)]
 
     def _place(self, name: Text, field: Field) -> list[Term]:
+        """The Place that the field identifies, or else its name."""
         if (ids := self._ids_in(field)) is NO_IDS:
             return [name]
         number = ids.number_of(name.value) or (None if ids.is_subdivided else ids.number)
@@ -136,6 +140,7 @@ class Entities:
         return [heading, *(link for link in known if isinstance(link, str))]
 
     def _class(self, scheme: str, text: str) -> list[Term]:
+        """The Concept of a class number in the UDC or Dewey; nothing if its class is unknown."""
         if (number := class_number(scheme, text)) is None:
             return []
         facts: Properties = {
@@ -179,25 +184,27 @@ class Entities:
         if number and not own:
             own = agency_uri(number, self._context.settings.agency)
         uris = [own, *others] if own else [*others]
-        described = next((uri for uri in uris if not followed_uri(uri)), None)
-        if not described and not authority:
+        not_followed = next((uri for uri in uris if not followed_uri(uri)), None)
+        if not not_followed and not authority:
             return [label, *_followed(uris)] if uris else []
-        facts = facts | (authority.properties if authority else {})
-        node = self._add_entity(
-            kind, described or self._local_uri(kind, f"$3{number}"), label, facts
-        )
-        properties = self._nodes[node]
-        for uri in uris:
-            if uri != node:
-                add(properties, same_as(kind), followed_uri(uri) or uri)
-        if authority:
-            for wider_number, wider_label in authority.broader:
-                if (wider := self._wider(kind, wider_number, wider_label)) != node:
-                    add(properties, _WIDER[kind], wider)
-        same = [uri for uri in facts.get(same_as(kind), ()) if isinstance(uri, str)]
-        return [node, *_followed([*uris, *same])]
 
-    def _wider(self, kind: str, number: str, label: Text) -> str:
+        if authority:
+            facts = facts | authority.properties
+        entity = self._add_entity(
+            kind, not_followed or self._local_uri(kind, f"$3{number}"), label, facts
+        )
+        for uri in uris:
+            if uri != entity:
+                add(self._nodes[entity], same_as(kind), followed_uri(uri) or uri)
+        if authority:
+            for broader_number, broader_label in authority.broader:
+                if (broader := self._broader(kind, broader_number, broader_label)) != entity:
+                    add(self._nodes[entity], _BROADER[kind], broader)
+        same = [uri for uri in facts.get(same_as(kind), ()) if isinstance(uri, str)]
+        return [entity, *_followed([*uris, *same])]
+
+    def _broader(self, kind: str, number: str, label: Text) -> str:
+        """Add a broader term with its label alone, and return its URI."""
         authority = self._lookup(number) if number else None
         if authority and authority.kind == kind:
             preferred = {"skos:prefLabel": authority.properties["skos:prefLabel"]}
@@ -224,7 +231,6 @@ class Entities:
         return uri
 
 
-@lru_cache(maxsize=4096)
 def _slug(heading: str) -> str:
     """The end of a URI. Case, accents and a final stop make no other entity."""
     return digest(fold(heading).rstrip("."), 16)

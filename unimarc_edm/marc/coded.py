@@ -32,7 +32,7 @@ def control(record: Record, tag: str) -> str:
 
 
 def general_text(record: Record) -> str:
-    """100 $a as it stands."""
+    """The text of 100 $a, the general processing data; empty if there is none."""
     for field in record.fields:
         if field.tag == "100":
             return field.get("a") or ""
@@ -49,12 +49,17 @@ def general_data(text: str) -> GeneralData:
     """
     if len(text) == 36 and text[8].isalpha():
         return GeneralData(text[8], text[9:13], text[13:17], text[22:25])
-    language = text[at - 4 : at - 1] if (at := _bibliographic_charset_position(text)) else ""
+    # The language and one more code stand right before the character sets.
+    charsets = _bibliographic_charset_position(text)
+    language = text[charsets - 4 : charsets - 1] if charsets else ""
     if not (dated := _FIRST_DATE.match(text)):
         return GeneralData(cataloguing_language=language)
     start = dated.end()
     return GeneralData(
-        text[start - 1], text[start : start + 4], text[start + 4 : start + 8], language
+        date_type=text[start - 1],
+        first_date=text[start : start + 4],
+        second_date=text[start + 4 : start + 8],
+        cataloguing_language=language,
     )
 
 

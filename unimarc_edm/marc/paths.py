@@ -6,7 +6,6 @@
 import re
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
-from operator import itemgetter
 from typing import Self
 
 from pymarc import Field, Indicators, Subfield
@@ -115,18 +114,18 @@ class Path:
         return _embedded_in(fields, self.embedded) if self.embedded else fields
 
     def subfields(self, field: Field) -> list[Subfield]:
-        """The subfields that it selects in one of them."""
+        """The subfields that it selects in one of its fields."""
         return [each for each in own_subfields(field) if each.code in self.codes]
 
     def values(self, field: Field) -> list[str]:
-        """The texts that it reads in one of them."""
+        """The texts that it reads in one of its fields."""
         values = [field.data or ""] if field.control_field else []
         for code, value in field.subfields:
             if code in self.codes:
                 values.append(value)
-            elif code == "1" and field.tag in _HOSTS:
+            elif code == "1" and field.tag in _HOSTS:  # An embedded field starts here.
                 break
-        return values if self.positions is None else list(map(itemgetter(self.positions), values))
+        return values if self.positions is None else [text[self.positions] for text in values]
 
     def overlaps(self, other: Self) -> bool:
         """Whether the two paths may read the same subfield."""
@@ -138,9 +137,13 @@ def _embedded_in(hosts: list[Field], tag: str) -> list[Field]:
 
 
 def _letters_between(ends: re.Match[str]) -> str:
+    """The codes of a range: abc for a-c."""
     return "".join(map(chr, range(ord(ends[1]), ord(ends[2]) + 1)))
 
 
 def _indicator(text: str) -> frozenset[str]:
+    """The values that a path allows for one indicator: * is any, # a blank, and ! negates."""
+    if text == "*":
+        return _ANY
     values = frozenset(text.removeprefix("!").replace("#", " "))
-    return _ANY if text == "*" else _ANY - values if text.startswith("!") else values
+    return _ANY - values if text.startswith("!") else values

@@ -24,11 +24,9 @@ class Area(NamedTuple):
         >>> str(Area(-9.5, -6.25, 42, 37))
         'W 9°30′–W 6°15′ / N 42°–N 37°'
         """
-        sides = (("WE", self.west, self.east), ("SN", self.north, self.south))
-        return " / ".join(
-            "–".join(dict.fromkeys(_shown(each, letters) for each in limits))
-            for letters, *limits in sides
-        )
+        longitudes = dict.fromkeys([_shown(self.west, "WE"), _shown(self.east, "WE")])
+        latitudes = dict.fromkeys([_shown(self.north, "SN"), _shown(self.south, "SN")])
+        return f"{'–'.join(longitudes)} / {'–'.join(latitudes)}"
 
     @property
     def is_point(self) -> bool:
@@ -66,6 +64,7 @@ def area_of(field: Field) -> Area | None:
 
 
 def _degrees(text: str, letters: str) -> float | None:
+    """A coordinate as a number. `letters` are its two hemispheres, the negative one first."""
     text = text.strip().lower()
     if (found := _DEGREES.fullmatch(text)) and found[1] in letters:
         degrees = int(found[2]) + int(found[3]) / 60 + int(found[4]) / 3600

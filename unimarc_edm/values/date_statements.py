@@ -51,16 +51,17 @@ class EdtfDate(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def stated(text: str) -> EdtfDate:
+def date_in(text: str) -> EdtfDate:
     """The first date in a text. What it cannot be sure of, it leaves out.
 
-    >>> [str(stated(text)) for text in ("[entre 1900 e 1910]", "ca 1890", "avant 1955", "s.d.")]
+    >>> [str(date_in(text)) for text in ("[entre 1900 e 1910]", "ca 1890", "avant 1955", "s.d.")]
     ['1900/1910', '1890~', '../1955', '']
     """
     text = _OTHER_CALENDAR.sub("", dates.corrected_first(text.strip()[:200]))
     if not (found := dates.first_year_in(text)):
         plain = words.plain(text)
-        return EdtfDate(year) if (year := _roman_year(plain)) else _centuries(plain)
+        roman_year = _roman_year(plain)
+        return EdtfDate(roman_year) if roman_year else _centuries(plain)
     year, after = dates.year(found[0]), text[found.end() :]
     if day := _day(text, year):
         return EdtfDate(day, mark="?" if "?" in text else "")
@@ -83,7 +84,7 @@ def _mark(before: str, after: str) -> str:
 
 def is_day(text: str) -> bool:
     """Whether a text is only the date of a day, such as `29 luglio 1914`."""
-    return len(text) < 30 and len(stated(text).first) == len("1914-07-29")
+    return len(text) < 30 and len(date_in(text).first) == len("1914-07-29")
 
 
 def names_a_period(text: str) -> bool:
@@ -101,9 +102,10 @@ def from_edtf(text: str) -> EdtfDate:
 def calendar_date(year: str, month: int, day: int | None) -> str:
     """The day, or else the month, in EDTF; empty if the calendar has none such."""
     try:
-        return date(int(year), month, 1 if day is None else day).isoformat()[: 10 if day else 7]
+        iso_date = date(int(year), month, 1 if day is None else day).isoformat()
     except ValueError:
         return ""
+    return iso_date if day else iso_date.removesuffix("-01")
 
 
 def _day(text: str, year: str) -> str:
@@ -113,14 +115,19 @@ def _day(text: str, year: str) -> str:
     if found := _DAY_FIRST.fullmatch(text):
         day, month = int(found[1]), int(found[2])
         return calendar_date(year, month, day) if day > 12 or day == month else ""
-    parts = [word for word in words.plain(text).split() if word.isdigit() or len(word) > 2]
-    names = [word for word in parts if not word.isdigit()]
-    days = [int(word) for word in parts if word.isdigit() and word != year]
-    if len(names) != 1 or names[0] not in words.months() or len(parts) - len(days) != 2:
+    return "" if _OPEN_END.search(text) else _day_in_words(text, year)
+
+
+def _day_in_words(text: str, year: str) -> str:
+    """The date in a text that has only a year, the name of a month and perhaps a day."""
+    all_words = words.plain(text).split()
+    names = [word for word in all_words if not word.isdigit() and len(word) > 2]  # Not de or er.
+    days = [int(word) for word in all_words if word.isdigit() and word != year]
+    if len(names) != 1 or names[0] not in words.months():
         return ""
-    if len(days) > 1 or _OPEN_END.search(text):
+    if all_words.count(year) != 1 or len(days) > 1 or any(day > 31 for day in days):
         return ""
-    return calendar_date(year, words.months()[names[0]], min(days[0], 99) if days else None)
+    return calendar_date(year, words.months()[names[0]], days[0] if days else None)
 
 
 def _last_year(first: str, after: str) -> str:
@@ -146,13 +153,17 @@ def _centuries(text: str) -> EdtfDate:
     rest, count = words.pattern("century").subn("", text)
     if not count or not (found := _CENTURIES.fullmatch(" ".join(rest.split()))):
         return EdtfDate()
-    first, last = (
-        dates.year(f"{int(figures or _roman(letters)) - 1:02}XX") if figures or letters else ""
-        for figures, letters in (found.group(1, 2), found.group(3, 4))
-    )
+    first, last = _century(found[1], found[2]), _century(found[3], found[4])
     return EdtfDate(first, last) if first and (not last or last > first) else EdtfDate()
 
 
+def _century(figures: str | None, roman_letters: str | None) -> str:
+    """The years of the century with this number: 17XX for 18 or for xviii."""
+    number = int(figures) if figures else _roman(roman_letters or "")
+    return dates.year(f"{number - 1:02}XX") if number else ""
+
+
 def _roman(letters: str) -> int:
+    """The value of a Roman numeral. A letter before a greater one is subtracted."""
     digits = [_ROMAN[letter] for letter in letters]
     return sum(-one if one < two else one for one, two in pairwise([*digits, 0]))

@@ -2,7 +2,6 @@
 
 import re
 from datetime import date
-from functools import lru_cache
 
 YEAR = r"(?:[0-9]{4}|[0-9]{3}[-.?xXu_]|[0-9]{2}[-.?xXu_]{2})"  # 1572, 157-, 15..
 _YEAR_IN_TEXT = re.compile(rf"(?<![0-9]){YEAR}(?![0-9])")  # The year in D.L. 1998.
@@ -34,8 +33,8 @@ def first_year_in(text: str) -> re.Match[str] | None:
     return next((found for found in _YEAR_IN_TEXT.finditer(text) if _plausible(found[0])), None)
 
 
-@lru_cache(maxsize=2048)
 def _plausible(text: str) -> str:
+    """A year in EDTF, with X for an unknown digit; empty if no item can be of that year."""
     edtf = text if text.isdigit() else re.sub("[^0-9]", "X", text)
     return edtf if _PLAUSIBLE[0] <= earliest(edtf) <= _PLAUSIBLE[1] else ""
 
@@ -58,8 +57,13 @@ def life(dates: str) -> tuple[str, str]:
     """
     if not (found := _LIFE.fullmatch(dates)):
         return "", ""
-    born, died = (
-        edtf + part[4:] if part and (edtf := _plausible(part[:4])) else ""
-        for part in found.groups()
-    )
-    return ("", "") if born and died and latest(died[:4]) < earliest(born[:4]) else (born, died)
+    born, died = _year_of_life(found[1]), _year_of_life(found[2])
+    if born and died and latest(died[:4]) < earliest(born[:4]):
+        return "", ""
+    return born, died
+
+
+def _year_of_life(text: str | None) -> str:
+    """A year of birth or death in EDTF, with its question mark if it has one."""
+    edtf = _plausible(text[:4]) if text else ""
+    return edtf + text[4:] if text and edtf else ""

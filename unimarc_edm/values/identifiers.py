@@ -11,21 +11,12 @@ _FOLLOWED = [
     for each in table("followed").values()
 ]
 _ISNI = re.compile(r"(?:ISNI)?([0-9]{15}[0-9X])")  # ISNI0000000121032683
-# A persistent identifier, bare or behind its label or resolver, and the form in which it is given.
-_PERSISTENT = {
-    # 10.1000/182
-    re.compile(
-        r"(?:doi:? ?|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)", re.I
-    ): "https://doi.org/",
-    # hdl:10400.5/123
-    re.compile(
-        r"(?:hdl:? ?|https?://hdl\.handle\.net/)(\d[\d.]*/\S+)", re.I
-    ): "https://hdl.handle.net/",
-    # ark:/12148/bpt6k1
-    re.compile(r"(?:https?://[^\s/]+/)?(ark:/?\d{5}/\S+)", re.I): "",
-    # urn:nbn:de:1-2
-    re.compile(r"(?:https?://[^\s/]+/)?(urn:nbn:\S+)", re.I): "",
-}
+# Persistent identifiers, each bare or behind its label or resolver.
+_DOI = re.compile(r"(?:doi:? ?|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)", re.I)  # 10.1000/182
+_HANDLE = re.compile(r"(?:hdl:? ?|https?://hdl\.handle\.net/)(\d[\d.]*/\S+)", re.I)  # hdl:10400.5/7
+_ARK = re.compile(r"(?:https?://[^\s/]+/)?(ark:/?\d{5}/\S+)", re.I)  # ark:/12148/bpt6k1
+_NBN = re.compile(r"(?:https?://[^\s/]+/)?(urn:nbn:\S+)", re.I)  # urn:nbn:de:1-2
+_RESOLVERS = {_DOI: "https://doi.org/", _HANDLE: "https://hdl.handle.net/", _ARK: "", _NBN: ""}
 
 
 def persistent_id(text: str, source: str) -> str:
@@ -36,7 +27,7 @@ def persistent_id(text: str, source: str) -> str:
     """
     if source.strip().lower() in ("hdl", "handle") and text[:1].isdigit():
         text = f"hdl:{text}"
-    for pattern, resolver in _PERSISTENT.items():
+    for pattern, resolver in _RESOLVERS.items():
         if found := pattern.fullmatch(text):
             return resolver + found[1]
     return ""

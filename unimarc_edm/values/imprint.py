@@ -107,15 +107,16 @@ def publishers_in_place(text: str) -> list[str]:
     return [name for name in map(publisher, names) if name[:1].isupper() and not _is_date(name)]
 
 
-@lru_cache(maxsize=1024)
 def is_distributor(name: str) -> bool:
     """Whether an imprint gives this name as that of a distributor.
 
     >>> [is_distributor(name) for name in ("diff. Sono", "Sono [distrib.]", "Diffusion du livre")]
     [True, True, False]
     """
-    functions = (words.plain(found[1] or found[2]) for found in _FUNCTION.finditer(name))
-    return any(map(words.pattern("distributor").fullmatch, functions))
+    for at_start, at_end in _FUNCTION.findall(name):
+        if words.pattern("distributor").fullmatch(words.plain(at_start or at_end)):
+            return True
+    return False
 
 
 def _is_remark(added: str) -> bool:

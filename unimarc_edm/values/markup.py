@@ -19,9 +19,8 @@ _NOT_SHOWN = re.compile(r"<!--[^<]*?-->|<style\b[^<>]*>[^<]*</style>", re.I)  # 
 _INDEX = re.compile(r"<(su[bp])>([0-9+-]+)</\1>", re.I)  # m<sup>2</sup>
 _INLINE_TAG = re.compile(rf"</?(?:{_INLINE}){_ATTRIBUTES}>", re.I)  # <span class="x">
 _BLOCK_TAG = re.compile(rf"</?(?:{_BLOCK}){_ATTRIBUTES} ?/?>", re.I)  # <br />
-_ENTITY = re.compile(
-    r"&(?:amp;)*(#[0-9]{1,7};|#[xX][0-9a-fA-F]{1,6};|[A-Za-z0-9]{2,8};)"
-)  # &eacute;
+# &eacute;, &#233;, &#xE9; or &amp;eacute;
+_ENTITY = re.compile(r"&(?:amp;)*(#[0-9]{1,7};|#[xX][0-9a-fA-F]{1,6};|[A-Za-z0-9]{2,8};)")
 _INDEX_DIGITS = {
     "sup": str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"),
     "sub": str.maketrans("0123456789+-", "₀₁₂₃₄₅₆₇₈₉₊₋"),

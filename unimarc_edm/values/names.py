@@ -27,7 +27,8 @@ def person(subfields: list[Subfield]) -> str:
     """`Surname, Forename, dates`; a family too. Empty without $a."""
     parts: dict[str, list[str]] = {}
     for code, value in subfields:
-        if code in "abcdfg" and (part := life_dates(value) if code == "f" else _name_part(value)):
+        read = life_dates if code == "f" else _name_part
+        if code in "abcdfg" and (part := read(value)):
             parts.setdefault(code, []).append(part)
     if "a" not in parts:
         return ""
@@ -126,23 +127,29 @@ def _unwrapped(text: str) -> str:
 
 
 def title(subfields: list[Subfield], tag: str = "") -> str:
-    """`Title : other. Part ; number`, with what else the title in a field of this tag has."""
+    """`Title : other. Part ; number`. By its `tag`, a key title or a uniform title has more."""
     text = ""
     if tag == "225":
         subfields = title_proper(subfields, False)
     for (code, value), _ in groupby(subfields):  # A subfield that is typed twice counts once.
-        if code in _TITLE_SEPARATORS and (text or code == "a") and (part := clean(value)):
-            if code == "v" and (not part.strip(".…") or text.partition(": ")[0] == part):
-                continue
-            if part.startswith(". "):  # The record has its own punctuation.
-                text = joined(text, ". ", part[2:])
-            else:
-                text = joined(text, _TITLE_SEPARATORS[code], part)
-        elif code == "b" and tag in ("530", "531") and text and (part := _unwrapped(value)):
-            text = f"{text} ({part})"
-        elif code in _UNIFORM_TITLE_PARTS and tag == "500" and text and (part := clean(value)):
-            text = joined(text, " " if part[0] == "(" else ", ", part)
+        if text or code == "a":
+            text = _with_title_part(text, code, value, tag)
     return "" if tag == "225" and text.startswith("...;") else text  # The set names the series.
+
+
+def _with_title_part(text: str, code: str, value: str, tag: str) -> str:
+    """The title so far, followed by this subfield if that belongs to a title."""
+    if code in _TITLE_SEPARATORS and (part := clean(value)):
+        if code == "v" and (not part.strip(".…") or text.partition(": ")[0] == part):
+            return text  # The number is unknown, or the title starts with it.
+        if part.startswith(". "):  # The record has its own punctuation.
+            return joined(text, ". ", part[2:])
+        return joined(text, _TITLE_SEPARATORS[code], part)
+    if tag in ("530", "531") and code == "b" and (part := _unwrapped(value)):
+        return f"{text} ({part})"
+    if tag == "500" and code in _UNIFORM_TITLE_PARTS and (part := clean(value)):
+        return joined(text, " " if part[0] == "(" else ", ", part)
+    return text
 
 
 def title_proper(subfields: list[Subfield], with_other_works: bool) -> list[Subfield]:
@@ -150,7 +157,8 @@ def title_proper(subfields: list[Subfield], with_other_works: bool) -> list[Subf
 
     A subtitle given in one language only follows the last parallel title, and so is kept.
     """
-    if "d" not in (codes := dict(subfields)) and "c" not in codes:
+    codes = {subfield.code for subfield in subfields}
+    if "d" not in codes and "c" not in codes:
         return subfields
     kept: list[Subfield] = []
     given: set[str] = set()
@@ -170,7 +178,7 @@ def title_proper(subfields: list[Subfield], with_other_works: bool) -> list[Subf
 
 def linked_title(field: Field, with_number: bool = True) -> str:
     """The title of the work that a 4XX field links to, in standard subfields or embedded fields."""
-    codes = dict(field.subfields)
+    codes = {subfield.code for subfield in field.subfields}
     if "1" in codes:
         titles = (
             title([part for part in each.subfields if with_number or part.code != "v"], each.tag)

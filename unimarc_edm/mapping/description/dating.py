@@ -14,7 +14,7 @@ from unimarc_edm.common.data import table
 from unimarc_edm.marc.coded import GeneralData
 from unimarc_edm.marc.paths import Path
 from unimarc_edm.values import dates
-from unimarc_edm.values.date_statements import OPEN, EdtfDate, calendar_date, stated
+from unimarc_edm.values.date_statements import OPEN, EdtfDate, calendar_date, date_in
 
 _DATE_TYPES = {code: name for name, code in table("description")["date_types"].items()}
 _SERIAL_TYPES = ("current", "ceased", "status_unknown")
@@ -39,6 +39,7 @@ class Dates(NamedTuple):
     run: str = ""
     period: EdtfDate = _NO_DATE
     is_unpublished: bool = False
+    imprint_says_more: bool = False  # It has a first or last year, or a doubt, that these lack.
 
 
 class _CodedDates(NamedTuple):
@@ -54,28 +55,11 @@ def dates_of(
     coded: GeneralData, by_tag: dict[str, list[Field]], leader: str, is_unpublished: bool
 ) -> Dates:
     """The dates of a record. What `is_unpublished` has a date of creation, and none of issue."""
-    imprint = _texts(_PUBLICATION, by_tag) or _texts(_MANUFACTURE, by_tag)
+    publication = _texts(_PUBLICATION, by_tag)
+    manufacture = () if publication else _texts(_MANUFACTURE, by_tag)
     original = _texts(_ORIGINAL, by_tag)[:1] if len(by_tag.get("455", ())) == 1 else ()
-    return _dates(coded, imprint, original, leader[7:8] in ("s", "i"), is_unpublished)
-
-
-def imprint_adds_date_info(given: Dates, by_tag: dict[str, list[Field]]) -> bool:
-    """Whether the imprint starts or ends in a year, or has a doubt, that these dates lack."""
-    edtf = f"{given.issued} {given.created} {given.run}"
-    return _adds_date_info(edtf, _texts(_PUBLICATION, by_tag))
-
-
-@lru_cache(maxsize=8192)
-def _adds_date_info(edtf: str, texts: tuple[str, ...]) -> bool:
-    imprint = _dates_in(texts)
-    if not imprint:
-        return False
-    has_doubt = any(date.mark for date in imprint) or any(map(_DOUBTED_YEAR.search, texts))
-    if has_doubt and "?" not in edtf and "~" not in edtf:
-        return True
-    years = sorted(_EDTF_YEAR.findall(" ".join(map(str, imprint))), key=dates.earliest)
-    ends = years[:1] if any(date.is_running for date in imprint) else [years[0], years[-1]]
-    return not all(any(_agree(end, year) for year in _EDTF_YEAR.findall(edtf)) for end in ends)
+    is_serial = leader[7:8] in ("s", "i")
+    return _dates(coded, publication, manufacture, original, is_serial, is_unpublished)
 
 
 def _texts(paths: list[Path], by_tag: dict[str, list[Field]]) -> tuple[str, ...]:
@@ -88,23 +72,25 @@ def _texts(paths: list[Path], by_tag: dict[str, list[Field]]) -> tuple[str, ...]
 
 
 def _dates_in(texts: tuple[str, ...]) -> list[EdtfDate]:
-    return [date for date in map(stated, texts) if date.first]
+    return [date for date in map(date_in, texts) if date.first]
 
 
 @lru_cache(maxsize=8192)  # A catalogue has few different dates, and each takes work to read.
 def _dates(
     general: GeneralData,
-    imprint_texts: tuple[str, ...],
-    original_texts: tuple[str, ...],
+    publication: tuple[str, ...],
+    manufacture: tuple[str, ...],
+    original: tuple[str, ...],
     is_serial: bool,
     is_unpublished: bool,
 ) -> Dates:
-    imprint = _dates_in(imprint_texts)
+    """The dates from 100, and from the texts that date publication, manufacture and an original."""
+    imprint = _dates_in(publication or manufacture)
     coded = _CodedDates(
-        _DATE_TYPES.get(general.date_type, ""),
-        _coded_year(general.first_date),
-        _coded_year(general.second_date),
-        general.second_date,
+        type=_DATE_TYPES.get(general.date_type, ""),
+        first=_coded_year(general.first_date),
+        second=_coded_year(general.second_date),
+        second_as_typed=general.second_date,
     )
     if imprint and not is_serial:
         coded = _corrected_by_imprint(coded, imprint)
@@ -113,21 +99,42 @@ def _dates(
     else:
         start = period = _single_date(coded, imprint)
         run = ""
-    if original := _date_of_original(coded, original_texts, start):
-        return Dates(issued=str(start), created=str(original), run=run, period=original)
-    if is_unpublished or coded.type == "collection":
+    if first_made := _date_of_original(coded, original, start):
+        found = Dates(issued=str(start), created=str(first_made), run=run, period=first_made)
+    elif is_unpublished or coded.type == "collection":
         created = run if run.endswith(OPEN) else str(period)
-        return Dates(created=created, period=period, is_unpublished=True)
-    return Dates(issued=str(start), run=run, period=period)
+        found = Dates(created=created, period=period, is_unpublished=True)
+    else:
+        found = Dates(issued=str(start), run=run, period=period)
+    return found._replace(imprint_says_more=_says_more(publication, found))
+
+
+def _says_more(imprint_texts: tuple[str, ...], given: Dates) -> bool:
+    """Whether an imprint starts or ends in a year, or has a doubt, that the given dates lack."""
+    imprint = _dates_in(imprint_texts)
+    if not imprint:
+        return False
+    edtf = f"{given.issued} {given.created} {given.run}"
+    has_doubt = any(date.mark for date in imprint) or any(map(_DOUBTED_YEAR.search, imprint_texts))
+    if has_doubt and "?" not in edtf and "~" not in edtf:
+        return True
+    years = sorted(_EDTF_YEAR.findall(" ".join(map(str, imprint))), key=dates.earliest)
+    ends = years[:1] if any(date.is_running for date in imprint) else [years[0], years[-1]]
+    return not all(any(_agree(end, year) for year in _EDTF_YEAR.findall(edtf)) for end in ends)
 
 
 def _coded_year(code: str) -> str:
+    """A date of 100 in EDTF; empty if it is no year, or gives only the millennium."""
     year = dates.year(code) if len(code) == 4 else ""
     return "" if year.endswith("XXX") else year
 
 
 def _corrected_by_imprint(coded: _CodedDates, imprint: list[EdtfDate]) -> _CodedDates:
-    """A monograph's codes, without what both its imprint and the codes themselves put in doubt."""
+    """A monograph's codes, without what its imprint shows to be a slip.
+
+    That is a serial's type of date, a vague year that the imprint does not cover, or a year that
+    stands in the second place where the type is missing.
+    """
     if coded.type in _SERIAL_TYPES and not any(_agree(coded.first, date.year) for date in imprint):
         coded = coded._replace(type="", first="")
     if any(_covers(date, coded.first) for date in imprint):
@@ -146,7 +153,7 @@ def _date_of_original(
     if coded.type in ("reproduction", "production") and coded.second:
         original = EdtfDate(coded.second)
     else:
-        original = stated(texts[0]) if texts else _NO_DATE
+        original = date_in(texts[0]) if texts else _NO_DATE
     is_earlier = not issued.first or dates.earliest(original.year) < dates.latest(issued.year)
     return original if original.first and is_earlier else None
 
@@ -174,7 +181,8 @@ def _coded_day(year: str, month_and_day: str) -> str:
     month, day = month_and_day[:2], month_and_day[2:]
     if not year.isdigit() or not month.isdecimal():
         return ""
-    return calendar_date(year, int(month), (int(day) or None) if day.isdecimal() else None)
+    has_day = day.isdecimal() and int(day) > 0
+    return calendar_date(year, int(month), int(day) if has_day else None)
 
 
 def _run(
@@ -229,9 +237,11 @@ def _agree(one: str, other: str) -> bool:
 
 
 def _covers(date: EdtfDate, year: str) -> bool:
+    """Whether a date may be this year, or is a range that holds it."""
     is_between = date.last not in ("", OPEN) and date.year <= year <= date.last
     return is_between or _agree(date.year, year)
 
 
 def _is_after(last: str, first: str) -> bool:
+    """Whether `last` can end a range that starts in `first`."""
     return bool(last) and last != first and dates.latest(last) >= dates.earliest(first)

@@ -1,12 +1,18 @@
-"""Tells what an object is (a thesis, a poster) by its coded fields, as `vocab/forms.toml` says."""
+"""Tells what an object is: its resource type by the leader, and its form by the coded fields.
 
-from collections.abc import Callable, Mapping
+A form is narrower than a type, such as a thesis or a poster. `vocab/forms.toml` lists them.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from pymarc import Field, Indicators, Subfield
+from pymarc import Field
 
 from unimarc_edm.common.data import table
+from unimarc_edm.common.findings import Finding, finding
+from unimarc_edm.common.strings import quoted
 from unimarc_edm.edm.graph import Term, Text
 from unimarc_edm.marc.paths import Path
 from unimarc_edm.values import imprint, words
@@ -16,137 +22,115 @@ from unimarc_edm.values.vocabulary import Concept, scheme
 
 _AAT = "http://vocab.getty.edu/aat/"
 _LENGTHS: dict[str, list[int]] = table("forms")["lengths"]
-_LISTS = ("media", "unpublished", "forms")
-_ANYTHING = "*"
-_HashableField = tuple[str, Indicators | None, tuple[Subfield, ...]]
+_Condition = tuple[Path, Callable[[str], object]]  # A path, and the test of a value there.
 
 
 class Form(NamedTuple):
-    """What an object is. `terms` are the labels and AAT links that say so."""
+    """What an object is. `terms` are the labels and the Getty AAT links that say so."""
 
     resource_type: Concept
     terms: tuple[Term, ...]
     is_unpublished: bool = False
 
 
-class _Condition(NamedTuple):
-    """One entry in a row's `when` or `unless`."""
-
-    path: Path
-    test: Callable[[str], object]
-    reads_text: bool  # False if any text will do.
-
-    def is_met(self, by_tag: dict[str, list[Field]]) -> bool:
-        fields = self.path.fields(by_tag)
-        return any(self.test(value) for field in fields for value in self.path.values(field))
-
-
-class _FormRow(NamedTuple):
-    """A row of `vocab/forms.toml`."""
+@dataclass(frozen=True, slots=True)
+class _FormRow:
+    """A row of `vocab/forms.toml`, with its conditions ready to test."""
 
     keys: dict[str, Any]
     when: list[_Condition]
     unless: list[_Condition]
 
-    def is_for(self, leader: str) -> bool:
-        return "leader" not in self.keys or leader.startswith(tuple(self.keys["leader"].split()))
 
-    def applies(self, by_tag: dict[str, list[Field]]) -> bool:
-        if any(condition.is_met(by_tag) for condition in self.unless):
-            return False
-        return not self.when or any(condition.is_met(by_tag) for condition in self.when)
+def form_of(
+    leader: str,
+    by_tag: dict[str, list[Field]],
+    type_in_sheet: Concept | None,
+    findings: list[Finding],
+    *,
+    refine: bool,
+) -> Form:
+    """The form of a record. Its type is the one in the status sheet, or else that of the leader.
+
+    With `refine`, the coded fields add forms, and may correct a type that came from the leader.
+    """
+    types, code = scheme("resource-types"), leader[6:8]
+    kind = type_in_sheet or types.by_leader.get(code) or types.by_leader.get(code[:1])
+    if kind is None:
+        findings.append(finding("unknown-type", quoted(code[:1])))
+        kind = types.default
+        if refine:  # Like l (electronic), an unknown code leaves the kind of material open.
+            code = f"l{code[1:]}"
+            kind = types.by_leader.get(code, kind)
+    if not refine:
+        return _plain_form(kind)
+
+    by_tag = _without_malformed_codes(by_tag)
+    media = [] if type_in_sheet else _matching_rows("media", code, kind, by_tag)
+    if media and "type" in media[0]:
+        kind = next(each for each in types.concepts.values() if each.name == media[0]["type"])
+    forms = _matching_rows("forms", code, kind, by_tag)
+    terms = [] if any("instead" in form for form in forms) else [*_plain_form(kind).terms]
+    terms += [Text(form["label"], "pt") for form in forms]
+    terms += [f"{_AAT}{form['aat']}" for form in forms if "aat" in form]
+    is_unpublished = bool(_matching_rows("unpublished", code, kind, by_tag))
+    return Form(kind, tuple(terms), is_unpublished)
 
 
 @cache
-def plain_form(kind: Concept) -> Form:
-    """The form of a record of which only the resource type is known."""
+def _plain_form(kind: Concept) -> Form:
     return Form(kind, (kind.labels[0], kind.facts["closeMatch"]))
 
 
-def refined_form(
-    kind: Concept, leader: str, by_tag: Mapping[str, list[Field]], is_type_given: bool
-) -> Form:
-    """The form of a record of this resource type. `leader` is its positions 6 and 7.
-
-    The coded fields may change the resource type too, unless the status sheet has given it.
-    """
-    fields: list[_HashableField] = []
-    for tag, reads_text in _tags_read(leader):
-        for field in by_tag.get(tag, ()):
-            if not _is_well_formed(field):
-                continue
-            if reads_text:
-                fields.append((tag, field.indicators, tuple(field.subfields)))
-            else:
-                codes = "".join([code for code, value in field.subfields if value])
-                fields.append((tag, field.indicators, _dummy_subfields(codes)))
-    return _form(kind, leader, tuple(fields), is_type_given)
+def _without_malformed_codes(by_tag: dict[str, list[Field]]) -> dict[str, list[Field]]:
+    """The fields, less those whose coded $a has the wrong length: its codes may be shifted."""
+    fields = by_tag.copy()
+    for tag in by_tag.keys() & _LENGTHS.keys():
+        fields[tag] = [each for each in by_tag[tag] if len(each.get("a") or "") in _LENGTHS[tag]]
+    return fields
 
 
-def _is_well_formed(field: Field) -> bool:
-    """Whether a coded $a has its length. If it has not, each code may be in another's place."""
-    lengths = _LENGTHS.get(field.tag)
-    return lengths is None or len(field.get("a") or "") in lengths
+def _matching_rows(
+    list_name: str, leader_code: str, kind: Concept, by_tag: dict[str, list[Field]]
+) -> list[dict[str, Any]]:
+    """The keys of each row in a list that applies to this record."""
+    return [
+        row.keys
+        for row in _rows_for(list_name, leader_code, kind)
+        if (not row.when or _meets_any(row.when, by_tag)) and not _meets_any(row.unless, by_tag)
+    ]
 
 
-@lru_cache(maxsize=256)
-def _dummy_subfields(codes: str) -> tuple[Subfield, ...]:
-    """Subfields whose text no row reads. Without that text, most records hit `_form`'s cache."""
-    return tuple(Subfield(code, "x") for code in codes)
-
-
-@lru_cache(maxsize=2048)
-def _form(
-    kind: Concept, leader: str, fields: tuple[_HashableField, ...], is_type_given: bool
-) -> Form:
-    by_tag: dict[str, list[Field]] = {}
-    for tag, indicators, subfields in fields:
-        by_tag.setdefault(tag, []).append(Field(tag, indicators, list(subfields)))
-
-    def applying(name: str) -> list[dict[str, Any]]:
-        return [row.keys for row in _rows(name, leader) if row.applies(by_tag)]
-
-    if not is_type_given and (media := applying("media")) and "type" in media[0]:
-        concepts = scheme("resource-types").concepts.values()
-        kind = next(each for each in concepts if each.name == media[0]["type"])
-    forms = [form for form in applying("forms") if kind.name in form["of"].split()]
-    terms = [] if any("instead" in form for form in forms) else [*plain_form(kind).terms]
-    terms += (Text(form["label"], "pt") for form in forms)
-    terms += (f"{_AAT}{form['aat']}" for form in forms if "aat" in form)
-    return Form(kind, tuple(terms), bool(applying("unpublished")))
+def _meets_any(conditions: list[_Condition], by_tag: dict[str, list[Field]]) -> bool:
+    for path, test in conditions:
+        if path.tag in by_tag:
+            for field in path.fields(by_tag):
+                if any(map(test, path.values(field))):
+                    return True
+    return False
 
 
 @lru_cache(maxsize=256)
-def _tags_read(leader: str) -> list[tuple[str, bool]]:
-    """The tags that the rows for a leader read, each with whether its text matters."""
-    tags: dict[str, bool] = {}
-    for name in _LISTS:
-        for row in _rows(name, leader):
-            for path, _, reads_text in (*row.when, *row.unless):
-                tags[path.tag] = tags.get(path.tag, False) or reads_text
-    return list(tags.items())
-
-
-@lru_cache(maxsize=256)
-def _rows(name: str, leader: str) -> list[_FormRow]:
-    """The rows of one list that are for this leader."""
-    rows = (
-        _FormRow(keys, _conditions(keys.get("when", {})), _conditions(keys.get("unless", {})))
-        for keys in table("forms")[name]
-    )
-    return [row for row in rows if row.is_for(leader)]
+def _rows_for(list_name: str, leader_code: str, kind: Concept) -> list[_FormRow]:
+    """The rows of a list that are for this resource type and these positions 6-7 of the leader."""
+    rows = []
+    for keys in table("forms")[list_name]:
+        if "leader" in keys and not leader_code.startswith(tuple(keys["leader"].split())):
+            continue
+        if "of" in keys and kind.name not in keys["of"].split():
+            continue
+        when, unless = keys.get("when", {}), keys.get("unless", {})
+        rows.append(_FormRow(keys, _conditions(when), _conditions(unless)))
+    return rows
 
 
 def _conditions(written: dict[str, str]) -> list[_Condition]:
-    return [
-        _Condition(Path.parse(path), _test(codes), reads_text=codes != _ANYTHING)
-        for path, codes in written.items()
-    ]
+    return [(Path.parse(path), _test(codes)) for path, codes in written.items()]
 
 
 def _test(written: str) -> Callable[[str], object]:
     """The test of a value, for each of the signs that the head of `vocab/forms.toml` explains."""
-    if written == _ANYTHING:
+    if written == "*":
         return bool
     if written == "#":
         return lambda text: words.starts_with_numbering(clean(text))
@@ -158,6 +142,8 @@ def _test(written: str) -> Callable[[str], object]:
         return lambda text: words.pattern(written[1:]).fullmatch(words.plain(text))
     if written[0] == "~":
         return lambda text: words.pattern(written[1:]).search(words.plain(text))
-    codes = written.split()
-    width = len(codes[0])
+    codes = frozenset(written.split())
+    width = len(min(codes))
+    if width == 1:
+        return codes.intersection
     return lambda text: any(text[at : at + width] in codes for at in range(0, len(text), width))

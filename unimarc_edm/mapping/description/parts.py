@@ -5,11 +5,12 @@ The BnF starts each field about a part with that part's number in $9. In any cat
 """
 
 import re
+from dataclasses import replace
 
 from pymarc import Field
 
 from unimarc_edm.edm.graph import Text
-from unimarc_edm.mapping.profile.rules import Statement
+from unimarc_edm.mapping.profile.rules import TracedStatement
 from unimarc_edm.values import names, words
 from unimarc_edm.values.text import joined
 
@@ -26,34 +27,35 @@ _FOR_A_FURTHER_WORK = {"dcterms:alternative": "dcterms:hasPart", "dc:creator": "
 
 def part_number(field: Field) -> str:
     """The number of the part that a field describes; empty if it describes the whole."""
-    code, value = field.subfields[0] if field.subfields else ("", "")
-    return value if code == "9" and _PART_NUMBER.fullmatch(value) else ""
+    subfields = field.subfields
+    if subfields and subfields[0].code == "9" and _PART_NUMBER.fullmatch(subfields[0].value):
+        return subfields[0].value
+    return ""
 
 
-def of_the_whole(trace: list[Statement], by_tag: dict[str, list[Field]]) -> list[Statement]:
+def reworded_for_the_whole(
+    trace: list[TracedStatement], by_tag: dict[str, list[Field]]
+) -> list[TracedStatement]:
     """A record's statements, with those about a part reworded to be true of the whole, or left out.
 
     A part's title becomes `dcterms:hasPart`, and a note on it is put behind that title.
     """
     for tag in ("576", "577"):
         if tag in by_tag:
-            trace = _with_further_works_as_parts(trace, by_tag[tag])
-    for _, field, _, _ in trace:
-        if field is not None and field.subfields and field.subfields[0].code == "9":
-            break
-    else:
+            _make_further_works_parts(trace, by_tag[tag])
+    if not any(map(part_number, {each.field for each in trace if each.field is not None})):
         return trace
     titles = {part_number(each): each for tag in _TITLE_TAGS for each in by_tag.get(tag, ())}
     return list(filter(None, (_reworded(statement, titles) for statement in trace)))
 
 
-def _with_further_works_as_parts(trace: list[Statement], headings: list[Field]) -> list[Statement]:
+def _make_further_works_parts(trace: list[TracedStatement], headings: list[Field]) -> None:
+    """Give the title and the author of each work after the first as those of a part."""
     works = [field for field in headings if field.indicator1 == "1"]
-    further = [field for field in works[1:] if _work_key(field) != _work_key(works[0])]
-    return [
-        (rule, field, _FOR_A_FURTHER_WORK.get(name, name) if field in further else name, term)
-        for rule, field, name, term in trace
-    ]
+    further = {field for field in works[1:] if _work_key(field) != _work_key(works[0])}
+    for statement in trace:
+        if statement.field in further:
+            statement.name = _FOR_A_FURTHER_WORK.get(statement.name, statement.name)
 
 
 def _work_key(heading: Field) -> str:
@@ -61,9 +63,9 @@ def _work_key(heading: Field) -> str:
     return (heading.get("6") or "")[:3] or words.plain(" ".join(heading.get_subfields("a", "t")))
 
 
-def _reworded(statement: Statement, titles: dict[str, Field]) -> Statement | None:
+def _reworded(statement: TracedStatement, titles: dict[str, Field]) -> TracedStatement | None:
     """A statement as it holds for the whole, or None. `titles` has each part's title by number."""
-    rule, field, name, term = statement
+    field, name, term = statement.field, statement.name, statement.term
     if field is None or field.tag >= "700" or name in _TRUE_OF_THE_WHOLE:
         return statement
     if not (number := part_number(field)):
@@ -71,8 +73,8 @@ def _reworded(statement: Statement, titles: dict[str, Field]) -> Statement | Non
     if (source := titles.get(number)) is None or not isinstance(term, Text):
         return None
     if source is field:
-        return rule, field, "dcterms:hasPart", term
+        return replace(statement, name="dcterms:hasPart")
     title = names.linked_title(source) if source.tag < "500" else names.title(source.subfields)
     if not title or name not in _NOTES:
         return None
-    return rule, field, name, Text(joined(title, ". ", term.value), term.lang)
+    return replace(statement, term=Text(joined(title, ". ", term.value), term.lang))

@@ -7,6 +7,7 @@ from pymarc import Field
 
 from unimarc_edm.edm.graph import Properties, Term, Text, text_of
 from unimarc_edm.mapping.description.responsibility import without_heading
+from unimarc_edm.mapping.profile.rules import TracedStatement
 from unimarc_edm.values import words
 
 _ENDS = " .,;:[]"
@@ -19,42 +20,56 @@ _OTHER_TITLES = ("dcterms:alternative", "dcterms:isVersionOf")
 _LONGEST_RUN = len("[1990] - [1999].")
 
 
-def remove_repeats(cho: Properties, by_tag: dict[str, list[Field]]) -> set[tuple[str, Term]]:
-    """Take the repeated values out of an object's properties, and return each with its property."""
-    repeats: set[tuple[str, Term]] = set()
-    for name, values in cho.items():
-        if len(values) > 1:
-            repeats.update((name, value) for value in _repeating_values(name, values))
-    for name, other in _COVERED_BY:
-        if name in cho and other in cho:
-            repeats.update((name, value) for value in _covered_values(name, cho[name], cho[other]))
-    if "dc:description" in cho:
-        repeats.update(("dc:description", note) for note in _repeating_notes(cho, by_tag))
-    if "073" in by_tag and "dc:identifier" in cho:
-        repeats.update(("dc:identifier", ean) for ean in _repeating_eans(cho["dc:identifier"]))
+def remove_repeats(
+    cho: Properties, trace: list[TracedStatement], by_tag: dict[str, list[Field]]
+) -> list[TracedStatement]:
+    """Take the repeated values out of an object's properties, and return the trace without them."""
+    repeats = _repeats(cho, by_tag)
+    if not repeats:
+        return trace
     for name in {name for name, _ in repeats}:
         cho[name] = [value for value in cho[name] if (name, value) not in repeats]
         if not cho[name]:
             del cho[name]
+    return [
+        each for each in trace if each.rule.on != "object" or (each.name, each.term) not in repeats
+    ]
+
+
+def _repeats(cho: Properties, by_tag: dict[str, list[Field]]) -> set[tuple[str, Term]]:
+    """Each value that says nothing new, with its property."""
+    repeats: set[tuple[str, Term]] = set()
+    for name, values in cho.items():
+        if len(values) > 1:
+            for value in _repeating_values(name, values):
+                repeats.add((name, value))
+    for name, other in _COVERED_BY:
+        if name in cho and other in cho:
+            for value in _covered_values(name, cho[name], cho[other]):
+                repeats.add((name, value))
+    if "dc:description" in cho:
+        repeats.update(("dc:description", note) for note in _repeating_notes(cho, by_tag))
+    if "073" in by_tag and "dc:identifier" in cho:
+        repeats.update(("dc:identifier", ean) for ean in _repeating_eans(cho["dc:identifier"]))
     return repeats
 
 
-def _key(text: str) -> str:
+def _trimmed(text: str) -> str:
     return text.casefold().strip(_ENDS)
 
 
 def _identifier_key(text: str) -> str:
-    """Hyphens and spaces make no other standard number. In any other identifier they may."""
+    """An identifier to compare by. Only in a standard number do hyphens and spaces not count."""
     if text.startswith(("ISBN-", "ISSN-", "ISMN-")):
         text = text.replace("-", "").replace(" ", "")
-    return _key(text)
+    return _trimmed(text)
 
 
 @lru_cache(maxsize=4096)
 def _wording(text: str) -> str:
     """A text less its case and punctuation. C, C# and C++ stay apart, and so do 1.2 and 12."""
     if len(text) > _LONGEST_HEADING:
-        return _key(text)
+        return _trimmed(text)
     return " ".join(_PUNCTUATION.sub(" ", text.casefold()).split())
 
 
@@ -80,7 +95,7 @@ def _repeating_values(name: str, values: list[Term]) -> list[Term]:
             repeats.append(value)
     if name == "dcterms:isPartOf" and len(kept) > 1:
         for whole, series in kept.items():
-            shorter = set(map(_wording, _shorter_forms(_key(series.value)))) - {whole}
+            shorter = set(map(_wording, _shorter_forms(_trimmed(series.value)))) - {whole}
             repeats += (kept[each] for each in shorter & kept.keys())
     return repeats
 
@@ -88,9 +103,9 @@ def _repeating_values(name: str, values: list[Term]) -> list[Term]:
 def _shorter_forms(series: str) -> tuple[str, ...]:
     """A series without its number, subtitle or qualifier. The longer form says all of these."""
     title, between, number = series.partition(" ; ")
-    bare = _key(title.partition(" : ")[0])
+    bare = _trimmed(title.partition(" : ")[0])
     plain = bare.rpartition(" (")[0] if bare.endswith(")") else bare
-    return _key(title), bare, bare + between + number, plain, plain + between + number
+    return _trimmed(title), bare, bare + between + number, plain, plain + between + number
 
 
 def _repeating_notes(cho: Properties, by_tag: dict[str, list[Field]]) -> list[Term]:
@@ -98,20 +113,16 @@ def _repeating_notes(cho: Properties, by_tag: dict[str, list[Field]]) -> list[Te
     run = text_of(cho["dc:date"][0]).replace("/", "-").rstrip(".") if "dc:date" in cho else ""
     found = []
     for note in cho["dc:description"]:
-        label, _, rest = (text := text_of(note)).partition(": ")
-        if rest and _announces_title(label[:60]):
+        text = text_of(note)
+        label, _, rest = text.partition(": ")
+        if rest and words.pattern("other_title").fullmatch(words.plain(label[:60])):
             title, _, makers = rest.partition(" / ")
             said = [words.plain(text_of(t)) for name in _OTHER_TITLES for t in cho.get(name, ())]
             if words.plain(title) in said and not (makers and without_heading([makers], by_tag)):
                 found.append(note)
-        elif run and len(text) <= _LONGEST_RUN and _key(text).replace(" ", "") == run:
+        elif run and len(text) <= _LONGEST_RUN and _trimmed(text).replace(" ", "") == run:
             found.append(note)
     return found
-
-
-@lru_cache(maxsize=1024)
-def _announces_title(label: str) -> bool:
-    return words.pattern("other_title").fullmatch(words.plain(label)) is not None
 
 
 def _repeating_eans(identifiers: list[Term]) -> list[Term]:
@@ -131,7 +142,7 @@ def _ean_digits(identifier: str) -> str:
 
 
 def _covered_values(name: str, values: list[Term], others: list[Term]) -> list[Term]:
-    """The values that a weightier property has too: the title, or the creator."""
+    """The values that a more important property has too: the title, or the creator."""
     said: set[str] = set()
     for other in others:
         if isinstance(other, str):

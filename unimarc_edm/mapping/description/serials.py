@@ -1,11 +1,12 @@
 """Says each series once, and tells a serial from an earlier or later one of the same title."""
 
 import re
+from dataclasses import replace
 
 from pymarc import Field
 
 from unimarc_edm.edm.graph import Text, text_of
-from unimarc_edm.mapping.profile.rules import Statement
+from unimarc_edm.mapping.profile.rules import TracedStatement
 from unimarc_edm.marc.paths import embedded_fields
 from unimarc_edm.values import names, words
 from unimarc_edm.values.text import clean
@@ -15,17 +16,18 @@ _EARLIER_OR_LATER = ("dcterms:replaces", "dcterms:isReplacedBy")
 _HAS_HEADING = ("0", "2")  # The first indicator of a 225 whose series has an established form.
 
 
-def distinct(trace: list[Statement], by_tag: dict[str, list[Field]]) -> list[Statement]:
+def without_repeated_titles(
+    trace: list[TracedStatement], by_tag: dict[str, list[Field]]
+) -> list[TracedStatement]:
     """The statements, with each series said once and no serial that seems to replace itself."""
     if "225" in by_tag and "410" in by_tag:
         trace = _each_series_once(trace, by_tag)
-    kept: list[Statement] = []
-    for statement in trace:
-        rule, field, name, term = statement
-        if name not in _EARLIER_OR_LATER or field is None or isinstance(term, str):
-            kept.append(statement)
-        elif title := _qualified_title(term.value, field, by_tag):
-            kept.append((rule, field, name, Text(title, term.lang)))
+    kept = []
+    for each in trace:
+        if each.name not in _EARLIER_OR_LATER or each.field is None or isinstance(each.term, str):
+            kept.append(each)
+        elif title := _qualified_title(each.term.value, each.field, by_tag):
+            kept.append(replace(each, term=Text(title, each.term.lang)))
     return kept
 
 
@@ -46,37 +48,35 @@ def _qualified_title(title: str, link: Field, by_tag: dict[str, list[Field]]) ->
     return f"{title} ({years})" if years else ""
 
 
-def _each_series_once(trace: list[Statement], by_tag: dict[str, list[Field]]) -> list[Statement]:
+def _each_series_once(
+    trace: list[TracedStatement], by_tag: dict[str, list[Field]]
+) -> list[TracedStatement]:
     """The statements, with only the fuller one where a 225 and a 410 name the same series."""
     titles: dict[Field, str] = {}
-    for _, field, name, term in trace:
-        if name == "dcterms:isPartOf" and field is not None:
-            titles.setdefault(field, text_of(term))
+    for each in trace:
+        if each.name == "dcterms:isPartOf" and each.field is not None:
+            titles.setdefault(each.field, text_of(each.term))
     repeats = set()
     for series, link in _pairs(by_tag["225"], by_tag["410"]):
         if series in titles and link in titles:
             lesser = series if _says_more(titles[link], titles[series]) else link
             repeats.add((lesser, titles[lesser]))
-    return [
-        (rule, field, name, term)
-        for rule, field, name, term in trace
-        if (field, text_of(term)) not in repeats
-    ]
+    return [each for each in trace if (each.field, text_of(each.term)) not in repeats]
 
 
 def _pairs(statements: list[Field], links: list[Field]) -> list[tuple[Field, Field]]:
     """Each 225 with its 410: in their order if every 225 says that it has one, else by ISSN."""
-    if len(statements) == len(links) and all(s.indicator1 in _HAS_HEADING for s in statements):
+    all_have_one = all(statement.indicator1 in _HAS_HEADING for statement in statements)
+    if all_have_one and len(statements) == len(links):
         pairs = list(zip(statements, links, strict=True))
-        if all(len({_issn(one), _issn(other)} - {""}) < 2 for one, other in pairs):
+        if not any(_issn(one) and _issn(other) not in ("", _issn(one)) for one, other in pairs):
             return pairs
-    return [
-        (one, other) for one in statements for other in links if _issn(one) == _issn(other) != ""
-    ]
+    with_issn = [statement for statement in statements if _issn(statement)]
+    return [(one, other) for one in with_issn for other in links if _issn(one) == _issn(other)]
 
 
 def _says_more(heading: str, statement: str) -> bool:
-    """Whether only the heading has the number, or it only adds to the statement's title."""
+    """Whether a 410 says more than its 225: the number, or else a longer form of the title."""
     title, _, number = heading.partition(" ; ")
     stated, _, stated_number = statement.partition(" ; ")
     if bool(number) != bool(stated_number):

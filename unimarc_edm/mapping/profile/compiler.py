@@ -5,7 +5,7 @@ a rule does not use costs nothing for each record.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from pymarc import Field
 
@@ -27,24 +27,31 @@ from unimarc_edm.values.names import title_proper
 from unimarc_edm.values.text import clean
 
 OCCURRENCES = ("first", "others", "original-script", "other-scripts")
-Value = tuple[Term, Field | None]  # With the field that it came from.
-_ValuesOf = Callable[[Context], list[Value]]
+RuleValue = tuple[Term, Field | None]  # With the field that it came from.
+_ValuesOf = Callable[[Context], list[RuleValue]]
 
 
-class CompiledRule(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class CompiledRule:
     """A rule and the function that gives its values.
 
-    It gives nothing unless a record has a tag out of each of its `needs`.
+    If it has `needed_tags`, it gives nothing for a record with none of them, and may be skipped.
     """
 
     rule: Rule
     values: _ValuesOf
-    needs: list[frozenset[str]]
+    needed_tags: frozenset[str]
+
+
+def applicable(rules: list[CompiledRule], context: Context) -> list[CompiledRule]:
+    """The rules that may give a value for this record. Most read fields that it lacks."""
+    tags = frozenset(context.fields)
+    return [each for each in rules if not each.needed_tags or not tags.isdisjoint(each.needed_tags)]
 
 
 def compile_rule(rule: Rule, joining: Iterable[Rule] = ()) -> CompiledRule:
     """Compile a rule. `joining` are the rules whose subfields become part of its value."""
-    needs = [frozenset([path.tag]) for path, _ in rule.when]
+    needed_tags: frozenset[str] = frozenset()
     if rule.read in RECORD_READERS:
         values = _from_record(rule)
     else:
@@ -53,21 +60,24 @@ def compile_rule(rule: Rule, joining: Iterable[Rule] = ()) -> CompiledRule:
         if rule.otherwise:
             values = _either(values, _from_fields(rule, rule.otherwise, reader))
         if rule.default is None:
-            needs.append(frozenset(path.tag for path in (*rule.sources, *rule.otherwise)))
+            needed_tags = frozenset(path.tag for path in (*rule.sources, *rule.otherwise))
     if rule.occurrence:
         values = _by_occurrence(rule, values)
     if rule.within:
         values = _within_set(rule, values)
     if rule.default:
         values = _either(values, _constant(rule, rule.default))
-    return CompiledRule(rule, _guarded(rule, values) if rule.when or rule.unless else values, needs)
+    if rule.when or rule.unless:
+        values = _conditional(rule, values)
+    return CompiledRule(rule, values, needed_tags)
 
 
 def _from_record(rule: Rule) -> _ValuesOf:
+    """Reads the record as a whole. A link is traced to the field that it was found in."""
     read = RECORD_READERS[rule.read].read
 
-    def values(context: Context) -> list[Value]:
-        found: list[Value] = []
+    def values(context: Context) -> list[RuleValue]:
+        found: list[RuleValue] = []
         for term in read(rule, context):
             if term:
                 link = context.links.chosen.get(term) if isinstance(term, str) else None
@@ -85,19 +95,21 @@ def _from_fields(rule: Rule, paths: tuple[Path, ...], read_field: FieldReader | 
     if rule.pattern:
         read_field = _rewriter(rule, read_field)
 
-    def values(context: Context) -> list[Value]:
-        found: list[Value] = []
+    def values(context: Context) -> list[RuleValue]:
+        found: list[RuleValue] = []
         by_tag = context.fields
         for path in paths:
-            if path.tag not in by_tag or (direction and not _leads(direction, path, context)):
+            if path.tag not in by_tag:
+                continue
+            if direction and not _is_in_direction(direction, path, context):
                 continue
             for field in path.fields(by_tag):
                 own = languages_in(field, path) if uses_own_languages else NO_LANGUAGES
-                texts = (
-                    read_field(field, path, context)
-                    if read_field
-                    else map(read_text, path.values(field))
-                )
+                texts: Iterable[str | None]
+                if read_field:
+                    texts = read_field(field, path, context)
+                else:
+                    texts = map(read_text, path.values(field))
                 for index, text in enumerate(texts):
                     if not text:
                         continue
@@ -110,11 +122,11 @@ def _from_fields(rule: Rule, paths: tuple[Path, ...], read_field: FieldReader | 
     return values
 
 
-def _leads(direction: str, path: Path, context: Context) -> bool:
+def _is_in_direction(direction: str, path: Path, context: Context) -> bool:
     """Whether the links at a path lead up or down as the rule asks. Only 462 and 463 may not."""
-    return path.tag not in hierarchy.EITHER_WAY or direction == hierarchy.direction(
-        path.tag, context.fields, context.leader
-    )
+    if path.tag not in hierarchy.EITHER_WAY:
+        return True
+    return direction == hierarchy.direction(path.tag, context.fields, context.leader)
 
 
 def _rewriter(rule: Rule, read_field: FieldReader | None) -> FieldReader:
@@ -132,35 +144,40 @@ def _rewriter(rule: Rule, read_field: FieldReader | None) -> FieldReader:
 
 
 def _joiner(rule: Rule, joining: Iterable[Rule]) -> FieldReader:
-    """Reads a field's subfields as one value; as none if it has only those of joining rules."""
-    others = {
-        (path.tag, code): part for part in joining for path in part.sources for code in path.codes
-    }
+    """Reads a field's subfields as one value; as none if it has only those of joining rules.
 
-    with_other_works = ("200", "c") in others
+    Each subfield is put behind the `separator` of the rule that reads it.
+    """
+    joining_rules = {
+        (path.tag, code): each for each in joining for path in each.sources for code in path.codes
+    }
+    with_other_works = ("200", "c") in joining_rules
 
     def read(field: Field, path: Path, _: Context) -> list[str]:
         parts: list[str] = []
-        previous, has_own, subfields = "", False, own_subfields(field)
-        if others and field.tag == "200":
+        previous_code, has_own_part = "", False
+        subfields = own_subfields(field)
+        if joining_rules and field.tag == "200":
             subfields = title_proper(subfields, with_other_works)
         for code, value in subfields:
-            owner = rule if code in path.codes else others.get((field.tag, code))
+            owner = rule if code in path.codes else joining_rules.get((field.tag, code))
             if owner is None:
                 continue
             part = clean(owner.rewritten(value) if owner.pattern and owner.join else value)
             if not part:
                 continue
             if parts:
-                separator = owner.after.get(previous, owner.separator or "")
+                separator = owner.after.get(previous_code, owner.separator or "")
                 if part.startswith(". "):  # The record has its own punctuation.
                     separator, part = ". ", part[2:]
                 if separator[:1] == parts[-1][-1:] == ".":
                     separator = separator[1:]
                 part = separator + part
             parts.append(part)
-            previous, has_own = code, has_own or owner is rule
-        return ["".join(parts)] if has_own else []
+            previous_code = code
+            if owner is rule:
+                has_own_part = True
+        return ["".join(parts)] if has_own_part else []
 
     return read
 
@@ -177,7 +194,7 @@ def _by_occurrence(rule: Rule, values: _ValuesOf) -> _ValuesOf:
     is_joined = rule.separator is not None and len(rule.sources) == 1 and not rule.otherwise
     repeated = rule.sources[0].tag if is_joined and not is_main else None
 
-    def selected(context: Context) -> list[Value]:
+    def selected(context: Context) -> list[RuleValue]:
         if repeated and len(context.fields.get(repeated, ())) < 2:
             return []
         found = values(context)
@@ -190,7 +207,7 @@ def _by_occurrence(rule: Rule, values: _ValuesOf) -> _ValuesOf:
     return selected
 
 
-def _script_rank(value: Value) -> tuple[bool, bool]:
+def _script_rank(value: RuleValue) -> tuple[bool, bool]:
     """Lowest for text in its language's own script, and then for text that is not romanised."""
     term, _ = value
     has_bare_tag = isinstance(term, Text) and term.lang is not None and "-" not in term.lang
@@ -198,9 +215,10 @@ def _script_rank(value: Value) -> tuple[bool, bool]:
 
 
 def _within_set(rule: Rule, values: _ValuesOf) -> _ValuesOf:
+    """Puts the title of the set before a first value that only numbers a part of it."""
     tags = {path.tag for path in rule.within}
 
-    def completed(context: Context) -> list[Value]:
+    def completed(context: Context) -> list[RuleValue]:
         found = values(context)
         if found and not tags.isdisjoint(context.fields):
             title, field = found[0]
@@ -216,11 +234,13 @@ def _constant(rule: Rule, text: str) -> _ValuesOf:
     """Gives a rule's `default`, with a language only from a source that needs no field."""
     if rule.read == "link" and text.startswith("http"):
         return lambda _: [(text, None)]
-    kind = next((kind for kind in rule.lang if kind not in ("$z", "$2", "devised")), None)
-    return lambda context: [(Text(text, kind and context.tags.get(kind, kind)), None)]
+    source = next((each for each in rule.lang if each not in ("$z", "$2", "devised")), None)
+    if source is None:
+        return lambda _: [(Text(text), None)]
+    return lambda context: [(Text(text, context.tags.get(source, source)), None)]
 
 
-def _guarded(rule: Rule, values: _ValuesOf) -> _ValuesOf:
+def _conditional(rule: Rule, values: _ValuesOf) -> _ValuesOf:
     return lambda context: values(context) if rule.applies(context.fields) else []
 
 

@@ -6,11 +6,11 @@ from pymarc import Field, Subfield
 
 from unimarc_edm.common.findings import finding
 from unimarc_edm.mapping.context import Context
-from unimarc_edm.mapping.description import dating, hierarchy, responsibility
+from unimarc_edm.mapping.description import hierarchy, responsibility
 from unimarc_edm.marc.paths import Path
 from unimarc_edm.values import dates, imprint, names, notes
 from unimarc_edm.values.coordinates import area_of
-from unimarc_edm.values.date_statements import names_a_period, stated
+from unimarc_edm.values.date_statements import date_in, names_a_period
 from unimarc_edm.values.identifiers import persistent_id
 from unimarc_edm.values.text import clean, visible
 from unimarc_edm.values.urls import address_of
@@ -33,6 +33,7 @@ def _names(
     read: Callable[[list[Subfield]], str],
     context: Context,
 ) -> list[str]:
+    """The name in each group of subfields, less those that only say that it is unknown."""
     found = []
     for subfields in groups:
         if not (name := read(subfields)):
@@ -44,12 +45,12 @@ def _names(
 
 
 def _is_placeholder(name: dict[str, str]) -> bool:
-    """With a forename, even Inconnu is a surname."""
+    """Whether a name only says `unknown`. With a forename, even Inconnu is a surname."""
     return imprint.is_unknown(name["a"]) and imprint.is_unknown(name.get("b", ""))
 
 
 def _title(field: Field, path: Path, _: Context) -> list[str]:
-    """A title has no relator code. A 5XX with one holds a name under the wrong tag."""
+    """The title in a field; none in a 5XX with a relator code, which is a mistagged name."""
     if field.tag[0] == "5" and "4" in field:
         return []
     return [names.title(path.subfields(field), field.tag)]
@@ -60,16 +61,14 @@ def _linked_title(field: Field, _: Path, context: Context) -> list[str]:
 
 
 def _title_of_work(field: Field, path: Path, _: Context) -> list[str]:
-    """A heading that has a $t has the author in $a, whatever its tag."""
+    """The title in a work's heading. One with a $t has the author in $a, whatever its tag."""
     texts = field.get_subfields("t") if "a" in path.codes else []
     return list(map(clean, texts or path.values(field)))
 
 
 def _periods(field: Field, path: Path, _: Context) -> list[str]:
     """The subdivisions that name a year or a century. Catalogues put places and forms there too."""
-    if not (texts := path.values(field)):
-        return []
-    periods = map(clean, texts)
+    periods = map(clean, path.values(field))
     return [names.with_open_end(text) for text in periods if names_a_period(text)]
 
 
@@ -78,7 +77,7 @@ def _persistent_ids(field: Field, path: Path, _: Context) -> list[str]:
 
 
 def _authors_of_work(field: Field, path: Path, _: Context) -> list[str]:
-    """In a name and title heading that has no $t, $a is the title."""
+    """The author in a name and title heading; none if it has no $t, since $a is then the title."""
     return list(map(names.whole_name, path.values(field))) if "t" in field else []
 
 
@@ -91,6 +90,7 @@ def _version_of_work(field: Field, path: Path, context: Context) -> list[str]:
 
 
 def _publishers_in_place(field: Field, path: Path, _: Context) -> list[str]:
+    """The publishers of an imprint that was typed whole in $a, unless $c names one."""
     found = [name for text in path.values(field) for name in imprint.publishers_in_place(text)]
     return [] if found and any(map(imprint.publisher, field.get_subfields("c"))) else found
 
@@ -100,7 +100,7 @@ def _responsibility(field: Field, path: Path, context: Context) -> list[str]:
 
 
 def _places(field: Field, path: Path, context: Context) -> list[str]:
-    has_publisher = field.tag not in ("210", "214") or "c" in dict(field.subfields)
+    has_publisher = field.tag not in ("210", "214") or "c" in field
     language = context.tags["title"]
     return [
         name
@@ -110,6 +110,7 @@ def _places(field: Field, path: Path, context: Context) -> list[str]:
 
 
 def _punctuated(field: Field, path: Path, _: Context) -> list[str]:
+    """A note, with its subfields joined by the punctuation for its tag."""
     if len(field.subfields) < 2 or path.positions:
         return list(map(clean, path.values(field)))
     return notes.punctuated(field.tag, path.subfields(field))
@@ -121,13 +122,14 @@ def _date(field: Field, path: Path, context: Context) -> list[str]:
         return [context.dates.issued]
     if context.dates.is_unpublished and path.tag in ("210", "214"):
         return []
-    return [str(stated(text)) or dates.year(text) for text in path.values(field)]
+    return [str(date_in(text)) or dates.year(text) for text in path.values(field)]
 
 
 def _imprint_with_other_date(field: Field, path: Path, context: Context) -> list[str]:
-    if not dating.imprint_adds_date_info(context.dates, context.fields):
+    """The whole imprint, if it has a year or a doubt that the object's dates lack."""
+    if not context.dates.imprint_says_more:
         return []
-    is_dated = any(stated(text).first for text in field.get_subfields("d"))
+    is_dated = any(date_in(text).first for text in field.get_subfields("d"))
     return _punctuated(field, path, context) if is_dated else []
 
 

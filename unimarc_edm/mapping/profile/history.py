@@ -1,7 +1,7 @@
 """Keeps the meaning of a user's profile when later releases add to the built-in rules.
 
 A profile is read against the rules of the release that it was written for, which
-`vocab/rule-history.toml` lists. What came later gives way to what the profile says.
+`vocab/rule-history.toml` lists. Where a later rule conflicts with it, the profile wins.
 """
 
 from collections.abc import Iterable
@@ -57,23 +57,24 @@ def earliest_release(options: Iterable[str], rules: RuleTables, built_in: list[s
     return 1
 
 
-def make_way(
-    tables: RuleTables, own: RuleTables, release: int, built_in: list[str], taken: set[str]
+def adapt_to_release(
+    tables: RuleTables, own: RuleTables, release: int, built_in: list[str], users_rules: set[str]
 ) -> None:
     """Change the inherited `tables` so that a user's `own` rules mean what they did in `release`.
 
-    `taken` names the rules that a user's file further up has added. They are left as they are.
+    `built_in` names the built-in profiles that the file extends. `users_rules` names the rules
+    that a user's file between those and this one has added; they are left as they are.
     """
     known = rules_in_release(release, built_in)
-    withdrawn: list[Path] = []
+    withdrawn: list[Path] = []  # What the user has kept out of EDM.
     for name, keys in own.items():
-        if name not in tables or name in taken or keys.keys() <= {"note"}:
+        if name not in tables or name in users_rules or keys.keys() <= {"note"}:
             continue
         if name in known:
             withdrawn += _restore(tables[name], keys, known[name], _gained(name, release))
         elif _is_complete(keys):
             _free_name(tables, name, keys)
-    for name in tables.keys() - own.keys() - taken:
+    for name in tables.keys() - own.keys() - users_rules:
         _stop_reading(tables, name, withdrawn, known.get(name, []))
 
 
@@ -83,7 +84,7 @@ def _is_complete(keys: RuleKeys) -> bool:
 
 
 def _free_name(tables: RuleTables, name: str, own: RuleKeys) -> None:
-    """Give the user a name that a later rule took. That rule stays if it does other work."""
+    """Clear a name that a later built-in rule took. That rule is renamed if it does other work."""
     built_in = tables.pop(name)
     fills_the_same = "from" in built_in and built_in.get("edm") == own.get("edm")
     reads_the_same = any(_overlaps(path, paths_in(own)) for path in paths_in(built_in))
@@ -100,9 +101,10 @@ def _gained(name: str, release: int) -> list[str]:
 def _restore(
     built_in: RuleKeys, change: RuleKeys, once_read: list[Path], gained: list[str]
 ) -> list[Path]:
-    """Make a built-in rule what the user's change took it for.
+    """Put a built-in rule back as it was when the user's `change` to it was written.
 
-    It returns the paths that the rule once read and that no later rule may take over.
+    `once_read` are the paths that it read then, and `gained` the keys that it has gained since.
+    It returns those of the paths that no later rule may read in its place.
     """
     if "from" in change or "read" in change:
         for key in gained:
@@ -127,7 +129,11 @@ def _stop_reading(
     keys = tables[name]
     for key in ("from", "otherwise"):
         paths = _parsed(keys.get(key))
-        kept = [p.text for p in paths if _overlaps(p, once_read) or not _overlaps(p, withdrawn)]
+        kept = [
+            path.text
+            for path in paths
+            if _overlaps(path, once_read) or not _overlaps(path, withdrawn)
+        ]
         if len(kept) == len(paths):
             continue
         if kept:

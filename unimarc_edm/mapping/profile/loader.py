@@ -75,7 +75,10 @@ def load_profile(file: pathlib.Path, status_field: str | None) -> Profile:
 
 
 def _merged(file: pathlib.Path, children: tuple[pathlib.Path, ...]) -> _Merged:
-    """The file's rules, roles and options, over those of the profile that it extends."""
+    """The file's rules, roles and options, over those of the profile that it extends.
+
+    `children` are the files that extend this one, by which a circle is found.
+    """
     if file.resolve() in children:
         raise SettingsError(f"{file}: extends: the profile extends itself.")
     content = read_toml(file)
@@ -111,7 +114,7 @@ def _merge_rules(merged: _Merged, file: pathlib.Path, content: dict[str, Any]) -
             inherited = {name: rules[name] for name in rules.keys() - merged.own_rules}
             release = history.earliest_release(content, inherited, built_in)
         if built_in:
-            history.make_way(merged.tables, rules, release, built_in, merged.own_rules)
+            history.adapt_to_release(merged.tables, rules, release, built_in, merged.own_rules)
         merged.own_rules |= rules.keys() - merged.tables.keys()
     for name, keys in rules.items():
         _change(merged.tables, name, keys, f"{file}: rule.{name}")
@@ -146,24 +149,27 @@ def _change(tables: RuleTables, name: str, keys: dict[str, Any], where: str) -> 
 
 
 def _without_false(keys: dict[str, Any]) -> dict[str, Any]:
+    """The keys, less those that a profile has unset by giving them `false`."""
     return {key: value for key, value in keys.items() if value is not False}
 
 
 def _rule(
     name: str, keys: dict[str, Any], checks: dict[str, Callable[[Any], Any]], where: str
 ) -> Rule:
+    """The rule with these keys, each checked. `where` names it in an error."""
     values = {}
     for key, value in keys.items():
         expect.at(where, expect.one_of([*checks, "drop"]), key)
-        values["sources" if key == "from" else key] = expect.at(
-            f"{where}.{key}", checks[key], value
-        )
+        attribute = "sources" if key == "from" else key
+        values[attribute] = expect.at(f"{where}.{key}", checks[key], value)
     if "edm" in values and values["edm"] not in properties_by_class()[CHO]:
         values.setdefault("on", "aggregation")
     return Rule(name, **values)
 
 
 def _checks(status_field: str | None) -> dict[str, Callable[[Any], Any]]:
+    """For each key of a rule, the function that checks its value and returns it ready for use."""
+
     def path(text: Any) -> Path:
         written = expect.text(text)
         if written.startswith(_STATUS_TAG):  # No record has a field ZZZ.
@@ -203,7 +209,7 @@ def _checks(status_field: str | None) -> dict[str, Callable[[Any], Any]]:
 
 
 def _fault(rule: Rule, tables: RuleTables) -> str | None:
-    """What is wrong with keys that are each right alone."""
+    """What is wrong with a rule whose keys are each valid, but do not fit together."""
     keys = tables[rule.name]
     fixed = RECORD_READERS[rule.read].source if rule.read in RECORD_READERS else None
     if fixed and "from" in keys:

@@ -8,7 +8,7 @@ from unimarc_edm.common.strings import fold, quoted
 from unimarc_edm.edm.graph import Term, Text
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.digital_object.privacy import restrictions_of
-from unimarc_edm.mapping.profile.rules import Rule, texts
+from unimarc_edm.mapping.profile.rules import Rule, texts_at
 from unimarc_edm.values import languages, rights
 from unimarc_edm.values.text import clean
 from unimarc_edm.values.vocabulary import scheme
@@ -27,13 +27,13 @@ class RecordReader(NamedTuple):
 def _languages(rule: Rule, context: Context) -> list[Text]:
     """The language codes; else those named in `otherwise`; else a score's `und` or the setting."""
     found: list[Text] = []
-    for text in texts(rule.sources, context.fields):
+    for text in texts_at(rule.sources, context.fields):
         codes = languages.codes(text)
         if not (codes and all(map(languages.is_known, codes))) and text.strip(" |#-"):
             context.findings.append(finding("unknown-language", quoted(text), str(rule.sources[0])))
         found += map(Text, codes)
     if not found and rule.otherwise:
-        names = (text.partition(";")[0] for text in texts(rule.otherwise, context.fields))
+        names = (text.partition(";")[0] for text in texts_at(rule.otherwise, context.fields))
         found = [Text(languages.codes(name)[0]) for name in names if languages.tag(name)]
     facts = context.resource_type.facts
     if not found and "language" in facts:
@@ -45,10 +45,12 @@ def _languages(rule: Rule, context: Context) -> list[Text]:
 
 
 def _data_provider(rule: Rule, context: Context) -> list[Text]:
+    """The setting; else the name that `providers` has for the code in the record, or that code."""
     settings = context.settings
     if settings.data_provider:
         return [Text(settings.data_provider)]
-    if (code := next(filter(None, map(clean, texts(rule.sources, context.fields))), None)) is None:
+    code = next(filter(None, map(clean, texts_at(rule.sources, context.fields))), None)
+    if code is None:
         return []
     name = next((name for key, name in settings.providers.items() if fold(key) == fold(code)), None)
     if name is None:
@@ -57,16 +59,20 @@ def _data_provider(rule: Rule, context: Context) -> list[Text]:
 
 
 def _rights(_: Rule, context: Context) -> list[str | None]:
-    if stated := context.status.rights or ("371" in context.fields and _rights_in_notes(context)):
-        return [stated]
+    """The statement in the status sheet; else the one in 371; else the one for its access."""
+    if context.status.rights:
+        return [context.status.rights]
+    if "371" in context.fields and (in_notes := _rights_in_notes(context)):
+        return [in_notes]
     access = context.status.access
     if access.iri in context.settings.rights_by_access:
         return [context.settings.rights_by_access[access.iri]]
-    context.has_mark_by_access = "/publicdomain/" in access.facts.get("rights", "")
+    context.is_public_domain_by_access = "/publicdomain/" in access.facts.get("rights", "")
     return [access.facts.get("rights")]
 
 
 def _rights_in_notes(context: Context) -> str | None:
+    """The strictest statement that 371 names by its URI, of those that Europeana accepts."""
     notes = (value for field in context.fields["371"] for _, value in field.subfields)
     named = [uri for note in notes for uri in rights.URI_IN_TEXT.findall(note)]
     if accepted := list(filter(None, map(rights.accepted, named))):
@@ -76,6 +82,7 @@ def _rights_in_notes(context: Context) -> str | None:
 
 
 def _page_without_file(_: Rule, context: Context) -> list[str]:
+    """The landing page, if the record has no file. RNOD's table then takes it for the copy."""
     if context.links.files or context.links.page is None:
         return []
     context.findings.append(finding("page-as-copy"))

@@ -4,6 +4,7 @@ import pathlib
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from pymarc import Field
 
@@ -49,10 +50,10 @@ class Rule:
         for path in self.unless:
             if path.tag in by_tag and _is_present(path, by_tag):
                 return False
-        return all(
-            any(fold(clean(text)) == fold(wanted) for text in texts([path], by_tag))
-            for path, wanted in self.when
-        )
+        for path, wanted in self.when:
+            if not any(fold(clean(text)) == fold(wanted) for text in texts_at([path], by_tag)):
+                return False
+        return True
 
     def rewritten(self, text: str) -> str:
         """What its `pattern` and `replace` make of a text; nothing if the pattern is not found."""
@@ -62,24 +63,37 @@ class Rule:
         return found[0] if self.replace == _WHOLE_MATCH else found.expand(self.replace)
 
 
-Statement = tuple[Rule, Field | None, str, Term]  # A property and value, and where they came from.
+@dataclass(slots=True)
+class TracedStatement:
+    """A property (`name`) and its value (`term`), with the rule and the field that gave them."""
+
+    rule: Rule
+    field: Field | None
+    name: str
+    term: Term
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.rule, self.field, self.name, self.term))
 
 
 def _is_present(path: Path, by_tag: dict[str, list[Field]]) -> bool:
     """Whether a record has text at a path. A bare tag also finds a field of embedded fields."""
     if "$" not in path.text and any(map(embedded_fields, path.fields(by_tag))):
         return True
-    return any(map(str.strip, texts([path], by_tag)))
+    return any(map(str.strip, texts_at([path], by_tag)))
 
 
-def texts(paths: Iterable[Path], by_tag: dict[str, list[Field]]) -> Iterator[str]:
-    """Everything at these paths, as it stands."""
+def texts_at(paths: Iterable[Path], by_tag: dict[str, list[Field]]) -> Iterator[str]:
+    """Every text that a record has at these paths, as it was typed."""
     return (text for path in paths for each in path.fields(by_tag) for text in path.values(each))
 
 
 @dataclass(frozen=True)
 class Profile:
-    """A checked profile, with everything that it extends. `files` are the ones it was read from."""
+    """A checked profile, with everything that it extends. `files` are the ones it was read from.
+
+    `roles` has the property for each relator code. `docs/profiles.md` explains the options.
+    """
 
     rules: tuple[Rule, ...]
     roles: dict[str, str]
@@ -90,6 +104,10 @@ class Profile:
     refine_types: bool = False
     say_once: bool = False
     split_typed_codes: bool = False
+
+    def uses(self, reader: str) -> bool:
+        """Whether a rule has this `read`."""
+        return any(rule.read == reader for rule in self.rules)
 
     def sources(self, reader: str) -> list[tuple[Rule, Path]]:
         """The rules with this reader, and where each reads."""
