@@ -149,6 +149,13 @@ def test_a_faulty_result_is_fetched_again_until_mended(
     assert site.paths() == []
 
 
+def test_links_that_gave_a_placeholder_are_fetched_again(site, tmp_path):
+    given = [edm(number, isShownAt=site(f"/{number}", PDF)) for number in range(2)]
+    assert [line["found_file"] for line in check(tmp_path, *given)] == [None, None]
+    site("/0", media.pdf(600))
+    assert [line["found_file"] for line in check(tmp_path, *given)] == [site("/0"), site("/1")]
+
+
 def test_ctrl_c_says_that_the_run_can_go_on(site, tmp_path, monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt

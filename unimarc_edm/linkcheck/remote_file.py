@@ -102,7 +102,8 @@ class RemoteFile:
             part = self._answer.read(min(most, self._end - self._offset) if self._end else most)
             if not part and self._end:
                 raise LinkError("link-no-answer", "Content-Range")
-            self.size = self.size if part else self._offset
+            if not part:
+                self.size = self._offset
             self._offset += len(part)
             self._bytes_left -= len(part)
             data += part

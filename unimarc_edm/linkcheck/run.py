@@ -20,7 +20,7 @@ from unimarc_edm.linkcheck.forecast import lowers_tier
 from unimarc_edm.linkcheck.known import KnownLinks
 from unimarc_edm.linkcheck.link_findings import link_findings
 from unimarc_edm.linkcheck.proxy import Proxy
-from unimarc_edm.linkcheck.record_links import FILE, THUMBNAIL, EdmLink, RecordLinks
+from unimarc_edm.linkcheck.record_links import FILE, PAGE, THUMBNAIL, EdmLink, RecordLinks
 from unimarc_edm.linkcheck.result import (
     DAY,
     DEFAULT_MAX_AGE,
@@ -133,14 +133,13 @@ class Run:
         findings = link_findings(link, result, record.edm_type, self._known)
         if any(found.severity == "warning" for found in findings):
             return True
-        if link.roles == (THUMBNAIL,):
-            return False
-        if result.mime != HTML:
-            return lowers_tier(result, record.edm_type)
-        if record.first(FILE) not in (None, link):  # It needs no file from this page.
-            return False
-        file, _, refusal = discover(self._known, link.target.url, record.edm_type)
-        return lowers_tier(file.result, record.edm_type) if file else refusal is not None
+        if PAGE in link.roles and record.first(FILE) in (None, link):  # It must bring the file.
+            file, _, refusal = discover(self._known, link.target.url, record.edm_type)
+            if refusal:
+                return True
+            result = file.result if file else result
+        is_file = result.mime != HTML and link.roles != (THUMBNAIL,)
+        return is_file and lowers_tier(result, record.edm_type)
 
     def _add(self, target: Target, stored: Stored | None, must_refetch: bool) -> None:
         """Fetch a link unless its stored result is fresh, and go on to the files it declares."""
