@@ -43,6 +43,7 @@ BODIES = [
 HEADS = [
     b"HTTP/1.1 200 OK\r\nContent-Type: text/html; charset=latin-1\r\nSet-Cookie: a=b; Max-Age=9",
     b"HTTP/1.1 200 OK\r\nContent-Disposition: inline; filename*=UTF-8''a.obj\r\nContent-Length: 40",
+    b'HTTP/1.1 200 OK\r\nLink: <a.pdf>; rel="item", </bitstream/1/2/b>; rel=item',
     b"HTTP/1.1 206 Part\r\nContent-Range: bytes 0-19/40\r\nContent-Length: 20",
     b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n10",
     b"HTTP/1.1 200 OK\r\nContent-Encoding: gzip",

@@ -69,6 +69,33 @@ def test_what_a_page_offers(edm_type, page, expected, site, tmp_path):
     assert [link["verdict"] for link in line["links"]] == ["works"]
 
 
+def test_what_is_never_the_work(site, tmp_path):
+    def document(name, route):
+        return "TEXT", ojs(site(f"/{name}", route))
+
+    def picture(name, route):
+        return "IMAGE", omeka_s(site(f"/{name}", route))
+
+    svg = b'<svg xmlns="http://www.w3.org/2000/svg" width="2000" height="2000"/>'
+    cases = [
+        (*picture("right.jpg", COVER), ("right.jpg", "right.jpg")),
+        (*picture("small.jpg", media.jpeg(200, 150)), (None, "small.jpg")),
+        (*picture("drawing", svg), (None, None)),
+        (*picture("film", media.mp4(1280, 960)), (None, None)),
+        (*picture("sent-on", redirect(scan(site, "sem-capa"))), (None, None)),
+        (*document("ate-logo.pdf", media.pdf(600)), ("ate-logo.pdf", None)),
+        (*document("scan", media.jpeg(900, 900)), (None, None)),
+        (*document("locked", media.pdf(trailer=b"/Encrypt 9 0 R")), (None, None)),
+        (*document("moved", redirect(site("/", media.pdf(700)))), (None, None)),
+        ("TEXT", media.page(f'<link rel="alternate" href="{pdf(site, "untyped")}">'), (None, None)),
+    ]
+    records = [
+        edm(number, edm_type, isShownAt=site(f"/item/{number}", page))
+        for number, (edm_type, page, _) in enumerate(cases)
+    ]
+    assert list(map(found, check(tmp_path, *records))) == [expected for *_, expected in cases]
+
+
 def manifest(site, version):
     picture = {"id": site("/a.jpg", COVER), "service": [{"id": site("/iiif")}]}
     content = {
@@ -211,8 +238,9 @@ def test_a_pages_picture_is_the_file_only_if_others_on_its_host_differ(site, new
     other = new_site()
     pages = [site(f"/{n}", omeka_s(scan(site, n))) for n in range(2)]
     pages.append(other("/1", omeka_s(scan(other, "card"))))
+    pages.append(other("/2", omeka_s(pdf(other, "no-picture"))))
     lines = check(tmp_path, *(edm(page, "IMAGE", isShownAt=page) for page in pages))
-    assert [found(line)[0] for line in lines] == ["0.jpg", "1.jpg", None]
+    assert [found(line)[0] for line in lines] == ["0.jpg", "1.jpg", None, None]
     assert "link-declared-alone" in link_codes(lines[2])
 
 
@@ -231,6 +259,11 @@ def test_the_same_bytes_behind_two_records_are_a_placeholder(site, tmp_path):
     lines = offers(tmp_path, site, "TEXT", *pages)
     assert list(map(found, lines)) == [(None, None)] * 4
     assert list(map(link_codes, lines)) == [["link-declared-shared"]] * 4
+
+
+def test_a_viewer_in_place_of_the_file_is_not_called_a_placeholder(site, tmp_path):
+    lines = offers(tmp_path, site, "TEXT", *(ojs(site(f"/{n}.pdf", media.page())) for n in (1, 2)))
+    assert list(map(link_codes, lines)) == [["link-declared-unusable"]] * 2
 
 
 def test_files_that_only_open_alike_are_not_the_same(site, tmp_path):
@@ -287,9 +320,10 @@ def test_a_picture_that_several_pages_declare(picture, pages, is_offered, site, 
 def test_a_page_of_several_records_or_a_home_page_offers_nothing(site, tmp_path):
     shared = site("/set", media.page(citation_pdf_url=site("/a.pdf", media.pdf())))
     home = site("/", media.page(citation_pdf_url=site("/b.pdf", media.pdf())))
-    pages = shared, shared, site("/moved", redirect(home))
+    item = site("/item", ojs(pdf(site, "own")))
+    pages = shared, shared, site("/moved", redirect(home)), site("/handle", redirect(item))
     lines = check(tmp_path, *(edm(n, isShownAt=page) for n, page in enumerate(pages)))
-    assert list(map(found, lines)) == [(None, None)] * 3
+    assert list(map(found, lines)) == [(None, None)] * 3 + [("own.pdf", None)]
 
 
 def test_nothing_is_offered_to_a_record_that_has_it_or_may_be_restricted(site, tmp_path):

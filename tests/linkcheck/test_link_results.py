@@ -91,12 +91,20 @@ def test_nothing_is_added_where_access_is_restricted(note, lines, settings, site
     assert b"/1.pdf" not in item.rdfxml() and b"/1.jpg" not in item.rdfxml()
 
 
+def test_the_file_behind_the_page_of_an_extract_is_not_the_work(site, tmp_path):
+    link = f"856 40 $u{page(site)}"
+    settings = {"profile": "enriched", "access": "Livre"}
+    item = lift(f"{link}$zSumário", link_results=checked(tmp_path, [book(link)]), **settings)
+    assert (values(item, "edm:isShownAt"), shown(item)) == ([site("/1")], [])
+
+
 def test_a_picture_from_a_manifest_comes_with_it(site, tmp_path):
     markup = f'<link rel="alternate" {MANIFEST} href="{manifest(site, 3)}">'
     link = f"856 40 $u{site('/page', media.page(markup))}"
     results = checked(tmp_path, [book(link, leader="nkm")])
     item = lift(link, leader="nkm", profile="enriched", link_results=results)
     assert values(item, "dcterms:isReferencedBy", site("/a.jpg")) == [site("/manifest")]
+    assert values(item, "svcs:has_service", site("/a.jpg")) == []  # It has no info.json.
     assert (item.tier.content, "content-tier-range" in codes(item)) == (2, False)
 
 

@@ -328,7 +328,7 @@ def test_a_page_that_says_not_found(title, heading, is_warned_of, site, tmp_path
 
 def test_a_page_that_many_links_give_alike(site, tmp_path):
     def page(path, text):
-        return site(path, media.page(f"<script>nonce({len(site.routes)})</script>", text))
+        return site(path, media.page(body=f"<script>nonce({len(site.routes)})</script>{text}"))
 
     alike = [page(f"/item/{n}", f"There is nothing at /item/{n}.") for n in range(3)]
     others = [page(f"/work/{n}", f"Volume {n}") for n in range(3)]

@@ -42,6 +42,12 @@ def test_what_was_found_is_judged_again(page, leader, file, tmp_path):
     assert results.read_bytes() == before
 
 
+def test_two_pdfs_on_one_server_may_be_the_same(tmp_path):
+    results = old_results(tmp_path, DUMP.replace("first.example/notice", "fourth.example/notice"))
+    item = lift("856 40 $uhttp://fourth.example/notice1", profile="enriched", link_results=results)
+    assert (values(item, "edm:isShownBy"), "link-declared-unchecked" in codes(item)) == ([], True)
+
+
 def test_a_thumbnail_stays_and_the_file_waits_for_a_new_check(tmp_path):
     link = "856 40 $uhttp://first.example/postcard"  # It was busy at the last check.
     item = lift(link, leader="nkm", profile="enriched", link_results=old_results(tmp_path))
