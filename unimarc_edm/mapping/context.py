@@ -33,7 +33,7 @@ class Context:
     status: RnodStatus
     form: Form
     links: ChosenLinks
-    tags: dict[str, str | None]  # The xml:lang for each name that a rule's `lang` may give.
+    language_tags: dict[str, str | None]  # By the names that a rule's `lang` may give.
     findings: list[Finding]
     is_public_domain_by_access: bool = False  # Nothing but its access gave it that statement.
     _dates: Dates | None = None

@@ -25,16 +25,11 @@ from unimarc_edm.edm.graph import (
     expand,
     text_of,
 )
+from unimarc_edm.edm.records import reached
 from unimarc_edm.edm.schema import properties_by_class
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.profile.rules import Rule, TracedStatement
-from unimarc_edm.sources.statements import (
-    NOT_AN_OBJECT,
-    TAG,
-    Statement,
-    fingerprint,
-    statements_in,
-)
+from unimarc_edm.sources.statements import NOT_AN_OBJECT, TAG, Statement, fingerprint, statements_in
 from unimarc_edm.values import rights
 from unimarc_edm.values.identifiers import followed_uri
 from unimarc_edm.values.markup import without_entities, without_tags
@@ -114,13 +109,9 @@ def _replaced_by(
 def _drop_unlinked(nodes: Nodes, roots: list[Term]) -> None:
     """Remove the entities that only a replaced statement linked to."""
     entities = set(_ENTITY_OF.values())
-    waiting = [*roots, *(node for node in nodes if nodes[node][TYPE][0] not in entities)]
-    linked: set[Term] = set()
-    while waiting:
-        if (node := waiting.pop()) in nodes and node not in linked:
-            linked.add(node)
-            waiting += (value for values in nodes[node].values() for value in values)
-    for node in nodes.keys() - linked:
+    others = [node for node in nodes if nodes[node][TYPE][0] not in entities]
+    linked = reached(nodes, *others, *(root for root in roots if root in nodes))
+    for node in nodes.keys() - linked.keys():
         del nodes[node]
 
 
@@ -189,5 +180,6 @@ class _StatementWriter:
         if statement.uri or not any(map(str.isalpha, statement.text)):
             return None
         if statement.name == "dc:title" and has_one_title and not statement.file:
-            return self._context.tags.get("title")
-        return self._context.tags.get("cataloguing") if statement.name in _EDM["prose"] else None
+            return self._context.language_tags["title"]
+        is_prose = statement.name in _EDM["prose"]
+        return self._context.language_tags["cataloguing"] if is_prose else None

@@ -21,14 +21,12 @@ from unimarc_edm.mapping.authority import Authority, describe
 from unimarc_edm.mapping.context import Context, fields_by_tag, language_tags_of
 from unimarc_edm.mapping.description import forms, parts, repeats, roles, serials
 from unimarc_edm.mapping.description.typed_codes import split_typed_codes
-from unimarc_edm.mapping.digital_object import absence
 from unimarc_edm.mapping.digital_object.candidates import LinkSources
 from unimarc_edm.mapping.digital_object.choice import choose_links
 from unimarc_edm.mapping.digital_object.privacy import screen_fields
 from unimarc_edm.mapping.digital_object.web_resources import add_web_resources
 from unimarc_edm.mapping.entities import Entities
 from unimarc_edm.mapping.profile.compiler import CompiledRule, RuleValue, applicable, compile_rule
-from unimarc_edm.mapping.profile.readers import RECORD_READERS
 from unimarc_edm.mapping.profile.rules import Profile, Rule, TracedStatement
 from unimarc_edm.mapping.record_ids import aggregation_id, object_id
 from unimarc_edm.marc.paths import Embedded
@@ -133,22 +131,6 @@ class Mapper:
             texts[compiled.rule.name] = BETWEEN_VALUES.join(values)
         return list(texts.values())
 
-    def why_no_object(self, context: Context) -> Finding:
-        """The reason to withhold a record that was given neither a file nor a landing page."""
-        own_tags = (self._settings.status_field, dublin_core.TAG)
-        return absence.why_no_object(context.fields, context.findings, own_tags)
-
-    def field_of(self, name: str | None) -> str | None:
-        """The UNIMARC field that an EDM property comes from, such as 200$a for dc:title."""
-        rule = next((rule for rule in self.profile.rules if name and rule.edm == name), None)
-        if rule is None:
-            return None
-        if rule.sources:
-            return str(rule.sources[0])
-        source = RECORD_READERS[rule.read].source if rule.read in RECORD_READERS else None
-        is_path = source and " " not in source  # Some readers name the sheet or a setting.
-        return source if is_path else None
-
     def _context(self, record: Record, record_id: str) -> Context:
         """Settle what the rules need to know of a record: its status, form and links."""
         findings: list[Finding] = []
@@ -188,7 +170,7 @@ class Mapper:
             status=status,
             form=form,
             links=links,
-            tags=language_tags_of(leader, fields, coded, self._settings),
+            language_tags=language_tags_of(leader, fields, coded, self._settings),
             findings=findings,
         )
         if self._add_declared_files:

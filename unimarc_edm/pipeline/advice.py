@@ -41,7 +41,9 @@ class Adviser:
         if not findings:
             return findings
         of_no_help = self.in_use
-        if mapped.context.tags["cataloguing"]:  # The record states its own, which would win.
+        if mapped.context.language_tags[
+            "cataloguing"
+        ]:  # The record's own would win.
             of_no_help |= {"cataloguing_language"}
         findings = [
             self._with_own_rule(found)
@@ -88,7 +90,7 @@ class Adviser:
             return "lift-by-facts"
         if tier == tier.contextual:
             return "lift-by-entities"
-        has_language = mapped.context.tags["cataloguing"]
+        has_language = mapped.context.language_tags["cataloguing"]
         if not has_language and _tier_with_cataloguing_language(mapped) > tier:
             return "lift-by-cataloguing-language"
         return "lift-by-language-tags"
@@ -98,9 +100,9 @@ def _tier_with_cataloguing_language(mapped: MappedRecord) -> Tier:
     """The tier that the record would have if its notes and subjects had a language tag."""
     cho = mapped.nodes[mapped.cho]
     tagged = {
-        name: [_ANY_TAGGED_TEXT, *cho[name]]
-        for rule, _, name, _ in mapped.trace
-        if "cataloguing" in rule.lang and name in cho
+        each.name: [_ANY_TAGGED_TEXT, *cho[each.name]]
+        for each in mapped.trace
+        if "cataloguing" in each.rule.lang and each.name in cho
     }
     return tier_of(mapped.nodes, cho | tagged, mapped.nodes[mapped.aggregation])[0]
 

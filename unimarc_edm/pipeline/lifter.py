@@ -1,7 +1,7 @@
 """Lifts a record: fixes it, maps it, validates it, and decides its status."""
 
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 
 from pymarc import Record
 
@@ -12,7 +12,10 @@ from unimarc_edm.edm.ids import europeana_id
 from unimarc_edm.edm.records import has_object_link
 from unimarc_edm.fixes.apply import fixed
 from unimarc_edm.fixes.ids import with_id_from
+from unimarc_edm.mapping import dublin_core
+from unimarc_edm.mapping.digital_object.absence import why_no_object
 from unimarc_edm.mapping.mapper import MappedRecord, Mapper
+from unimarc_edm.mapping.profile.readers import sources_by_property
 from unimarc_edm.mapping.record_ids import NO_ID
 from unimarc_edm.marc.coded import control, is_authority, is_deleted, is_marc21
 from unimarc_edm.marc.record import findings_of
@@ -44,7 +47,7 @@ class Lifter:
         )
         self.validator = validator_for(loaded.shapes, loaded.settings.engine, not with_warnings)
         self.adviser = Adviser(loaded)
-        self._field_of = lru_cache(maxsize=256)(self.mapper.field_of)
+        self._sources = sources_by_property(loaded.profile)
 
     def lift(self, record: Record, where: str = "") -> tuple[MappedRecord, Outcome]:
         """A record's graph and outcome. Whether an earlier one has its id, the `Ledger` says."""
@@ -97,7 +100,9 @@ class Lifter:
             if mapped.context.fields.keys().isdisjoint(_SIGNS_OF_UNIMARC):
                 findings.append(finding("not-unimarc"))
                 return "rejected"
-            findings.append(self.mapper.why_no_object(mapped.context))
+            context = mapped.context
+            own_tags = (context.settings.status_field, dublin_core.TAG)
+            findings.append(why_no_object(context.fields, context.findings, own_tags))
             return "withheld"
         return None
 
@@ -115,7 +120,7 @@ class Lifter:
         """A shape's finding, with the field that this profile takes its property from."""
         if found.severity == "info" and found.field:
             return found
-        field = self._field_of(found.path)
+        field = self._sources.get(found.path or "")
         return replace(found, field=field) if field else found
 
 

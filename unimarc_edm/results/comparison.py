@@ -38,9 +38,9 @@ def compare(mapped: MappedRecord, is_for_sharing: bool = False) -> list[Compared
     """
     statements: dict[Field | None, list[tuple[str, str]]] = defaultdict(list)
     codes_read: dict[Field, set[str]] = defaultdict(set)
-    for (rule, _, name, term), origin in zip(mapped.trace, _origins(mapped), strict=True):
-        statements[origin].append((name, _shown(term, mapped.nodes)))
-        for path in rule.sources:
+    for traced, origin in zip(mapped.trace, _origins(mapped), strict=True):
+        statements[origin].append((traced.name, _shown(traced.term, mapped.nodes)))
+        for path in traced.rule.sources:
             if origin is not None and path.tag == origin.tag:
                 codes_read[origin] |= path.codes
     context = mapped.context
@@ -67,8 +67,11 @@ def unused_tags(mapped: MappedRecord) -> tuple[str, ...]:
 
 def _origins(mapped: MappedRecord) -> Iterator[Field | None]:
     """The field behind each statement. For one made from the record as a whole, the likeliest."""
-    for rule, field, _, term in mapped.trace:
-        yield field if field is not None else _likeliest_origin(rule, term, mapped.context)
+    for traced in mapped.trace:
+        if traced.field is None:
+            yield _likeliest_origin(traced.rule, traced.term, mapped.context)
+        else:
+            yield traced.field
 
 
 def _likeliest_origin(rule: Rule, term: Term, context: Context) -> Field | None:

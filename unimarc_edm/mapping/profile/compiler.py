@@ -237,7 +237,7 @@ def _constant(rule: Rule, text: str) -> _ValuesOf:
     source = next((each for each in rule.lang if each not in ("$z", "$2", "devised")), None)
     if source is None:
         return lambda _: [(Text(text), None)]
-    return lambda context: [(Text(text, context.tags.get(source, source)), None)]
+    return lambda context: [(Text(text, context.language_tags.get(source, source)), None)]
 
 
 def _conditional(rule: Rule, values: _ValuesOf) -> _ValuesOf:

@@ -101,7 +101,7 @@ def _responsibility(field: Field, path: Path, context: Context) -> list[str]:
 
 def _places(field: Field, path: Path, context: Context) -> list[str]:
     has_publisher = field.tag not in ("210", "214") or "c" in field
-    language = context.tags["title"]
+    language = context.language_tags["title"]
     return [
         name
         for text in path.values(field)

@@ -58,10 +58,11 @@ def language_tag(
                 break
         elif source == "devised":
             # Text in brackets is the cataloguer's, unless it may be from the item in its language.
-            if text[0] == "[" and text.find("]") == len(text) - 1 and context.tags["cataloguing"]:
-                tag = context.tags["agreed"]
+            is_in_brackets = text[0] == "[" and text.find("]") == len(text) - 1
+            if is_in_brackets and context.language_tags["cataloguing"]:
+                tag = context.language_tags["agreed"]
                 break
-        elif tag := context.tags.get(source, source):
+        elif tag := context.language_tags.get(source, source):
             break
     if tag is None or languages.fits(tag, text):
         return tag

@@ -8,7 +8,7 @@ from unimarc_edm.common.strings import fold, quoted
 from unimarc_edm.edm.graph import Term, Text
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.digital_object.privacy import restrictions_of
-from unimarc_edm.mapping.profile.rules import Rule, texts_at
+from unimarc_edm.mapping.profile.rules import Profile, Rule, texts_at
 from unimarc_edm.values import languages, rights
 from unimarc_edm.values.text import clean
 from unimarc_edm.values.vocabulary import scheme
@@ -90,7 +90,7 @@ def _page_without_file(_: Rule, context: Context) -> list[str]:
 
 
 def _access_notes(_: Rule, context: Context) -> list[Text]:
-    return restrictions_of(context.links, context.tags["cataloguing"])
+    return restrictions_of(context.links, context.language_tags["cataloguing"])
 
 
 def _level(context: Context) -> str:
@@ -143,3 +143,22 @@ RECORD_READERS: dict[str, RecordReader] = {
     "provider": _one_text(lambda context: context.settings.provider, "the provider setting"),
     "data-provider": RecordReader(_data_provider),
 }
+
+
+def sources_by_property(profile: Profile) -> dict[str, str]:
+    """Where in UNIMARC each EDM property comes from, by its first rule: 200$a for dc:title.
+
+    The source is empty for a property that comes from the status sheet or from a setting.
+    """
+    sources: dict[str, str] = {}
+    for rule in profile.rules:
+        if rule.edm and rule.edm not in sources:
+            sources[rule.edm] = _source_of(rule)
+    return sources
+
+
+def _source_of(rule: Rule) -> str:
+    if rule.sources:
+        return str(rule.sources[0])
+    source = RECORD_READERS[rule.read].source if rule.read in RECORD_READERS else None
+    return source if source and " " not in source else ""  # A path has no space.

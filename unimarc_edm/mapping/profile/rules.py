@@ -4,7 +4,6 @@ import pathlib
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from pymarc import Field
 
@@ -71,9 +70,6 @@ class TracedStatement:
     field: Field | None
     name: str
     term: Term
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.rule, self.field, self.name, self.term))
 
 
 def _is_present(path: Path, by_tag: dict[str, list[Field]]) -> bool:
