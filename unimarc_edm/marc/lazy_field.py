@@ -4,15 +4,12 @@ A profile reads about a third of a record's fields. Splitting the others too wou
 to the time of a conversion, and leaving them out would need a list of what is read.
 """
 
-import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import repeat
 
 from pymarc import Field, Indicators, Subfield
 
 BLANKS = str.maketrans("#-^\\_\xa0", "      ")  # The signs that catalogues write for a blank.
-_SUBFIELD = re.compile("\x1f([^\x1f])([^\x1f]*)")  # The delimiter, a code and its value.
 _new_tuple: Callable[..., Subfield] = tuple.__new__  # Far quicker than calling Subfield.
 
 
@@ -75,8 +72,12 @@ class LazyField(Field):
 
 
 def subfields_in(text: str) -> list[Subfield]:
-    """The subfields in a field's text."""
-    return list(map(_new_tuple, repeat(Subfield), _SUBFIELD.findall(text)))
+    """The subfields in a field's text: after each delimiter, a code and its value."""
+    subfields = []
+    for part in text.split("\x1f")[1:]:
+        if part:
+            subfields.append(_new_tuple(Subfield, (part[0], part[1:])))
+    return subfields
 
 
 @lru_cache(maxsize=512)

@@ -41,11 +41,13 @@ _MISREAD = re.compile(
     "|(?<=[À-ô])[\x80-\x87\x8a-\x97¡-©¬-³µ¶¸¹¼-¿][a-z]"  # a sign inside a word: pó³noc
     "|[À-ÿ]{3})"  # a word of accents alone: Âîéíà
 )
-_SUSPECT = re.compile(f"[À-ô](?:{_TAIL}|(?<=[a-z][À-Þ])|[À-ÿ]{{3}})")  # A quick test for both.
+# A quick test for both, on UTF-8: one of À to ÿ before more that is not ASCII, or a capital among
+# them after a small letter.
+_SUSPECT = re.compile(rb"\xc3(?:.[\x80-\xff]|(?<=[a-z]\xc3)[\x80-\x9e])")
 _NON_SORT = re.compile("[\x98\x9c]")
 # The bytes of ASCII and of à to ÿ in UTF-8. Text with no others is sound, and quick to tell.
 _PLAIN_BYTES = bytes([*range(0x80), 0xC3, *range(0xA0, 0xC0)])
-_NOT_ASCII = re.compile("[^\x00-\x7f]+")
+_NOT_ASCII = re.compile("[^\x00-\x7f][^\x00-\x7f]*")  # Without +, the search is quicker.
 _CLEAR_GAIN = 30  # Bits by which mended text must be likelier than the text as it stands.
 
 
@@ -56,12 +58,13 @@ def repair_for(whole: str, findings: list[Finding]) -> Callable[[str], str] | No
     >>> mend("CoraÃ§Ã£o"), mend("SÃO JOÃO"), repair_for("«IRMÃ»", [])
     ('Coração', 'SÃO JOÃO', None)
     """
-    if not whole.encode(errors="replace").translate(None, _PLAIN_BYTES):
+    data = whole.encode(errors="replace")
+    if not data.translate(None, _PLAIN_BYTES):
         return None
     if page := _page_taken_for_utf8(whole):
         findings.append(finding("charset-repaired", f"utf-8 → {page}"))
         return lambda text: _undone(text, page) or text
-    if not _SUSPECT.search(whole):
+    if not _SUSPECT.search(data):
         return None
     if _is_certainly_twice_encoded(whole) and (mend := _second_decoder(whole)):
         findings.append(finding("charset-repaired", phrase("UTF-8 that was encoded twice")))

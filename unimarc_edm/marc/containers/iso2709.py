@@ -138,8 +138,7 @@ def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
             tr("it is cut short, or is no record: it has no whole leader and directory")
         )
     leader, entries = _directory(head.decode("latin-1"), len(data))
-    starts = list(map(_start_of, entries))
-    is_in_order = starts == sorted(starts) or len(data) > _LONGEST_RECORD
+    is_in_order = entries == sorted(entries, key=_start_of) or len(data) > _LONGEST_RECORD
     if is_in_order and body.endswith(b"\x1e\x1d") and body.count(_END_OF_FIELD) == len(entries):
         body = body[:-2]
     else:
