@@ -12,7 +12,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, Self
@@ -75,7 +75,7 @@ def members(
     What macOS leaves behind is always left out. `on_read` gets each count of bytes read.
     """
     if not isinstance(source, Path):
-        yield from _Unpacker(name, hidden, on_read).open(source, False)
+        yield from _Unpacker(name, hidden, on_read).open(source, is_one_of_many=False)
         return
     is_folder = source.is_dir()
     for path in _files_below(source, hidden) if is_folder else [source]:
@@ -177,14 +177,14 @@ class _Unpacker:
 
     def open(self, file: IO[bytes], is_one_of_many: bool) -> Iterator[Member]:
         raw = _CountingReader(file, self._count_packed, _size_of(file))
-        return self._unpack(self._name, raw, is_one_of_many, 0)
+        return self._unpack(self._name, raw, is_one_of_many, depth=0)
 
     def _unpack(
         self, name: str, raw: _CountingReader, is_one_of_many: bool, depth: int
     ) -> Iterator[Member]:
         """The plain files in `raw`, which lies `depth` archives deep."""
         file = io.BufferedReader(raw, _BLOCK)
-        try:
+        with _naming_damage(name):
             magic = file.peek(tarfile.BLOCKSIZE)[: tarfile.BLOCKSIZE]
             is_tar = magic.startswith(_TAR, _TAR_AT)
             if not is_tar and not magic.startswith((_GZIP, *_ZIP)):
@@ -203,10 +203,6 @@ class _Unpacker:
                 yield from self._unpack(name, inner, is_one_of_many, depth + 1)
             else:
                 yield from self._unzip(name, file, depth)
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            raise _unreadable(name, error) from error
 
     def _unzip(self, name: str, file: IO[bytes], depth: int) -> Iterator[Member]:
         with ExitStack() as stack:
@@ -215,15 +211,13 @@ class _Unpacker:
                 shutil.copyfileobj(file, copy)
                 file = copy
             archive = stack.enter_context(zipfile.ZipFile(file))
-            self._check_expansion(
-                sum(info.file_size for info in archive.infolist()), file.seek(0, io.SEEK_END)
-            )
+            unpacked = sum(info.file_size for info in archive.infolist())
+            self._check_expansion(unpacked, packed=file.seek(0, io.SEEK_END))
             for info in archive.infolist():
                 if not info.is_dir() and self._is_wanted(info.filename):
                     with archive.open(info) as member:
-                        yield from self._unpack_member(
-                            f"{name}/{info.filename}", member, info.file_size, depth
-                        )
+                        path = f"{name}/{info.filename}"
+                        yield from self._unpack_member(path, member, info.file_size, depth)
 
     def _untar(self, name: str, file: IO[bytes], depth: int) -> Iterator[Member]:
         with tarfile.open(fileobj=file, mode="r|", tarinfo=_StrictTarInfo) as archive:
@@ -237,9 +231,8 @@ class _Unpacker:
 
     def _unpack_member(self, name: str, file: IO[bytes], size: int, depth: int) -> Iterator[Member]:
         self._archive = self._name
-        return self._unpack(
-            name, _CountingReader(file, self._count_unpacked, size), True, depth + 1
-        )
+        raw = _CountingReader(file, self._count_unpacked, size)
+        return self._unpack(name, raw, is_one_of_many=True, depth=depth + 1)
 
     def _count_packed(self, size: int) -> None:
         self._packed += size
@@ -258,14 +251,17 @@ class _Unpacker:
 
 
 def _blocks(name: str, file: IO[bytes]) -> Iterator[bytes]:
-    try:
+    with _naming_damage(name):
         while block := file.read(_BLOCK):
             yield block
+
+
+@contextmanager
+def _naming_damage(name: str) -> Iterator[None]:
+    """Turn whatever a damaged file raises into an `InputError` that names it."""
+    try:
+        yield
     except InputError:
         raise
     except _DAMAGE as error:
-        raise _unreadable(name, error) from error
-
-
-def _unreadable(name: str, error: Exception) -> InputError:
-    return InputError(f"{name} is damaged or cannot be read: {error}.")
+        raise InputError(f"{name} is damaged or cannot be read: {error}.") from error

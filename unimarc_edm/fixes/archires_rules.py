@@ -72,13 +72,8 @@ def _set_type(record: Record, options: _Options) -> None:
     if not originals:
         return
     rules, original = table("archires"), originals[0].strip()
-    known = [
-        *rules["digital"],
-        *rules["theses"],
-        *options["electronic"],
-        *options["types"].values(),
-    ]
-    types = {fold(code): code for code in known}
+    known = [*rules["digital"], *rules["theses"], *options["electronic"]]
+    types = {fold(code): code for code in (*known, *options["types"].values())}
     types |= {fold(name): code for name, code in options["types"].items()}
     kind = types.get(fold(original), original)
     if options["types"] and fold(original) not in types:
@@ -134,10 +129,8 @@ def _set(record: Record, tag: str, code: str, value: str) -> None:
     """Make this the only value of a subfield, in the first field of this tag."""
     field = _first(record, tag)
     if field.get_subfields(code) != [value]:
-        field.subfields = [
-            *(each for each in field.subfields if each.code != code),
-            Subfield(code, value),
-        ]
+        field.subfields = [each for each in field.subfields if each.code != code]
+        field.add_subfield(code, value)
 
 
 def _add(record: Record, tag: str, indicators: str, subfields: list[tuple[str, str]]) -> None:

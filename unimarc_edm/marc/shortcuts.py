@@ -2,30 +2,24 @@
 
 import re
 from collections.abc import Callable
-from functools import wraps
-from typing import TypeVar
+from typing import Any
 
 import pymarc
 from pymarc import Field
 
 from unimarc_edm.marc.coded import general_data, general_text, is_authority, is_marc21
 
-_Answer = TypeVar("_Answer")
 _NON_SORT = re.compile("[\x88\x89\x98\x9c]|<<|>>")  # The marks round an article: <<The >>fig
 _ISBN = re.compile(r"\d[\d -]{7,}[\dxX]")  # 972-20-1234-X
 
 
-def _unless_marc21(
-    answer: Callable[["Shortcuts"], _Answer],
-) -> Callable[["Shortcuts"], _Answer]:
-    """A MARC 21 record that was read here keeps pymarc's own answer."""
-
-    @wraps(answer)
-    def either(record: "Shortcuts") -> _Answer:
-        own: Callable[[Shortcuts], _Answer] = getattr(pymarc.Record, answer.__name__).fget
-        return (own if is_marc21(record) else answer)(record)
-
-    return either
+def _shortcut(answer: Callable[["Shortcuts"], object]) -> Any:
+    """A property that gives this answer, but pymarc's own for a MARC 21 record."""
+    for_marc21 = getattr(pymarc.Record, answer.__name__).fget
+    return property(
+        lambda record: for_marc21(record) if is_marc21(record) else answer(record),
+        doc=answer.__doc__,
+    )
 
 
 class Shortcuts(pymarc.Record):
@@ -33,16 +27,14 @@ class Shortcuts(pymarc.Record):
 
     __slots__ = ()
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def title(self) -> str | None:
         """200 $a, then $e after a colon. An authority record has none."""
         if is_authority(self) or not (title := self._first("200", "a")):
             return None
         return " : ".join(filter(None, [title, self._first("200", "e")]))
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def author(self) -> str | None:
         """The name with primary responsibility, or else the first that shares it."""
         fields = self.get_fields("700", "710", "720") or self.get_fields("701", "711", "721")
@@ -52,82 +44,69 @@ class Shortcuts(pymarc.Record):
         is_body = fields[0].tag in ("710", "711")
         return (". " if is_body else ", ").join(filter(None, parts)) or None
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def isbn(self) -> str | None:
         """010 $a, without hyphens."""
         found = _ISBN.search(self._first("010", "a") or "")
         return re.sub("[ -]", "", found[0]) if found else None
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def issn(self) -> str | None:
         """011 $a."""
         return self._first("011", "a")
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def issnl(self) -> str | None:
         """The linking ISSN, 011 $f."""
         return self._first("011", "f")
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def issn_title(self) -> str | None:
         """The key title, 530 $a, with its qualifier."""
         return " ".join(filter(None, [self._first("530", code) for code in "ab"])) or None
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def uniformtitle(self) -> str | None:
         """500 $a."""
         return None if is_authority(self) else self._first("500", "a")
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def sudoc(self) -> str | None:
         """The number of a United States government publication, 022 $b. It is no id of Sudoc."""
         return self._first("022", "b") if self._first("022", "a") == "US" else None
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def publisher(self) -> str | None:
         """$c of 210, or of a 214 that is about publication."""
         return self._of_publication("c")
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def pubyear(self) -> str | None:
         """$d of 210 or 214 as it was typed, or else the first date of field 100."""
         coded = "" if is_authority(self) else general_data(general_text(self)).first_date
         return self._of_publication("d") or (coded if coded.isdigit() else None)
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def subjects(self) -> list[Field]:
         """The subject headings, 600 to 617. Class numbers are not among them."""
         return self._between("600", "617")
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def series(self) -> list[Field]:
         """225 and 410."""
         return self.get_fields("225", "410")
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def addedentries(self) -> list[Field]:
         """The names in 7XX, but for the one with primary responsibility."""
         return [each for each in self._between("701", "730") if each.tag not in ("710", "720")]
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def notes(self) -> list[Field]:
         """3XX."""
         return self._between("300", "399")
 
-    @property
-    @_unless_marc21
+    @_shortcut
     def physicaldescription(self) -> list[Field]:
         """215."""
         return self.get_fields("215")

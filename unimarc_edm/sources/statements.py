@@ -22,23 +22,31 @@ _CONTINUES = "1"
 _PIECE = re.compile(r".{1,1500}(?<=\S)(?=\S|\Z)|.{1,1500}", re.S)
 
 
-class Statement(NamedTuple):
+class DublinCoreStatement(NamedTuple):
     """An EDM property with its text, its URI or both."""
 
     name: str
     text: str = ""
     language: str = ""
     uri: str = ""
-    twin: str = ""  # The `fingerprint` of the UNIMARC field that has the same value.
+    counterpart: str = ""  # The `fingerprint` of the UNIMARC field that has the same value.
     file: str = ""  # The address of the file that it is about, if it is not about the object.
+
+    @property
+    def twin(self) -> str:
+        """The earlier name of `counterpart`."""
+        return self.counterpart
+
+
+Statement = DublinCoreStatement
 
 
 def fingerprint(field: Field) -> str:
-    """What names a field for as long as nobody changes its subfields."""
+    """A field's tag and a digest of its subfields. It changes if they are edited."""
     return f"{field.tag}-{digest(subfield_text(field.subfields), 10)}"
 
 
-def fields_of(statement: Statement) -> Iterator[Field]:
+def fields_of(statement: DublinCoreStatement) -> Iterator[Field]:
     """The statement's field, and more if its text is long."""
     first, *rest = _PIECE.findall(statement.text) or [""]
     yield _field(" ", zip(_CODES, statement._replace(text=first), strict=True))
@@ -51,13 +59,13 @@ def _field(indicator: str, parts: Iterable[tuple[str, str]]) -> Field:
     return Field(TAG, Indicators(" ", indicator), subfields)
 
 
-def statements_in(fields: Iterable[Field]) -> list[tuple[Statement, Field]]:
+def statements_in(fields: Iterable[Field]) -> list[tuple[DublinCoreStatement, Field]]:
     """Each statement with its field. A library's own use of the tag gives none."""
-    found: list[tuple[Statement, Field, list[str]]] = []
+    found: list[tuple[DublinCoreStatement, Field, list[str]]] = []
     for field in fields:
         if field.get("2") != _FORMAT:
             continue
-        statement = Statement(*(field.get(code) or "" for code in _CODES))
+        statement = DublinCoreStatement(*(field.get(code) or "" for code in _CODES))
         if field.indicator2 != _CONTINUES:
             found.append((statement, field, [statement.text]))
         elif found:

@@ -95,7 +95,7 @@ class Detector(NamedTuple):
 
         It is belied if it spells few words in the record's languages, and another set most.
         """
-        if stated in readings.candidates():
+        if stated in readings.CANDIDATES:
             return False
         if not (languages := readings.hints_in(data).languages):
             return True

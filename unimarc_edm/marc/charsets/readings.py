@@ -19,6 +19,9 @@ from unimarc_edm.marc.charsets import spelling
 from unimarc_edm.marc.charsets.decoding import UNREADABLE, decode
 from unimarc_edm.marc.charsets.spelling import Costs
 
+_FACTS = table("charsets")
+_WEIGHTS: dict[str, int] = _FACTS["weights"]
+CANDIDATES = list(_FACTS["candidates"])  # The sets that are tried.
 UNKNOWN = "unknown"
 CLEAR_MARGIN = 7  # By which a reading must beat every different one.
 REACH = 45  # A set that falls so far behind the best is not weighed further.
@@ -81,25 +84,19 @@ def hints_in(data: bytes) -> Hints:
     """What 100 and 101 say, in any container. They are found by shape, before any decoding."""
     general = _GENERAL_DATA.findall(data)
     codes = Counter(_LANGUAGE.findall(data) + [language for language, *_ in general])
-    facts = table("charsets")
     names = (
-        facts["spelt_like"].get(code.decode(), code.decode()) for code, _ in codes.most_common()
+        _FACTS["spelt_like"].get(code.decode(), code.decode()) for code, _ in codes.most_common()
     )
     known = [name for name in names if name in spelling.languages()]
-    sets = Counter(facts["declared"].get(code.decode()) for _, *pair in general for code in pair)
+    sets = Counter(_FACTS["declared"].get(code.decode()) for _, *pair in general for code in pair)
     declared = next((name for name, _ in sets.most_common() if name), None)
     plain = [] if known else _PLAIN_WORD.findall(data)
     return Hints(
         languages=tuple(dict.fromkeys(known))[:4],
         declared=declared,
         plain_words=tuple(word.decode() for word in plain[:20]),
-        has_untried_script=any(code.decode() in facts["untried_scripts"] for code in codes),
+        has_untried_script=any(code.decode() in _FACTS["untried_scripts"] for code in codes),
     )
-
-
-def candidates() -> list[str]:
-    """The sets that are tried."""
-    return list(table("charsets")["candidates"])
 
 
 def ranking(
@@ -112,20 +109,20 @@ def ranking(
 
     `handicaps` are added to the costs of some sets. One that falls `reach` behind is left out.
     """
-    totals, plain = {}, _plain_costs(hints.plain_words)  # A total for each set and language.
-    for charset in (*candidates(), UNKNOWN):
+    plain = _plain_costs(hints.plain_words)
+    totals = {}  # For each set, its cost so far in each language.
+    for charset in (*CANDIDATES, UNKNOWN):
         start = handicaps.get(charset, 0) if handicaps else 0
         if charset == hints.declared:
-            start -= _weights()["declared"]
+            start -= _WEIGHTS["declared"]
         if charset == UNKNOWN and hints.has_untried_script:
-            start -= _weights()["untried_script"]
+            start -= _WEIGHTS["untried_script"]
         priors = map(add, plain, _prior_costs(charset, hints.languages))
         totals[charset] = [start + cost for cost in priors]
     for word in words:
         for charset, total in totals.items():
-            totals[charset] = list(
-                map(add, total, _costs_in_record(word, charset, hints.languages))
-            )
+            costs = _costs_in_record(word, charset, hints.languages)
+            totals[charset] = list(map(add, total, costs))
         limit = min(map(min, totals.values())) + reach
         totals = {
             name: total for name, total in totals.items() if min(total) <= limit or name == UNKNOWN
@@ -214,7 +211,7 @@ def least_cost(word: bytes, charset: str) -> int:
 def _rival_sets(word: bytes) -> list[str]:
     """A set for each reading of a word that is worth weighing."""
     bare = _without_code(word)
-    by_text = {decode(bare, charset): charset for charset in candidates()}
+    by_text = {decode(bare, charset): charset for charset in CANDIDATES}
     rivals = [charset for text, charset in by_text.items() if not spelling.is_absurd(text)]
     return [UNKNOWN, *rivals]
 
@@ -231,17 +228,17 @@ def _costs(word: bytes, charset: str) -> Costs:
     if charset.startswith("iso8859"):  # It has nothing at 0x9C, which is Windows's œ.
         text = text.replace("\x9c", UNREADABLE)
     if word.startswith(b"\x1fa") and text[:1].islower():
-        return tuple(cost + _weights()["small_first_letter"] for cost in _text_costs(text))
+        return tuple(cost + _WEIGHTS["small_first_letter"] for cost in _text_costs(text))
     return _text_costs(text)
 
 
 def _cost_in_unknown_set(word: bytes) -> int:
-    weights, runs = _weights(), _HIGH_RUN.findall(word)
+    runs = _HIGH_RUN.findall(word)
     high = sum(map(len, runs))
     return (
-        weights["unknown_ascii"] * (len(word) - high + 1)
-        + weights["unknown_byte"] * high
-        + weights["unknown_run"] * len(runs)
+        _WEIGHTS["unknown_ascii"] * (len(word) - high + 1)
+        + _WEIGHTS["unknown_byte"] * high
+        + _WEIGHTS["unknown_run"] * len(runs)
     )
 
 
@@ -251,31 +248,27 @@ _text_costs = lru_cache(maxsize=10_000)(spelling.costs)
 @lru_cache(maxsize=10_000)
 def _costs_in_record(word: bytes, charset: str, stated: tuple[str, ...]) -> Costs:
     """A word's cost by the record's main language. Names and notes may be in another."""
-    costs, weights = _costs(word, charset), _weights()
-    foreign = min(costs) + weights["foreign_word"]
-    for language in stated:
-        foreign = min(
-            foreign,
-            costs[spelling.languages().index(language)] + weights["word_in_stated_language"],
-        )
+    costs = _costs(word, charset)
+    foreign = min(costs) + _WEIGHTS["foreign_word"]
+    for index in map(spelling.languages().index, stated):
+        foreign = min(foreign, costs[index] + _WEIGHTS["word_in_stated_language"])
     return tuple([cost if cost < foreign else foreign for cost in costs])
 
 
 @lru_cache(maxsize=2048)
 def _prior_costs(charset: str, stated: tuple[str, ...]) -> Costs:
     """What a set costs with each main language, before any word is seen."""
-    weights = _weights()
     if charset == UNKNOWN:
-        return (weights["unknown_set"],) * len(spelling.languages())
-    facts, costs = table("charsets"), []
+        return (_WEIGHTS["unknown_set"],) * len(spelling.languages())
+    costs = []
     for language in spelling.languages():
-        cost = facts["candidates"][charset]["cost"]
+        cost = _FACTS["candidates"][charset]["cost"]
         if language not in served_by(charset):
-            cost += weights["language_of_another_set"]
+            cost += _WEIGHTS["language_of_another_set"]
         if stated and language not in stated:
-            cost += weights["unstated_language"]
-        if language not in stated and language not in facts["commonest"]:
-            cost += weights["rarer_language"]
+            cost += _WEIGHTS["unstated_language"]
+        if language not in stated and language not in _FACTS["commonest"]:
+            cost += _WEIGHTS["rarer_language"]
         costs.append(cost)
     return tuple(costs)
 
@@ -285,26 +278,20 @@ def _plain_costs(words: tuple[str, ...]) -> list[int]:
     nothing = (0,) * len(spelling.languages())
     totals = list(map(sum, zip(nothing, *map(_text_costs, words), strict=True)))
     least = min(totals)
-    return [min((total - least) // 2, _weights()["plain_words"]) for total in totals]
+    return [min((total - least) // 2, _WEIGHTS["plain_words"]) for total in totals]
 
 
 @cache
 def served_by(charset: str) -> list[str]:
     """The languages that a set is made for."""
-    regions = table("charsets")["candidates"][charset]["for"]
-    return [code for region in regions for code in table("charsets")["regions"][region].split()]
+    regions = _FACTS["candidates"][charset]["for"]
+    return [code for region in regions for code in _FACTS["regions"][region].split()]
 
 
 def latin_sets_for_none_of(languages: set[str]) -> list[str]:
     """The sets for Latin letters that are not made for any of these languages."""
-    facts = table("charsets")
     return [
         charset
-        for charset, about in facts["candidates"].items()
-        if about["for"][0] in facts["latin"] and languages.isdisjoint(served_by(charset))
+        for charset, about in _FACTS["candidates"].items()
+        if about["for"][0] in _FACTS["latin"] and languages.isdisjoint(served_by(charset))
     ]
-
-
-def _weights() -> dict[str, int]:
-    weights: dict[str, int] = table("charsets")["weights"]
-    return weights

@@ -30,6 +30,7 @@ _AS_MONOTONIC = str.maketrans("\u0300\u0342", "\u0301\u0301", "\u0313\u0314\u034
 _NO_TRIPLE, _NO_PAIR, _NO_LETTER, _NO_IDEOGRAPH = 2, 3, 17, 22
 
 
+@cache
 def languages() -> list[str]:
     """The languages whose spelling is known, by their UNIMARC codes."""
     return list(_tables())

@@ -179,12 +179,9 @@ def _unusual_fields(
     if not is_closed or not fields[-1].strip(_PADDING):
         fields.pop()
     if not is_closed and len(fields) < len(entries):
+        read, count = len(fields), len(entries)
         raise RecordError(
-            tr(
-                "it is cut short, after {read} of its {count} fields",
-                read=len(fields),
-                count=len(entries),
-            )
+            tr("it is cut short, after {read} of its {count} fields", read=read, count=count)
         )
     if is_in_order and len(fields) == len(entries):
         return fields

@@ -24,9 +24,8 @@ from unimarc_edm.marc.record import FieldRow
 _LEADER_AT_END = re.compile(rb"(?:=LDR  )?\d{5}[a-z]{2}...22\d{5}.{3}45.{0,2}$")
 _LEADER_LABEL = re.compile(rb"=000  |LDR |000 |\d{9} LDR|%b$" % LABELLED_LEADER.encode())
 _TAG_AND_SPACE = re.compile(rb"\d{3} ")
-_LIKE_A_FIELD = re.compile(
-    r"=|.{0,18}\$|.?\d{5}"
-)  # Damaged, as 20 1#$a is, and so not wrapped text.
+# A damaged field, which must not be taken for wrapped text: 20 1#$aOs Maias
+_LIKE_A_FIELD = re.compile(r"=|.{0,18}\$|.?\d{5}")
 _NO_BREAK_SPACE = "\xa0".encode()
 _BLANK = b" \t\r\n\x1a\x00"
 _CUT = b"=\0"  # Takes the place of a line that was cut.
@@ -135,9 +134,9 @@ class _RecordStarts:
             return data[:9] != previous[:9] and data[:9].isdigit() and data[9:10] == b" "
         tag, tag_before = data.removeprefix(b"=")[:3], previous.removeprefix(b"=")[:3]
         is_leader, is_id = bool(self._leader.match(data)), tag == b"001"
-        if (is_leader and (self._has_leader or line.follows_gap or not tag_before.isdigit())) or (
-            is_id and self._has_id and tag_before != b"001"
-        ):
+        is_new_leader = self._has_leader or line.follows_gap or not tag_before.isdigit()
+        is_new_id = self._has_id and tag_before != b"001"
+        if (is_leader and is_new_leader) or (is_id and is_new_id):
             is_start = True
         else:
             goes_back = tag_before.isdigit() and tag < min(tag_before, b"300")

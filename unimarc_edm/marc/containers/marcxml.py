@@ -64,10 +64,10 @@ def _leader_and_rows(record: etree._Element, findings: list[Finding]) -> tuple[s
             leader = _content(child).strip("\r\n\t")
             continue
         tag = child.get("tag", "").strip()
-        if not (len(tag) == 3 and tag.isascii() and tag.isalnum()):
-            tag = tag.zfill(3) if tag.isalnum() else tag
-            if not has_proper_tag(tag, findings):
-                continue
+        if len(tag) < 3 and tag.isalnum():
+            tag = tag.zfill(3)
+        if not has_proper_tag(tag, findings):
+            continue
         if tag == "LDR" and not leader:
             leader = _content(child)
         elif name == "datafield":

@@ -16,9 +16,8 @@ from unimarc_edm.marc.charsets.detection import Detector
 
 _OVERLAP = 256  # Longer than anything a window searches for.
 _FORMAT_BYTES = 8192  # At the start of a file or record, which tell its format.
-_XML_ENCODING = re.compile(
-    rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)"""
-)  # <?xml … encoding="KOI8-R"
+# <?xml version="1.0" encoding="KOI8-R"
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 # Declarations that are often wrong, and that detection covers.
 _UNTRUSTED = ("utf-8", "utf-16", "utf-32", "ascii", "iso8859-1")
 

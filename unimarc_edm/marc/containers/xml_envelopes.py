@@ -21,21 +21,19 @@ from unimarc_edm.marc.containers.xml_segments import (
     NO_SEGMENT,
     Segment,
     depth_after,
-    ends_early,
+    missing_end,
     segments,
     tag_pattern,
     without_comments,
 )
-from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry, Raw
+from unimarc_edm.marc.entry import TOO_LARGE, Entry, Raw
 from unimarc_edm.marc.record import Record
 
 _MARC_CONTENT = tag_pattern(r"leader|controlfield|datafield|subfield|f(?=\s+(?:ind=.{4}\s+)?c=)")
 _RECORD_START = tag_pattern("record|notice")
 _ENVELOPE = tag_pattern("header|metadata|recordData|recordSchema")
 _KNOWN_ROOT = tag_pattern("collection|OAI-PMH|searchRetrieveResponse|unimarc")
-_DELETED = tag_pattern(
-    "header", r"""\s[^<>]*status\s*=\s*["']deleted"""
-)  # <header status="deleted">
+_DELETED = tag_pattern("header", r"""\s[^<>]*status\s*=\s*["']deleted""")  # status="deleted"
 _IDENTIFIER = tag_pattern("identifier|recordIdentifier", r">([^<]*)")
 _OAI_IDENTIFIER = tag_pattern(  # <header><identifier>oai:example.org:1
     "header", r"[^<>]*>\s*<(?:[\w.-]+:)?identifier[^<>]*>\s*(?:<!\[CDATA\[([^\]]*)|([^<]*))"
@@ -74,10 +72,7 @@ def split(stream: Stream) -> Iterator[Entry]:
     if not is_marc:
         name = other_format(stream.head) or "XML"
         raise ForeignFileError(f"{stream.name} is {name}, and holds no MARC records.")
-    if ends_early(stream, previous):
-        yield Entry(
-            tr("{file}, after line {line}", file=stream.name, line=previous.line), CUT_SHORT
-        )
+    yield from missing_end(stream, previous)
 
 
 def _oai_identifier(segment: Segment, previous: Segment) -> str:
@@ -92,10 +87,8 @@ def _oai_identifier(segment: Segment, previous: Segment) -> str:
 def _envelope_depth(head: bytes) -> int:
     """How many elements stand round the first record, and so round each."""
     first = _MARC_CONTENT.search(head)
-    starts = [
-        found.start() for found in _RECORD_START.finditer(head, 0, first.start() if first else 0)
-    ]
-    return depth_after(head[: starts[-1]]) if starts else 0
+    starts = list(_RECORD_START.finditer(head, 0, first.start())) if first else []
+    return depth_after(head[: starts[-1].start()]) if starts else 0
 
 
 def _content_of(

@@ -16,13 +16,12 @@ from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import phrase, tr
 from unimarc_edm.common.strings import NOT_IN_XML
 from unimarc_edm.marc.containers.stream import Stream, Window
+from unimarc_edm.marc.entry import CUT_SHORT, Entry
 
 _RECORD_TAG = re.compile(rb"</?(?:[\w.-]{1,64}+:)?[Rr](?:ecord|ECORD)[\s>/]")  # </marc:record>
 _NOTICE_TAG = re.compile(rb"</?(?:[\w.-]{1,64}+:)?notice[\s>/]")
 _ANY_TAG = re.compile(rb"<(/?)[A-Za-z_][^<>]*?(/?)>")  # <a>, </a> or <a/>
 _TAG_END = re.compile(rb"[<>]")
-_COMMENT_EDGE = re.compile(rb"<!--|-->")
-_CDATA_EDGE = re.compile(rb"<!\[CDATA\[|\]\]>")
 _COMMENT = re.compile(rb"<!--(?:(?!<!--).)*?-->", re.S)
 _ROOT = re.compile(rb"<([A-Za-z_][\w.:-]*)[^<>]*?(/?)>")  # The first start tag, with its name.
 _PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]{0,63}):[A-Za-z_]", re.A)  # <marc:record
@@ -100,35 +99,28 @@ def _next_tag(window: Window, record_tag: re.Pattern[bytes], is_in_record: bool)
     """Where the next record tag is, outside comments and CDATA sections."""
     start = 1 if is_in_record else 0
     while (tag := window.find(record_tag, start)) is not None:
-        end = _end_of_comment(window, start, tag)
+        end = _end_of_section(window, start, tag, b"<!--", b"-->")
         if end is None and is_in_record:
-            end = _end_of_cdata(window, start, tag)
+            end = _end_of_section(window, start, tag, b"<![CDATA[", b"]]>")
         if end is None:
             return tag
         start = end
     return None
 
 
-def _end_of_comment(window: Window, start: int, tag: int) -> int | None:
-    """Where the comment ends that opens after `start` and hides a tag, if there is one."""
+def _end_of_section(
+    window: Window, start: int, tag: int, opener: bytes, closer: bytes
+) -> int | None:
+    """Where the comment or CDATA section ends that opens after `start` and hides a tag, if any."""
     data = window.data
-    opened = data.rfind(b"<!--", start, tag)
-    if opened < 0 or data.find(b"-->", opened, tag) >= 0:
+    opened = data.rfind(opener, start, tag)
+    if opened < 0 or data.find(closer, opened, tag) >= 0:
         return None
-    if data.rfind(b"<![CDATA[", 0, opened) > data.rfind(b"]]>", 0, opened):  # It is only text.
-        return None
-    end = window.find(_COMMENT_EDGE, tag)
+    if opener == b"<!--" and data.rfind(b"<![CDATA[", 0, opened) > data.rfind(b"]]>", 0, opened):
+        return None  # In CDATA it is only text.
+    end = window.find(re.compile(re.escape(opener) + b"|" + re.escape(closer)), tag)
     # One that opens again before it closes was cut off, and hides nothing.
-    return end if end is not None and data.startswith(b"-->", end) else None
-
-
-def _end_of_cdata(window: Window, start: int, tag: int) -> int | None:
-    """As `_end_of_comment`, for a CDATA section."""
-    opened = window.data.rfind(b"<![CDATA[", start, tag)
-    if opened < 0 or window.data.find(b"]]>", opened, tag) >= 0:
-        return None
-    end = window.find(_CDATA_EDGE, tag)
-    return end if end is not None and window.data.startswith(b"]]>", end) else None
+    return end if end is not None and data.startswith(closer, end) else None
 
 
 def without_comments(data: bytes) -> bytes:
@@ -136,12 +128,14 @@ def without_comments(data: bytes) -> bytes:
     return _COMMENT.sub(b"", data) if b"<!--" in data else data
 
 
-def ends_early(stream: Stream, last: Segment) -> bool:
-    """Whether the document stops between two records, before its root is closed."""
+def missing_end(stream: Stream, last: Segment) -> Iterator[Entry]:
+    """An entry that says so, if the document stops between two records with its root open."""
     root = _ROOT.search(without_comments(stream.head))
     if root is None or root[2] or _record_tag(stream.head).match(root[0]) or last.data is None:
-        return False
-    return last.is_closed if last.is_opened else b"</" + root[1] not in last.data
+        return
+    ends_early = last.is_closed if last.is_opened else b"</" + root[1] not in last.data
+    if ends_early:
+        yield Entry(tr("{file}, after line {line}", file=stream.name, line=last.line), CUT_SHORT)
 
 
 def element(text: str, findings: list[Finding], depth: int = 0) -> etree._Element:

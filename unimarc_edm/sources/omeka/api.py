@@ -64,12 +64,9 @@ def saved(stream: Stream, size: int | None = None) -> Iterator[Resource]:
     for found in findings:
         if found.code == "bad-bytes" or found.severity == "error":
             cause = found.explanation[0]  # Its particulars are not shown: they may be private.
+            name = stream.name
             raise InputError(
-                tr(
-                    "{file}: {cause}. Save it as UTF-8, or use --encoding.",
-                    file=stream.name,
-                    cause=cause,
-                )
+                tr("{file}: {cause}. Save it as UTF-8, or use --encoding.", file=name, cause=cause)
             )
     return resources_in(text, stream.name)
 
@@ -113,18 +110,17 @@ class _Site:
         self._tried: set[str] = set()
 
     def search(self, kind: str, filters: Arguments) -> Iterator[Resource]:
-        arguments = [*filters, *self._key]
-        return self._remembered(
-            PagedList(self._server, f"{self._api}/{kind}", arguments, self._per_page)
-        )
+        """Every resource of a list that passes the filters."""
+        address, arguments = f"{self._api}/{kind}", [*filters, *self._key]
+        return self._remembered(PagedList(self._server, address, arguments, self._per_page))
 
     def read(self, path: str, may_be_hidden: bool = False) -> Iterator[Resource]:
+        """The resource at a path such as `items/5`; nothing if it may be hidden, and is."""
         address = f"{self._api}/{path}"
         answer = self._server.get(address, self._key)
         if not (may_be_hidden and answer.status in _HIDDEN):
-            yield from self._remembered(
-                resources_in_answer(answer, without_credentials(address), self._key)
-            )
+            name = without_credentials(address)
+            yield from self._remembered(resources_in_answer(answer, name, self._key))
 
     def needed(self, asked: str, is_part: bool, wants_files: bool) -> Iterator[Resource]:
         """The media of what was fetched, the resources that it links to, and their items."""

@@ -12,7 +12,7 @@ from unimarc_edm.sources.omeka import files, kinds
 from unimarc_edm.sources.omeka.public_resources import PublicResources
 from unimarc_edm.sources.omeka.resources import Resource, properties_of, public_values
 from unimarc_edm.sources.omeka.values import PropertyValue
-from unimarc_edm.sources.statements import Statement
+from unimarc_edm.sources.statements import DublinCoreStatement
 from unimarc_edm.values import rights
 from unimarc_edm.values.text import visible
 from unimarc_edm.values.urls import address_of
@@ -46,7 +46,7 @@ class Description:
 
     def statements(
         self, fingerprints: Mapping[tuple[str, PropertyValue], str]
-    ) -> Iterator[Statement]:
+    ) -> Iterator[DublinCoreStatement]:
         """The statements about the item and its files.
 
         `fingerprints` names the UNIMARC field that holds a property's value, where one does.
@@ -60,7 +60,7 @@ class Description:
                     yield from _statements(target, value, fingerprints.get((name, value), ""))
         name = kinds.class_of(self._item)
         if name.startswith(tuple(_RULES["named_classes"])):
-            yield Statement("dc:type", kinds.in_words(name), "en")
+            yield DublinCoreStatement("dc:type", kinds.in_words(name), "en")
         for medium in self._media:
             yield from self._about_file(medium)
 
@@ -95,7 +95,7 @@ class Description:
             names += _RIGHTS
         return {name: offered[name] for name in names if name in offered}
 
-    def _about_file(self, medium: Resource) -> Iterator[Statement]:
+    def _about_file(self, medium: Resource) -> Iterator[DublinCoreStatement]:
         address, values = files.link_of(medium)[0], self._values_of(medium)
         for name in values:
             if address and (target := self._target(name, WEB_RESOURCE)) is not None:
@@ -104,7 +104,7 @@ class Description:
             elif name not in self._inherited:
                 self._report(f"o:Media {name}")
         if address and (uris := _rights_in(values)):
-            yield Statement("edm:rights", uri=rights.most_restrictive(uris), file=address)
+            yield DublinCoreStatement("edm:rights", uri=rights.most_restrictive(uris), file=address)
 
     def _target(self, name: str, kind: str) -> str | None:
         """A property's name in EDM, if a resource of this class may have it."""
@@ -130,9 +130,9 @@ def _rights_in(values: Mapping[str, list[PropertyValue]]) -> list[str]:
 
 def _statements(
     target: str, value: PropertyValue, fingerprint: str = "", file: str = ""
-) -> Iterator[Statement]:
+) -> Iterator[DublinCoreStatement]:
     """A statement for a value and for each of its translations."""
-    blank, uri = Statement(target, twin=fingerprint, file=file), visible(value.uri)
+    blank, uri = DublinCoreStatement(target, counterpart=fingerprint, file=file), visible(value.uri)
     if target == "dc:rights" and rights_statement_in(value):  # edm:rights has the link.
         uri = ""
         value = PropertyValue("") if rights.URI_IN_TEXT.fullmatch(value.plain) else value

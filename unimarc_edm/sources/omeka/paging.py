@@ -44,7 +44,9 @@ class PagedList:
         before: list[int] = []
         while True:
             page = self._page(number, self._per_page)
-            ids, total = page.ids, total if page.total is None else page.total
+            ids = page.ids
+            if page.total is not None:
+                total = page.total
             if ids and ids == before:
                 if len(ids) < self._per_page:  # All of it came at once.
                     break
@@ -82,14 +84,9 @@ class PagedList:
         paging = zip(PAGING, ("id", "asc", str(size), str(number)), strict=True)
         answer = self._server.get(self._address, [*paging, *self._arguments])
         total = answer.headers.get("Omeka-S-Total-Results", "")
-        return _ListPage(
-            resources_in_answer(
-                answer,
-                tr("{address}, page {page}", address=self._name, page=number),
-                self._arguments,
-            ),
-            int(total) if total.isdecimal() else None,
-        )
+        name = tr("{address}, page {page}", address=self._name, page=number)
+        resources = resources_in_answer(answer, name, self._arguments)
+        return _ListPage(resources, int(total) if total.isdecimal() else None)
 
 
 def resources_in_answer(answer: "Page", name: str, arguments: Arguments) -> list[Resource]:

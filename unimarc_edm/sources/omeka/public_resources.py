@@ -141,9 +141,9 @@ def _labels(resource: Resource, name: str) -> list[PropertyValue]:
 
 
 def _name_in_parts(labels: dict[str, list[PropertyValue]]) -> list[PropertyValue]:
-    family, given = (
-        next(filter(None, map(labels.get, _LINKED[part])), []) for part in ("family", "given")
-    )
-    return (
-        [PropertyValue(", ".join(each.text for each in family[:1] + given[:1]))] if family else []
-    )
+    """The name of a person who has only a family name and a given name: Queirós, Eça de."""
+    family = next(filter(None, map(labels.get, _LINKED["family"])), [])
+    given = next(filter(None, map(labels.get, _LINKED["given"])), [])
+    if not family:
+        return []
+    return [PropertyValue(", ".join(each.text for each in family[:1] + given[:1]))]

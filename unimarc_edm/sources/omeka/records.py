@@ -29,7 +29,12 @@ from unimarc_edm.sources.omeka.resources import (
     types_of,
 )
 from unimarc_edm.sources.omeka.values import PropertyValue
-from unimarc_edm.sources.statements import NOT_AN_OBJECT, Statement, fields_of, fingerprint
+from unimarc_edm.sources.statements import (
+    NOT_AN_OBJECT,
+    DublinCoreStatement,
+    fields_of,
+    fingerprint,
+)
 from unimarc_edm.values import dates, languages
 from unimarc_edm.values.urls import address_of
 
@@ -136,16 +141,17 @@ class _StandardRecordMaker(_TableRecordMaker):
         self._media = [resource] if self.kind == "media" else resources.media(resource, findings)
         stated = resources.values(resource, "dcterms:type", findings)
         self._type = kinds.resource_type(resource, stated, self._media, classes)
-        self._class_if_no_object = (
-            kinds.other_than_object(resource, stated, self._media, classes)
-            if self.kind == "items"
-            else next(each for each in types_of(resource) if each in KINDS)
-        )
-        self._description = (
-            None
-            if self._class_if_no_object
-            else Description(resource, self._media, resources, self.options, findings)
-        )
+        if self.kind == "items":
+            self._class_if_no_object = kinds.other_than_object(
+                resource, stated, self._media, classes
+            )
+        else:
+            self._class_if_no_object = next(each for each in types_of(resource) if each in KINDS)
+        self._description = None
+        if not self._class_if_no_object:
+            self._description = Description(
+                resource, self._media, resources, self.options, findings
+            )
 
     def record(self) -> Record:
         fields = {}
@@ -155,7 +161,7 @@ class _StandardRecordMaker(_TableRecordMaker):
                     fields[row["from"], value] = field
         self._add_links()
         if self._description is None:
-            statements = [Statement(NOT_AN_OBJECT, self._class_if_no_object or "")]
+            statements = [DublinCoreStatement(NOT_AN_OBJECT, self._class_if_no_object or "")]
             if self.kind != "items":
                 self.report_unmapped(self.rows)
         else:
@@ -184,7 +190,7 @@ class _StandardRecordMaker(_TableRecordMaker):
             return None
         if row.get("uri") == "371$a" and (statement := rights_statement_in(value)):
             return self.draft.add("371$a", statement)
-        if "uri" in row and (link := "" if value.is_linked else value.uri or address_of(text)):
+        if "uri" in row and not value.is_linked and (link := value.uri or address_of(text)):
             return self.draft.add(row["uri"], link)
         if is_first or row["repeat"] != "no":
             return self.add(row, target, text)
@@ -192,7 +198,7 @@ class _StandardRecordMaker(_TableRecordMaker):
 
     def _add_links(self) -> None:
         pages = [page.text for page in self.values("item_page")] if self.kind == "items" else []
-        links = [link for link in map(files.link_of, self._media) if link[0]]
+        links = [(address, mime) for address, mime in map(files.link_of, self._media) if address]
         for page in pages:
             self.draft.add("856$u", page, indicators="40")
         for address, mime in links:
@@ -203,10 +209,10 @@ class _StandardRecordMaker(_TableRecordMaker):
         if thumbnail := next(filter(None, map(files.thumbnail_of, self._media)), None):
             self.draft.add("856$u", thumbnail, indicators="41")
 
-    def _manifests(self) -> Iterator[Statement]:
+    def _manifests(self) -> Iterator[DublinCoreStatement]:
         """Europeana finds a IIIF manifest on the main file, or else on the page."""
         addresses = (address for address, _ in map(files.link_of, self._media))
         pages = (address_of(page.text) for page in self.values("item_page"))
         if main := next(filter(None, (*addresses, *pages)), None):
             for manifest in filter(None, map(files.manifest_of, self._media)):
-                yield Statement("dcterms:isReferencedBy", uri=manifest, file=main)
+                yield DublinCoreStatement("dcterms:isReferencedBy", uri=manifest, file=main)

@@ -38,16 +38,12 @@ def leader(elements: SuperdocRecord, draft: Draft) -> str:
     draft.findings += (
         unknown_value("type", name) for name in elements.types if plain_name(name) not in known
     )
-    names = [
-        name
-        for values in (elements.types, elements.natures)
-        for name in (";".join(values), *values)
-    ]
+    types, natures = elements.types, elements.natures
+    names = [";".join(types), *types, ";".join(natures), *natures]
     otherwise = "m" if _MIXED in map(plain_name, elements.types) else "a"
     record_type = next(filter(None, (codes.get(plain_name(name)) for name in names)), otherwise)
-    is_brief = plain_name(elements.options["brief_origin"]) in map(
-        plain_name, elements.of("origin")
-    )
+    origins = map(plain_name, elements.of("origin"))
+    is_brief = plain_name(elements.options["brief_origin"]) in origins
     return f"00000c{record_type}m0 2200000{'2' if is_brief else ' '}  450 "
 
 

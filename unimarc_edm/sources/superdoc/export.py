@@ -1,4 +1,7 @@
-"""Reads Superdoc's XML export of a catalogue."""
+"""Reads Superdoc's XML export of a catalogue into UNIMARC records.
+
+The descriptive fields are made here, and the leader and the coded fields in `coded`.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -7,21 +10,27 @@ from unimarc_edm.common.data import table
 from unimarc_edm.common.errors import InputError, RecordError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import Phrase, tr
+from unimarc_edm.common.strings import quoted
 from unimarc_edm.marc.containers.stream import Stream
 from unimarc_edm.marc.containers.xml_segments import (
     NO_SEGMENT,
     Segment,
     element,
-    ends_early,
+    missing_end,
     segments,
     tag_pattern,
 )
-from unimarc_edm.marc.entry import CUT_SHORT, TOO_LARGE, Entry
+from unimarc_edm.marc.entry import TOO_LARGE, Entry
 from unimarc_edm.marc.record import Record
 from unimarc_edm.sources.draft import Draft
+from unimarc_edm.sources.language_names import codes_of
 from unimarc_edm.sources.superdoc import coded
-from unimarc_edm.sources.superdoc.description import add_description
-from unimarc_edm.sources.superdoc.elements import SuperdocRecord
+from unimarc_edm.sources.superdoc.elements import (
+    SuperdocRecord,
+    parts_of,
+    plain_name,
+    unknown_value,
+)
 
 _RECORDSET = tag_pattern("Recordset")
 _TERM = tag_pattern("Terme")
@@ -45,12 +54,8 @@ def split(stream: Stream, options: Mapping[str, Any]) -> Iterator[Entry]:
     segment = NO_SEGMENT
     for segment in segments(stream):
         if segment.is_opened or segment.is_closed:
-            yield Entry(
-                stream.at_line(segment.line),
-                _content(segment, stream, options),
-            )
-    if ends_early(stream, segment):
-        yield Entry(tr("{file}, after line {line}", file=stream.name, line=segment.line), CUT_SHORT)
+            yield Entry(stream.at_line(segment.line), _content(segment, stream, options))
+    yield from missing_end(stream, segment)
 
 
 def _content(segment: Segment, stream: Stream, options: Mapping[str, Any]) -> Record | str | Phrase:
@@ -78,5 +83,45 @@ def _record(elements: SuperdocRecord, findings: list[Finding]) -> Record:
         return draft.record("00000cam0 2200000   450 ")
     draft.findings += findings
     coded.add_coded_fields(elements, draft)
-    add_description(elements, draft)
+    _add_description(elements, draft)
     return draft.record(coded.leader(elements, draft))
+
+
+def _add_description(elements: SuperdocRecord, draft: Draft) -> None:
+    """Add each mapped element, and note those that nothing reads."""
+    options = elements.options
+    targets = {plain_name(name): target for name, target in options["fields"].items()}
+    for name in sorted(filter(targets.get, targets), key=targets.__getitem__):
+        for number, text in enumerate(elements.named(name)):
+            _add(draft, targets[name], text, number)
+    coded = (name for names in options.values() if isinstance(names, list) for name in names)
+    used = {*targets, *map(plain_name, coded)}
+    unmapped = (name for name in elements.names if plain_name(name) not in used)
+    draft.findings += (finding("superdoc-unmapped", quoted(name)) for name in unmapped)
+
+
+def _add(draft: Draft, target: str, text: str, number: int) -> None:
+    """Add a text at `target`, such as `700$a`. `number` counts the texts of its element."""
+    rules, tag = table("superdoc")["fields"], target[:3]
+    exclusive_tags = next((tags for tags in rules["one_of"] if tag in tags), [tag])
+    if tag in rules["further"] and any(draft.values(each + target[3:]) for each in exclusive_tags):
+        target = rules["further"][tag] + target[3:]
+    surname, _, forename = (part.strip() for part in text.partition(","))
+    if tag == "101":
+        _add_languages(draft, target, text)
+    elif tag in rules["single"]:
+        draft.merge(target, text)
+    elif tag in rules["paired"]:
+        draft.merge(target, text, number)
+    elif tag.startswith("70") and surname and forename:
+        draft.add(target, surname, [("b", forename)])
+    else:
+        draft.add(target, text)
+
+
+def _add_languages(draft: Draft, target: str, text: str) -> None:
+    for name in parts_of([text], "[;,/]"):
+        if not (codes := codes_of(name)):
+            draft.findings.append(unknown_value("language", name))
+        for code in codes:
+            draft.merge(target, code)
