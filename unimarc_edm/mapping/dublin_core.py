@@ -29,7 +29,13 @@ from unimarc_edm.edm.records import reached
 from unimarc_edm.edm.schema import properties_by_class
 from unimarc_edm.mapping.context import Context
 from unimarc_edm.mapping.profile.rules import Rule, TracedStatement
-from unimarc_edm.sources.statements import NOT_AN_OBJECT, TAG, Statement, fingerprint, statements_in
+from unimarc_edm.sources.statements import (
+    NOT_AN_OBJECT,
+    TAG,
+    DublinCoreStatement,
+    fingerprint,
+    statements_in,
+)
 from unimarc_edm.values import rights
 from unimarc_edm.values.identifiers import followed_uri
 from unimarc_edm.values.markup import without_entities, without_tags
@@ -67,25 +73,27 @@ def restate(nodes: Nodes, cho: str, context: Context, trace: list[TracedStatemen
     _drop_unlinked(nodes, [cho])
 
 
-def _current_statements(context: Context) -> list[tuple[Statement, Field]]:
+def _current_statements(context: Context) -> list[tuple[DublinCoreStatement, Field]]:
     """The statements whose counterpart is unchanged, each with it. One without has its own 988."""
     found = statements_in(context.fields[TAG])
     counterparts: dict[str, list[Field]] = {}
-    for tag in {statement.twin[:3] for statement, _ in found}:
+    for tag in {statement.counterpart[:3] for statement, _ in found}:
         for field in context.fields.get(tag, ()):
             counterparts.setdefault(fingerprint(field), []).append(field)
     return [
         (statement, field)
         for statement, own in dict(found).items()
-        for field in (counterparts.get(statement.twin, []) if statement.twin else [own])
+        for field in (
+            counterparts.get(statement.counterpart, []) if statement.counterpart else [own]
+        )
     ]
 
 
 def _replaced_by(
-    statements: list[tuple[Statement, Field]], context: Context
+    statements: list[tuple[DublinCoreStatement, Field]], context: Context
 ) -> Callable[[TracedStatement], bool]:
     """The test of whether these statements say better what a rule made of a field."""
-    counterparts = {field for statement, field in statements if statement.twin}
+    counterparts = {field for statement, field in statements if statement.counterpart}
     own = [statement for statement, _ in statements if not statement.file]
     is_dated = any(each.name in _EDM["dates"] for each in own)
     types = {fold(each.text).removesuffix("s") for each in own if each.name == "dc:type"}
@@ -121,7 +129,7 @@ class _StatementWriter:
     def __init__(self, nodes: Nodes, cho: str, context: Context, spans: dict[str, Term]) -> None:
         self._nodes, self._cho, self._context, self._spans = nodes, cho, context, spans
 
-    def write(self, statements: list[tuple[Statement, Field]]) -> list[TracedStatement]:
+    def write(self, statements: list[tuple[DublinCoreStatement, Field]]) -> list[TracedStatement]:
         """Add the statements that EDM allows on the object or on a file, and return their trace."""
         titles = [each for each, _ in statements if each.name == "dc:title" and not each.file]
         trace: list[TracedStatement] = []
@@ -139,7 +147,7 @@ class _StatementWriter:
                     trace.append(TracedStatement(_RULE, field, statement.name, term))
         return trace
 
-    def _file_rights(self, statement: Statement, field: Field) -> list[TracedStatement]:
+    def _file_rights(self, statement: DublinCoreStatement, field: Field) -> list[TracedStatement]:
         """Give a file its rights, or the sheet's if stricter: at Europeana, a file's own count."""
         if not (uri := rights.accepted(statement.uri)):
             return []
@@ -147,7 +155,7 @@ class _StatementWriter:
         self._nodes[statement.file]["edm:rights"] = [uri]
         return [TracedStatement(_RULE, field, "edm:rights", uri)]
 
-    def _terms(self, statement: Statement, has_one_title: bool) -> Iterable[Term]:
+    def _terms(self, statement: DublinCoreStatement, has_one_title: bool) -> Iterable[Term]:
         """A statement's text, its link, or both, as Europeana wants them for that property."""
         name, text = statement.name, visible(without_entities(without_tags(statement.text)))
         labels = [Text(text, self._language(statement, has_one_title))] if text else []
@@ -173,7 +181,7 @@ class _StatementWriter:
             add(node, "skos:altLabel" if is_taken else "skos:prefLabel", label)
         return [uri, label] if is_also_text else [uri]
 
-    def _language(self, statement: Statement, has_one_title: bool) -> str | None:
+    def _language(self, statement: DublinCoreStatement, has_one_title: bool) -> str | None:
         """The value's own tag; else the one that the record gives to text of its kind."""
         if re.fullmatch(_EDM["language_tag"], statement.language):
             return statement.language

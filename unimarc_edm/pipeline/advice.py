@@ -41,9 +41,7 @@ class Adviser:
         if not findings:
             return findings
         of_no_help = self.in_use
-        if mapped.context.language_tags[
-            "cataloguing"
-        ]:  # The record's own would win.
+        if mapped.context.language_tags["cataloguing"]:  # The record's own would win.
             of_no_help |= {"cataloguing_language"}
         findings = [
             self._with_own_rule(found)

@@ -32,14 +32,6 @@ class DublinCoreStatement(NamedTuple):
     counterpart: str = ""  # The `fingerprint` of the UNIMARC field that has the same value.
     file: str = ""  # The address of the file that it is about, if it is not about the object.
 
-    @property
-    def twin(self) -> str:
-        """The earlier name of `counterpart`."""
-        return self.counterpart
-
-
-Statement = DublinCoreStatement
-
 
 def fingerprint(field: Field) -> str:
     """A field's tag and a digest of its subfields. It changes if they are edited."""
