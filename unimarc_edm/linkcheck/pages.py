@@ -47,7 +47,7 @@ def read_page(data: bytes, url: str, charset: str | None = None, links: str = ""
         return LinkResult(mime=HTML, warnings=("link-not-found-page",))
     has_password = any(each.get("type", "").lower() == "password" for each in root.iter("input"))
     path = urlsplit(url).path
-    if has_password and (len(text) < _SHORT_PAGE or _SIGN_IN.search(f"{path} {title}")):
+    if has_password and (len(fold(text)) < _SHORT_PAGE or _SIGN_IN.search(f"{path} {title}")):
         return LinkResult(mime=HTML, warnings=("link-login",))
     declared = tuple(declared_files(root, url, links))
     shown = [each.get("src") for each in root.iter("img", "iframe", "embed", "source")]
@@ -77,7 +77,7 @@ def _parsed(data: bytes, charset: str | None) -> Any:
 def _text_of(element: Any) -> str:
     if element is None:
         return ""
-    return " ".join(etree.tostring(element, method="text", encoding=str, with_tail=False).split())
+    return etree.tostring(element, method="text", encoding=str, with_tail=False)
 
 
 def _says_not_found(title: str) -> bool:
