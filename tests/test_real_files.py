@@ -86,16 +86,17 @@ def test_one_record_in_several_containers(shared):
 @pytest.mark.parametrize("name", ["fr-sciencespo-periodicals.mrc", "fr-sudoc-iso5426.mrc"])
 def test_a_catalogue_that_is_encoded_again_reads_as_in_utf8(shared, name):
     records = read(shared / "corpus" / name)[0]
+    in_utf8 = list(map(lines_of, read(b"".join(map(iso2709, records)))[0]))
     for charset in ("cp1252", "cp850"):
-        legacy, utf8 = [], []
-        for record in records:
+        legacy, expected = [], []
+        for record, lines in zip(records, in_utf8, strict=True):
             with suppress(UnicodeEncodeError):
                 legacy.append(iso2709(record, charset))
-                utf8.append(iso2709(record))
+                expected.append(lines)
         again, errors = read(b"".join(legacy))
         print(name, charset, len(again))
         assert len(again) > 900 and errors == []
-        assert list(map(lines_of, again)) == list(map(lines_of, read(b"".join(utf8))[0]))
+        assert list(map(lines_of, again)) == expected
 
 
 @pytest.mark.skipif(not shutil.which("yaz-marcdump"), reason="yaz-marcdump is not installed")

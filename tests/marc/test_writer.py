@@ -11,8 +11,7 @@ from tests.helpers import book, books, iso2709, lines_of, marcxml, read, record,
 
 SUFFIXES = [".mrc", ".xml", ".json", ".mrk"]
 TEXT = st.text(
-    st.characters(codec="utf-8", exclude_categories=["Cc", "Cn"])
-    | st.sampled_from("\n\r\t\x98\x9c")
+    st.characters(exclude_categories=["Cc", "Cn", "Cs"]) | st.sampled_from("\n\r\t\x98\x9c")
 )
 FIELDS = st.builds(
     pymarc.Field,
