@@ -11,6 +11,7 @@ from tests.mapping.enriched import rich, texts
         ("Ana Luz e Rui Sousa", "700 #1 $aLuz$bAna", True),
         ("Edited by Ana Luz", "700 #1 $aLuz$bAna", False),
         ("Νίκου Καζαντζάκη", "700 #1 $aΚΑΖΑΝΤΖΑΚΗΣ$bΝΙΚΟΣ", False),
+        ("od Nováka", "700 #1 $aNovák", False),
         ("INE", "710 02 $aInstituto Nacional de Estatística", False),
     ],
 )
@@ -30,6 +31,31 @@ def test_a_publisher_or_printer_with_a_heading_is_said_once():
     assert sorted(texts(item, "dc:publisher")) == ["Plon", "Roy, Jean"]
     item = rich("210 ## $cPlon$gSousa", "712 02 $aTipografia Sousa$4610")
     assert texts(item, "dc:contributor") == []
+
+
+@pytest.mark.parametrize(
+    ("titles", "creators"),
+    [(["$aT$fAda Neri", "$aТ$fАда Нери"], ["Neri"]), (["$aT$fRui Luz", "$aТ"], [])],
+)
+def test_either_of_two_title_fields_may_name_the_author(titles, creators):
+    item = rich(*(f"200 1# {title}" for title in titles), "702 #1 $aNeri$4070")
+    assert texts(item, "dc:creator") == creators
+
+
+@pytest.mark.parametrize(
+    ("in_imprint", "heading", "is_same"),
+    [
+        ("IGN", "Instituto Geográfico Nacional", True),
+        ("INE", "Instituto Nacional de Estatística", True),
+        ("CL", "Casa das Letras", True),
+        ("BNP", "Casa das Letras", False),
+        ("P", "Plon", False),
+        ("Plon e Filhos", "Plon", False),
+    ],
+)
+def test_an_acronym_of_a_heading_is_the_same_publisher(in_imprint, heading, is_same):
+    item = rich(f"210 ## $c{in_imprint}", f"712 02 $a{heading}$4650")
+    assert set(texts(item, "dc:publisher")) == ({heading} if is_same else {heading, in_imprint})
 
 
 @pytest.mark.parametrize("code", ["450", "552", "595", "956", "996", "rcp"])

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.helpers import written
 from tests.mapping.enriched import rich, texts
 
 SET = "461 #0 $12001 $aWerke$1210  $cInsel$1700 1$aRilke"
@@ -30,6 +31,7 @@ SET = "461 #0 $12001 $aWerke$1210  $cInsel$1700 1$aRilke"
         (["200 1# $aT$fa cura di Ada Neri", "700 #1 $aNeri$4070"], {"contributor": ["Neri"]}),
         (["200 1# $aT$fa cura di Ada Neri", "700 #1 $aDante"], {"creator": ["Dante"]}),
         (["200 1# $aT$fAda Neri$ga cura di Neri", "700 #1 $aNeri"], {"creator": ["Neri"]}),
+        (["200 1# $aT$fedited by Unesco", "710 02 $aUnesco"], {"creator": ["Unesco"]}),
         ([SET], {"creator": ["Rilke"], "publisher": ["Insel"]}),
         ([SET, "700 #1 $aA", "210 ## $cB"], {"creator": ["A"], "publisher": ["B"]}),
     ],
@@ -44,6 +46,12 @@ def test_who_did_what(fields, expected):
 @pytest.mark.parametrize(("leader", "name"), [("nkm", "dc:creator"), ("ncm", "dc:contributor")])
 def test_an_engraver_makes_a_print_but_not_a_score(leader, name):
     assert texts(rich("702 #1 $aA$4350", leader=leader), name) == ["A"]
+
+
+def test_a_creator_is_not_also_a_contributor_even_without_say_once(tmp_path):
+    profile = written(tmp_path / "p.toml", 'format = 1\nextends = "enriched"\nsay_once = false')
+    item = rich("700 #1 $aA$4070$4730", profile=profile)
+    assert (texts(item, "dc:creator"), texts(item, "dc:contributor")) == (["A"], [])
 
 
 def test_an_article_does_not_take_the_author_of_its_host():
