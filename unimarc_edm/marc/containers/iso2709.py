@@ -1,9 +1,9 @@
 """ISO 2709, the exchange format. Terminators frame a record; its lengths only confirm them."""
 
 import re
+import struct
 from collections.abc import Iterator
 from itertools import pairwise
-from operator import itemgetter
 
 from unimarc_edm.common.errors import RecordError
 from unimarc_edm.common.findings import Finding, finding
@@ -29,7 +29,6 @@ _LEADER = re.compile(rb"(?=[ \d]{4}\d[a-z ].{4}[2 ]{2}(\d{5}))", re.S)  # 00714n
 # A directory has an entry for each field, with its tag, length and start: 200 0031 00077.
 _DIRECTORY = re.compile(r"(?:[!-~]{3}[ \d]{9})*", re.A)
 _ENTRY = re.compile(r"[ -~]{3}[ 0-9]{9}")
-_tag_of, _start_of = itemgetter(slice(3)), itemgetter(slice(7, None))
 _LONGEST_RECORD = 99_999
 _LONGEST_FIELD = 9_999
 _Piece = tuple[int, bytes | None]  # Its offset, and its bytes unless they are too many.
@@ -137,26 +136,42 @@ def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
         raise RecordError(
             tr("it is cut short, or is no record: it has no whole leader and directory")
         )
-    leader, entries = _directory(head.decode("latin-1"), len(data))
-    is_in_order = entries == sorted(entries, key=_start_of) or len(data) > _LONGEST_RECORD
-    if is_in_order and body.endswith(b"\x1e\x1d") and body.count(_END_OF_FIELD) == len(entries):
-        body = body[:-2]
+    tags = _tags_if_usual(head[24:])
+    if tags and body.endswith(b"\x1e\x1d") and body.count(_END_OF_FIELD) == len(tags):
+        leader, body = head[:24].decode("latin-1"), body[:-2]
     else:
+        leader, entries = _directory(head.decode("latin-1"), len(data))
+        tags = [entry[:3] for entry in entries]
+        starts = [entry[7:] for entry in entries]
+        is_in_order = starts == sorted(starts) or len(data) > _LONGEST_RECORD
         body = _END_OF_FIELD.join(_unusual_fields(entries, body, is_in_order, findings))
     if _END_OF_RECORD in body:
         findings.append(finding("control-characters"))
         body = body.replace(_END_OF_RECORD, b"")
     _check_framing(data, findings)
     text, charset = detector.decode(body, findings)
-    texts = text.split("\x1e") if entries else []
-    if len(texts) != len(entries):
+    texts = text.split("\x1e") if tags else []
+    if len(texts) != len(tags):
         raise RecordError(
             tr("its field terminators are not readable as {charset}", charset=detector.forced)
         )
-    rows = list(zip(map(_tag_of, entries), texts, strict=True))
+    rows = list(zip(tags, texts, strict=True))
     if not head[24:].isalnum():  # Only then can a tag be odd.
         rows = [row for row in rows if has_proper_tag(row[0], findings)]
     return Parsed(leader, rows if DELIMITER in text else without_carets(rows, findings), charset)
+
+
+def _tags_if_usual(directory: bytes) -> list[str]:
+    """The tags of a directory that has only digits and lists its fields in order; else none.
+
+    Nearly every directory is such, and is read here several times as fast as by `_directory`.
+    """
+    count, rest = divmod(len(directory), 12)
+    if rest or not directory.isdigit():
+        return []
+    parts = struct.unpack("3s4x5s" * count, directory)  # A tag, a length to skip, and a start.
+    tags, starts = parts[::2], list(parts[1::2])
+    return b" ".join(tags).decode().split() if starts == sorted(starts) else []
 
 
 def _check_framing(data: bytes, findings: list[Finding]) -> None:
