@@ -40,7 +40,7 @@ def ids_in(field: Field) -> HeadingIds:
 
 
 def _subject_ids(field: Field, has_one_heading: bool, uris: tuple[str, ...]) -> HeadingIds:
-    """In a subject with subdivisions, a $3 right before a part is that part's."""
+    """The ids of a subject. If it has subdivisions, a $3 right before a part is that part's."""
     is_subdivided = any(code in SUBDIVISIONS for code, _ in field.subfields)
     numbered = [(number, part) for (code, number), part in pairwise(field.subfields) if code == "3"]
     is_for_a_part = is_subdivided and any(part.code in f"a{SUBDIVISIONS}" for _, part in numbered)

@@ -69,7 +69,7 @@ def _is_date(text: str) -> bool:
 
 
 def _without_preposition(name: str, language: str | None) -> str:
-    """Early imprints have A Paris and Em Lisboa; but A Coruña is a name."""
+    """A place without the preposition of an early imprint, as in Em Lisboa; but not A Coruña."""
     first, _, rest = name.partition(" ")
     if not (rest[:1].isupper() and first.isalpha()):
         return name

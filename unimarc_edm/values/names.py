@@ -44,6 +44,7 @@ def person(subfields: list[Subfield]) -> str:
 
 
 def _name_part(text: str) -> str:
+    """One subfield of a person's name, cleaned; empty for the dots of an unknown forename."""
     if "<" in text or ">" in text:  # SBN puts what tells namesakes apart in angle brackets.
         text = without_tags(text)
         if (end := _ANGLED_END.search(text)) and end.start() and "=" not in end[1]:
@@ -121,6 +122,7 @@ def _qualified(name: str, qualifiers: list[tuple[int, str]]) -> str:
 
 
 def _unwrapped(text: str) -> str:
+    """A qualifier without the brackets round it, or those that lack their other half."""
     text = clean(text)
     whole = _WRAPPED.fullmatch(text)
     return clean(whole[1] if whole else paired(paired(text, "(", ")"), "<", ">"))

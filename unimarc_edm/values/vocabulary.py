@@ -17,7 +17,10 @@ _OURS = Namespace("urn:unimarc-edm:vocab:")
 
 @dataclass(frozen=True, eq=False)
 class Concept:
-    """`label` is the Portuguese one. `facts` has our own properties, notation and closeMatch."""
+    """One value of a scheme, such as the access Livre.
+
+    `label` is its Portuguese name. `facts` has its notation, closeMatch and our own properties.
+    """
 
     iri: str
     label: str
@@ -36,7 +39,7 @@ class Concept:
 
     @property
     def restriction(self) -> int:
-        """Where values conflict, the highest wins."""
+        """How strict this value is. Where values conflict, the highest wins."""
         return int(self.facts.get("restriction", 0))
 
 

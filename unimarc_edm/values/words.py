@@ -48,7 +48,7 @@ def _choices(*meanings: str) -> str:
 def months() -> dict[str, int]:
     """The number of each month, by its `plain` names and their abbreviations."""
     numbers: dict[str, set[int]] = {}
-    for index, name in enumerate(map(plain, entries("months"))):
+    for index, name in enumerate(map(plain, entries("months"))):  # Twelve for each language.
         for length in range(3, len(name) + 1):
             numbers.setdefault(name[:length], set()).add(index % 12 + 1)
     return {name: min(found) for name, found in numbers.items() if len(found) == 1}

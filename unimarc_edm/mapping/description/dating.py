@@ -63,6 +63,7 @@ def dates_of(
 
 
 def _texts(paths: list[Path], by_tag: dict[str, list[Field]]) -> tuple[str, ...]:
+    """The texts at these paths, as a tuple so that `_dates` can cache by them."""
     texts: list[str] = []
     for path in paths:
         if path.tag in by_tag:
@@ -167,11 +168,13 @@ def _single_date(coded: _CodedDates, imprint: list[EdtfDate]) -> EdtfDate:
         return EdtfDate(day)
     if coded.type in ("uncertain", "collection") and _is_after(coded.second, year):
         return EdtfDate(year, coded.second)
+    # The imprint's own form of that year may add a day, a range or a doubt.
     written = next((date for date in imprint if _covers(date, year)), None)
     if written is None:
         return EdtfDate(year, mark="?" if is_uncertain else "")
     if is_uncertain:
-        return written._replace(mark=written.mark or "?") if len(written.first) == 4 else written
+        is_bare_year = len(written.first) == 4 and not written.mark
+        return written._replace(mark="?") if is_bare_year else written
     is_vaguer = written.year.count("X") > year.count("X")
     return EdtfDate(year, mark=written.mark) if is_vaguer else written
 
@@ -204,7 +207,7 @@ def _start_of_run(year: str, imprint: list[EdtfDate]) -> EdtfDate:
     written = min(imprint, key=lambda date: dates.earliest(date.year))
     if year and ("X" in written.year or not _agree(year, written.year)):
         return EdtfDate(year)
-    if len(written.first) != 4 or written.last == OPEN:
+    if len(written.first) != 4 or written.last == OPEN:  # A day, or before or after a year.
         return written
     return EdtfDate(written.year, mark=written.mark)
 
@@ -216,7 +219,7 @@ def _end_of_run(coded: _CodedDates, imprint: list[EdtfDate], start: str, is_seri
     if not is_running:
         written_end = max((date.last for date in imprint if date.last != OPEN), default="")
     end = coded.second if coded.type else ""
-    if not end or ("X" in end and _agree(end, written_end)):
+    if not end or ("X" in end and _agree(end, written_end)):  # The imprint knows more.
         end = "" if coded.type == "current" else written_end
     if end:
         is_disputed = is_running and coded.type != "ceased"

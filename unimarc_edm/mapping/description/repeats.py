@@ -55,6 +55,7 @@ def _repeats(cho: Properties, by_tag: dict[str, list[Field]]) -> set[tuple[str, 
 
 
 def _trimmed(text: str) -> str:
+    """A text in lower case, without the punctuation at its ends."""
     return text.casefold().strip(_ENDS)
 
 
@@ -93,9 +94,9 @@ def _repeating_values(name: str, values: list[Term]) -> list[Term]:
             repeats.append(earlier)
         else:
             repeats.append(value)
-    if name == "dcterms:isPartOf" and len(kept) > 1:
-        for whole, series in kept.items():
-            shorter = set(map(_wording, _shorter_forms(_trimmed(series.value)))) - {whole}
+    if name == "dcterms:isPartOf" and len(kept) > 1:  # The fullest form of a series is enough.
+        for key, series in kept.items():
+            shorter = set(map(_wording, _shorter_forms(_trimmed(series.value)))) - {key}
             repeats += (kept[each] for each in shorter & kept.keys())
     return repeats
 

@@ -75,11 +75,12 @@ def is_same_name(name: str, heading: Field) -> bool:
 
 
 def _is_acronym(letters: str, name: str) -> bool:
-    """Whether these are the initials of a name, with its short words or without."""
-    return len(letters) > 1 and any(
-        letters == "".join(word[0] for word in name.split() if len(word) > short)
-        for short in range(4)
-    )
+    """Whether these are the initials of a name, which may skip words of up to three letters."""
+    for longest_skipped in range(4):
+        initials = "".join(word[0] for word in name.split() if len(word) > longest_skipped)
+        if letters == initials:
+            return len(letters) > 1
+    return False
 
 
 def _stems_of_headings(by_tag: dict[str, list[Field]]) -> set[str]:

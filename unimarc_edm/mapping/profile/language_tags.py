@@ -25,17 +25,21 @@ class FieldLanguages(NamedTuple):
 
 
 NO_LANGUAGES = FieldLanguages()
-_BY_SYSTEM = {tag: FieldLanguages(of_system=tag) for tag in _SYSTEMS.values()}
 
 
 def languages_in(field: Field, path: Path) -> FieldLanguages:
     """What a field itself says of the language of the values at a path."""
-    codes = dict(field.subfields)
-    system = _SYSTEMS.get(codes["2"].strip().lower()) if "2" in codes else None
-    # Beside parallel titles ($d), each $z is the language of one of those.
-    if "z" in codes and ("d" not in codes or path.codes == {"d"}):
-        return FieldLanguages(field.get_subfields("z"), system)
-    return _BY_SYSTEM[system] if system else NO_LANGUAGES
+    of_values, of_system, has_parallel_title = [], None, False
+    for code, value in field.subfields:
+        if code == "z":
+            of_values.append(value)
+        elif code == "2":
+            of_system = _SYSTEMS.get(value.strip().lower())
+        elif code == "d":
+            has_parallel_title = True
+    if has_parallel_title and path.codes != {"d"}:  # Each $z is then that of a parallel title.
+        of_values = []
+    return FieldLanguages(of_values, of_system)
 
 
 def language_tag(
@@ -46,7 +50,11 @@ def language_tag(
     index: int,
     context: Context,
 ) -> str | None:
-    """The tag of a field's value at `index`, by the first of the `sources` that knows one."""
+    """The tag of a field's value at `index`, by the first of the `sources` that knows one.
+
+    `own` is what the field itself says. Text that is not in that language's script gets no tag,
+    unless the field says that it is romanised.
+    """
     tag = None
     for source in sources:
         if source == "$z":
@@ -62,7 +70,7 @@ def language_tag(
             if is_in_brackets and context.language_tags["cataloguing"]:
                 tag = context.language_tags["agreed"]
                 break
-        elif tag := context.language_tags.get(source, source):
+        elif tag := context.language_tags.get(source, source):  # It may be a tag itself.
             break
     if tag is None or languages.fits(tag, text):
         return tag
