@@ -2,7 +2,7 @@ import tomllib
 
 import pytest
 
-from tests.helpers import BASE, ROOT, codes, lift, values
+from tests.helpers import BASE, ROOT, codes, lift, values, written
 
 A, B = "http://example.org/a", "http://example.org/b"
 PROXY = "https://proxy.example.net/login?url="
@@ -96,3 +96,34 @@ def test_a_link_that_is_the_objects_id_is_no_web_resource():
 def test_further_pages_and_prose_are_reported():
     item = lift(f"856 40 $u{A}", f"856 40 $u{B}", "856 40 $uAsk at the desk")
     assert {"links-dropped", "not-a-link", "page-as-copy"} <= set(codes(item))
+
+
+def with_rule(folder, rule):
+    return written(folder / "mine.toml", f'extends = "enriched"\n[rule.mine]\n{rule}')
+
+
+def test_a_pattern_makes_a_file_of_the_address_inside_a_proxy(tmp_path):
+    rule = f"from = '856$u'\nread = 'direct-file'\npattern = '^{A}$'\nreplace = '{B}'"
+    assert links(f"856 40 $u{PROXY}{A}", profile=with_rule(tmp_path, rule))[:2] == [[A], [B]]
+
+
+def test_a_pattern_that_makes_no_address_is_reported(tmp_path):
+    rule = "from = '001'\nread = 'thumbnail'\npattern = '.+'\nreplace = 'capa.jpg'"
+    assert "not-a-link" in codes(lift(profile=with_rule(tmp_path, rule)))
+
+
+def test_a_rule_for_links_obeys_its_condition(tmp_path):
+    rule = "from = '899$u'\nread = 'direct-file'\nwhen = { '899$a' = 'sim' }"
+    mine = with_rule(tmp_path, rule)
+    assert links("856", f"899 ## $aSim$u{A}.pdf", profile=mine)[1] == [f"{A}.pdf"]
+    assert links("856", f"899 ## $aNão$u{A}.pdf", profile=mine)[1] == []
+
+
+def test_a_link_in_a_local_field_may_be_marked_as_internal(tmp_path):
+    mine = with_rule(tmp_path, "from = '899$u'\nread = 'direct-file'")
+    assert links(f"856 40 $u{A}", f"899 ## $u{B}.pdf$zInterno", profile=mine)[:2] == [[A], []]
+
+
+@pytest.mark.parametrize("field", ["003 PTBN", "958 ## $d1$eNo preview RNOD", "958 ## $d1$e "])
+def test_what_was_not_meant_as_a_link_gets_no_warning(field):
+    assert "not-a-link" not in codes(lift(field))

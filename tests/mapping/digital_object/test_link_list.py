@@ -188,3 +188,8 @@ def test_a_workbook_with_a_title_numbers_and_hyperlinks(tmp_path):
 def test_a_file_without_the_headings_is_refused(listed, text):
     with pytest.raises(ue.Error, match=r"links\.csv is no list of links.*852\$j"):
         lift(link_list=listed(text))
+
+
+def test_a_listed_page_does_not_displace_a_file_with_a_blank_indicator(listed):
+    item = lift(f"856 4# $u{SITE}/a.pdf", link_list=listed(f"id,page\n1,{SITE}/a"))
+    assert links(item)[:2] == [[f"{SITE}/a"], [f"{SITE}/a.pdf"]]

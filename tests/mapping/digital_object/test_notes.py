@@ -97,3 +97,20 @@ def test_the_advice_on_a_link_in_another_field_works(tmp_path, field, path):
     mine = written(tmp_path / "mine.toml", "\n".join(lines).replace("899$u", path))
     assert path in message
     assert values(ue.lift(made, profile=mine, **SETTINGS), "edm:isShownAt") == [A]
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ([f"856 41 $u{A}", f"856 42 $u{B}", f"899 ## $u{B}"], "link-not-read"),
+        ([f"856 41 $u{A}/nopreview.jpg"], "no-digital-object"),
+        ([f"856 41 $u{A}$zNo preview RNOD"], "no-digital-object"),
+        (["200 1# $a***", f"856 4# $u{A}$xCapa"], "only-related-links"),
+    ],
+)
+def test_the_cause_is_the_one_likeliest_to_hide_the_object(fields, cause):
+    assert lift(*fields).findings[0].code == cause
+
+
+def test_a_note_that_promises_the_whole_work_is_no_extract():
+    assert lift(f"856 4# $u{A}$zCover to cover").status == "converted"

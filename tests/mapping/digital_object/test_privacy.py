@@ -240,3 +240,17 @@ def test_the_rights_in_a_note_that_gives_a_pin_still_hold():
     item = lift(PUBLIC, f"371 0# $a{in_copyright} PIN SEGREDO", access="Livre", profile="enriched")
     assert values(item, "edm:rights") == [in_copyright]
     assert b"SEGREDO" not in item.rdfxml()
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "300 ## $aEm www.example.org/obra, com a senha SEGREDO",
+        f"300 ## $a{SITE}/obra; http://intranet/SEGREDO",
+        "325 ## $aUso interno$uSEGREDO.tif",
+    ],
+)
+def test_a_note_that_is_left_out_is_named(note):
+    item = lift(PUBLIC, note, profile="enriched")
+    assert b"SEGREDO" not in item.rdfxml()
+    assert [found.field for found in item.findings if found.code == "private-note"] == [note[:3]]
