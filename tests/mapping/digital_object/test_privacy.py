@@ -254,3 +254,8 @@ def test_a_note_that_is_left_out_is_named(note):
     item = lift(PUBLIC, note, profile="enriched")
     assert b"SEGREDO" not in item.rdfxml()
     assert [found.field for found in item.findings if found.code == "private-note"] == [note[:3]]
+
+
+def test_a_note_with_no_link_may_say_interno():
+    item = lift("300 ## $aInclui o regulamento interno", profile="enriched")
+    assert values(item, "dc:description") == ["Inclui o regulamento interno@pt"]
