@@ -137,8 +137,8 @@ class WorkbookSink(FileSink):
             self._help.set_row(row, _LINE_HEIGHT * (len(text) // 75 + 1) + 6)
             self._help.write_string(row, 0, topic, bold)
             self._help.write_string(row, 1, text, plain)
-            facts = [checksum.of_help(topic), checksum.of_help(text)]
-            self._help.write_string(row, 2, checksum.cell_of(facts))
+            digests = [checksum.of_help(topic), checksum.of_help(text)]
+            self._help.write_string(row, 2, checksum.cell_of(digests))
         return f"='{self._words['help']}'!$A${first_statement}:$A${len(lines)}"
 
     def _close_waiting_rows(self) -> None:

@@ -1,7 +1,7 @@
 """The last cell of a row in the RNOD sheet, which tells what was written from what was typed.
 
-It is a format version and a set of CRC-32 values, such as `v1.0a1b2c3d.4e5f6071`. Each value
-is the digest of one fact about the row as it was written. The facts are part of the format.
+It is a format version and a set of CRC-32 digests, such as `v1.0a1b2c3d.4e5f6071`. Each `of_…`
+function makes one digest. What they digest is part of the stored format, and must not change.
 """
 
 import re
@@ -18,22 +18,22 @@ _CELL = re.compile(r"v(\d{1,3})((?:\.[0-9a-f]{8})+)")  # v1.0a1b2c3d.4e5f6071
 
 
 def of_id(record_id: str) -> str:
-    """The fact that the catalogue had a record with this id."""
+    """Says that the catalogue had a record with this id."""
     return _digest("id", record_id)
 
 
 def of_absence(record_id: str) -> str:
-    """The fact that this record has left the catalogue."""
+    """Says that this record has left the catalogue."""
     return _digest("absent", record_id)
 
 
 def of_cell(key: str, restriction: str) -> str:
-    """The fact that a cell which shows the status was written with this value."""
+    """Says that a cell which shows the status was written with this value."""
     return _digest("cell", key, restriction)
 
 
 def of_row(cells: Iterable[tuple[str, str]], has_edits: bool = False) -> str:
-    """The fact that the cells from the record, given by key, held these texts, in any order.
+    """Says that the cells from the record, given by key, held these texts, in any order.
 
     `has_edits` says that an update kept typed text in some of them.
     """
@@ -42,13 +42,13 @@ def of_row(cells: Iterable[tuple[str, str]], has_edits: bool = False) -> str:
 
 
 def of_help(text: str) -> str:
-    """The fact that a workbook was written with this line of help."""
+    """Says that a workbook was written with this line of help."""
     return _digest("help", text)
 
 
-def cell_of(facts: Iterable[str], earlier: str = "") -> str:
-    """The cell that states these facts, and keeps what was typed in the `earlier` one."""
-    stated = ".".join([f"v{FORMAT}", *dict.fromkeys(facts)])
+def cell_of(digests: Iterable[str], earlier: str = "") -> str:
+    """The cell that has these digests, and keeps what was typed in the `earlier` one."""
+    stated = ".".join([f"v{FORMAT}", *dict.fromkeys(digests)])
     return f"{stated} {typed_beside(earlier)}".rstrip()
 
 
@@ -57,8 +57,8 @@ def typed_beside(cell: str) -> str:
     return _CELL.sub("", cell).strip()
 
 
-def facts_in(cell: str, where: Callable[[], str]) -> frozenset[str]:
-    """The facts that a cell states. A later format is a `SettingsError`."""
+def digests_in(cell: str, where: Callable[[], str]) -> frozenset[str]:
+    """The digests in a cell. A later format is a `SettingsError`, which says `where` it is."""
     if (found := _CELL.search(cell)) is None:
         return frozenset()
     if found[1] != str(FORMAT):

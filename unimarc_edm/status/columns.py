@@ -18,6 +18,7 @@ SCHEMES = {
     "resource_type": "resource-types",
 }
 BETWEEN_VALUES = " | "  # In one cell.
+IN_SHEET = "status sheet: "  # With a column's name, this is the field of a finding.
 READ_ONLY = "_read_only"
 # The columns of the RNOD sheet that show the status in force.
 SHOWN_ACCESS = f"direitos_de_acesso{READ_ONLY}"
@@ -82,15 +83,11 @@ def written_columns(keys: Sequence[str]) -> list[bool]:
 @cache
 def _other_names() -> dict[str, str]:
     """The key of each translated or other name."""
-    return {
-        key_of(name): key
-        for key, names in table("sheet")["columns"].items()
-        for name in (*(_translations(names) or [key]), *names.get("also", ()))
-    }
-
-
-def _translations(names: dict[str, str]) -> list[str]:
-    return [name for language, name in names.items() if language not in (ENGLISH, "also")]
+    keys = {}
+    for key, names in table("sheet")["columns"].items():
+        translations = [name for tag, name in names.items() if tag not in (ENGLISH, "also")]
+        keys |= {key_of(name): key for name in (*translations, *names.get("also", ()))}
+    return keys
 
 
 @cache
@@ -111,12 +108,10 @@ def name_in(language: str, key: str) -> str:
     return str(table("sheet")["columns"][key].get(language, key))
 
 
-def status_named(text: str) -> str | None:
-    """The status that a cell names, in any language."""
-    return _statuses().get(fold(text))
-
-
-@cache
-def _statuses() -> dict[str, str]:
-    statuses = table("sheet")["statuses"]
-    return {fold(name): key for key, names in statuses.items() for name in names.values()}
+@lru_cache(maxsize=256)
+def status_named(text: str) -> str:
+    """The status that a cell names in any language, or else its text without case or accents."""
+    for status, names in table("sheet")["statuses"].items():
+        if fold(text) in map(fold, names.values()):
+            return status
+    return fold(text)

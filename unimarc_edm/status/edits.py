@@ -21,35 +21,38 @@ from unimarc_edm.values.vocabulary import scheme
 
 _LINK = re.compile(r"https?://\S|\bwww\.\S", re.I)  # https://example.org or www.example.org
 _NUMBER_OR_URI = re.compile(r"[\d:]")  # 42 or urn:rnod:a
-_LONGEST_REMARK = 300
+_LONGEST_NAME, _LONGEST_REMARK = 80, 300
 _SHORT_ANSWERS = {"n": "no", "s": "yes", "x": "yes"}
 
 
 class Effect(Enum):
-    """What a cell does to its record."""
+    """What a cell does to its record, as far as the sheet alone can tell."""
 
     HOLDS_BACK = auto()
-    HOLDS_BACK_UNLESS_IN_RECORD = auto()
-    WARNS = auto()  # It restricts the record, but was probably written so.
+    HOLDS_BACK_UNLESS_IN_RECORD = auto()  # The record itself may say the same.
+    WARNS = auto()  # It shows a restriction, which an earlier run probably wrote.
     REMARK = auto()
 
 
 class Edit(NamedTuple):
-    """A cell outside the status columns that was, or may have been, typed."""
+    """A cell outside the status columns that was, or may have been, typed.
+
+    Its methods take the record's `elements`: the text of each read-only column, by key.
+    """
 
     cell: Cell
     effect: Effect
 
     def holds_back(self, elements: Mapping[str, str]) -> bool:
-        """Whether it keeps back a record that has these RNOD elements, by key."""
+        """Whether it keeps the record back."""
         if self.effect is Effect.HOLDS_BACK_UNLESS_IN_RECORD:
             return self._is_stricter_than(elements)
         return self.effect is Effect.HOLDS_BACK
 
     def finding(self, elements: Mapping[str, str]) -> Finding | None:
-        """What to say of it for such a record. One that holds back is not quoted."""
+        """What to report of it, if anything. One that holds back is not quoted."""
         cell = self.cell
-        field = f"status sheet: {printable(cell.name[:80])}"
+        field = columns.IN_SHEET + printable(cell.name[:_LONGEST_NAME])
         if self.holds_back(elements):
             return finding("read-only-column", field=field)
         if self.effect is Effect.WARNS and self._is_stricter_than(elements):
@@ -78,8 +81,9 @@ class Edit(NamedTuple):
 
 def holds_stated_by(findings: list[Finding]) -> tuple[StatedValue, ...]:
     """What a delivery is to remember, if these findings say that an edit holds a record back."""
-    if any(found.code == "read-only-column" for found in findings):
-        return (StatedValue("other column", "sheet", "typed", withholds=True),)
+    for found in findings:
+        if found.code == "read-only-column":
+            return (StatedValue("other column", "sheet", "typed", withholds=True),)
     return ()
 
 
@@ -96,6 +100,7 @@ def edits_in(line: Line) -> Iterator[Edit]:
 
 
 def _effect(cell: Cell, line: Line) -> Effect | None:
+    """What a cell does, by the kind of its column. None if it is no edit."""
     key, text = cell.key, cell.text
     if key == "rnod_id":
         is_prose = line.sheet.is_rnod_sheet and not _NUMBER_OR_URI.search(text)
@@ -105,11 +110,12 @@ def _effect(cell: Cell, line: Line) -> Effect | None:
     if not cell.is_written:
         return Effect.HOLDS_BACK if _says_to_hold(cell) else Effect.REMARK
     if line.sheet.is_from_to_table and key != "id":
+        # `to_table` gives a reason beside every status but "converted".
         is_typed = key == "status" and text != "converted" and "reason" not in line.texts
         return Effect.HOLDS_BACK if is_typed and "reason" in line.sheet.keys else None
     if key in shown.COLUMNS or key == "status":
         return _effect_of_shown_status(cell, line)
-    if key == "missing":
+    if key == "missing":  # The program writes only the names of elements there.
         named = map(columns.key_of, text.split(columns.BETWEEN_VALUES))
         is_known = all(name in columns.elements() or name in line.sheet.keys for name in named)
         return None if is_known else Effect.HOLDS_BACK
@@ -117,22 +123,25 @@ def _effect(cell: Cell, line: Line) -> Effect | None:
 
 
 def _effect_of_element(cell: Cell, line: Line) -> Effect | None:
-    is_ours = cell.key == "id" or columns.is_from_record(cell.key)
-    if _says_to_hold(cell) or (is_ours and _is_no(cell.text) and cell.key != columns.MASTER_COPY):
-        has_no_record = not line.id and (line.facts or is_only_hold_word(cell.text))
-        return Effect.HOLDS_BACK if has_no_record else Effect.HOLDS_BACK_UNLESS_IN_RECORD
-    if cell.key == "id" or (is_ours and not line.facts and cell.key not in columns.LINKS):
+    """The effect of a cell that the program filled with the id, the title or other metadata."""
+    is_from_record = cell.key == "id" or columns.is_from_record(cell.key)
+    says_no = is_from_record and _is_no(cell.text) and cell.key != columns.MASTER_COPY
+    if says_no or _says_to_hold(cell):
+        if not line.id and (line.digests or is_only_hold_word(cell.text)):
+            return Effect.HOLDS_BACK  # There is no record to compare it with.
+        return Effect.HOLDS_BACK_UNLESS_IN_RECORD
+    if cell.key == "id" or (is_from_record and not line.digests and cell.key not in columns.LINKS):
         return None  # Without a checksum, a remark cannot be told from an older text.
     return Effect.REMARK
 
 
 def _effect_of_shown_status(cell: Cell, line: Line) -> Effect | None:
     restriction = shown.restriction_in(cell.key, cell.text)
-    if not restriction or checksum.of_cell(cell.key, restriction) in line.facts:
+    if not restriction or checksum.of_cell(cell.key, restriction) in line.digests:
         return None
-    if not line.facts and shown.fits_row(cell.key, line.texts):
-        return Effect.WARNS if shown.needs_explaining(cell.key, line.texts) else None
-    if shown.is_known_and_sends(cell.key, cell.text):
+    if not line.digests and shown.could_be_written(cell.key, line.texts):
+        return Effect.WARNS if shown.is_unexplained_restriction(cell.key, line.texts) else None
+    if shown.restricts_only(cell.key, cell.text):
         return Effect.HOLDS_BACK_UNLESS_IN_RECORD
     return Effect.HOLDS_BACK
 

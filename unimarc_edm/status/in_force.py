@@ -12,32 +12,28 @@ from unimarc_edm.common.errors import suggestion
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import cache_by_language, phrase
 from unimarc_edm.common.strings import quoted
-from unimarc_edm.status.columns import SCHEMES
+from unimarc_edm.status.columns import IN_SHEET, SCHEMES
 from unimarc_edm.status.hold_words import says_to_hold
 from unimarc_edm.values import rights
 from unimarc_edm.values.text import clean
 from unimarc_edm.values.vocabulary import Concept, scheme
 
-_Cells = Mapping[str, Sequence[str]]
 _Source = Literal["sheet", "record"]
 _SUBFIELDS = {"access": "b", "object_type": "c", "export": "d"}
 UNMARKED = "unmarked"  # As the value of `export`: the status field has no $d.
 
 
 class StatedValue(NamedTuple):
-    """What the sheet or the record says about sending. A delivery remembers these.
+    """One value about sending that the sheet or the record gives. A delivery remembers these."""
 
-    It is `about` access, export, a path of `[withhold_when]`, or another column of the sheet.
-    """
-
-    about: str
+    about: str  # "access", "export", "other column", or a path of `[withhold_when]`.
     source: _Source
     value: str
     withholds: bool
 
 
 class RnodStatus(NamedTuple):
-    """What is in force. `findings` holds each reason to withhold, and each unknown value."""
+    """A record's status. `findings` has each reason to withhold it, and each unknown value."""
 
     access: Concept
     object_type: Concept
@@ -53,79 +49,74 @@ class RnodStatus(NamedTuple):
 
 
 class StatusDefaults(NamedTuple):
-    """What the run's settings say."""
+    """The settings: the access and export of a record that gives none, and the status field."""
 
     access: Concept
     export: bool
     tag: str | None
 
 
+class _Inputs(NamedTuple):
+    """All that a status depends on. Most records have the same, so it is the key of a cache."""
+
+    subfields: tuple[Subfield, ...]
+    has_field: bool
+    cells: tuple[tuple[str, str], ...]  # Each column with one of its values.
+    defaults: StatusDefaults
+    by_paths: tuple[StatedValue, ...]
+
+
 def status_of(
     fields: Sequence[Field],
-    cells: _Cells,
+    cells: Mapping[str, Sequence[str]],
     defaults: StatusDefaults,
     by_paths: tuple[StatedValue, ...] = (),
 ) -> RnodStatus:
-    """The status by these status fields, a sheet's row, and the paths of `[withhold_when]`."""
-    # Without its links, one record's status field is much like the next one's.
+    """A record's status, by its status fields, its row's cells and `[withhold_when]`."""
+    # Links say nothing of the status, and would make each record's inputs differ.
     subfields = tuple(
         each
         for field in fields
         for each in field.subfields
         if "://" not in each.value or each.code in _SUBFIELDS.values()
     )
-    if cells:
-        return _StatusReader(subfields, bool(fields), cells, defaults, by_paths).status()
-    return _without_cells(subfields, bool(fields), defaults, by_paths)
+    typed = tuple((column, text) for column, texts in cells.items() for text in texts)
+    return _cached_status(_Inputs(subfields, bool(fields), typed, defaults, by_paths))
+
+
+def status_by_row(cells: Mapping[str, Sequence[str]]) -> RnodStatus:
+    """What a sheet row says by itself, with no record and no setting beside it."""
+    return status_of((), cells, StatusDefaults(scheme("access").default, export=True, tag=None))
 
 
 @cache_by_language(maxsize=256)
-def _without_cells(
-    subfields: tuple[Subfield, ...],
-    has_field: bool,
-    defaults: StatusDefaults,
-    by_paths: tuple[StatedValue, ...],
-) -> RnodStatus:
-    return _StatusReader(subfields, has_field, {}, defaults, by_paths).status()
-
-
-def status_by_row(cells: _Cells) -> RnodStatus:
-    """What a sheet row says by itself, with no record and no setting beside it."""
-    return status_of((), cells, StatusDefaults(scheme("access").default, True, None))
+def _cached_status(inputs: _Inputs) -> RnodStatus:
+    return _StatusReader(inputs).status()
 
 
 class _StatusReader:
     """Reads the status of one record, and notes its findings and stated values on the way."""
 
-    def __init__(
-        self,
-        subfields: Sequence[Subfield],
-        has_field: bool,
-        cells: _Cells,
-        defaults: StatusDefaults,
-        by_paths: tuple[StatedValue, ...],
-    ) -> None:
-        self._subfields, self._has_field = subfields, has_field
-        self._cells, self._defaults = cells, defaults
+    def __init__(self, inputs: _Inputs) -> None:
+        self._inputs, self._defaults = inputs, inputs.defaults
         self._findings: list[Finding] = []
-        self._stated = list(by_paths)
+        self._stated = list(inputs.by_paths)
         self._is_withdrawn = False
 
     def status(self) -> RnodStatus:
         access = self._access()
         source = self._source_of("object_type")
-        kind = self._read("object_type", source)
-        if kind:
-            self._withhold_by(kind, "object_type", source)
+        if object_type := self._read("object_type", source):
+            self._withhold_by(object_type, "object_type", source)
         return RnodStatus(
             access=access,
-            object_type=kind or scheme("object-types").default,
+            object_type=object_type or scheme("object-types").default,
             export=self._export(),
             master_copy=self._read("master_copy", "sheet") or scheme("answers").default,
             resource_type=self._read("resource_type", "sheet"),
             rights=self._rights(),
-            rnod_id=next(iter(self._cells.get("rnod_id", ())), None),
-            states_object_type=kind is not None,
+            rnod_id=next(iter(self._texts("rnod_id", "sheet")), None),
+            states_object_type=object_type is not None,
             findings=tuple(self._findings),
             is_withdrawn=self._is_withdrawn,
             stated=tuple(self._stated),
@@ -133,21 +124,20 @@ class _StatusReader:
 
     def _access(self) -> Concept:
         """Both sources are always read: a slip in either may be a slip for Interno."""
-        hiding = [stated.about for stated in self._stated if stated.withholds]
         in_sheet, in_record = self._read("access", "sheet"), self._read("access", "record")
         if in_record and in_record.withholds:
             return self._withhold_by(in_record, "access", "record")
         self._reject_misplaced_interno()
-        if hiding:
+        if hiding := [stated.about for stated in self._inputs.by_paths if stated.withholds]:
             self._findings.append(finding("hidden-in-catalogue", field=hiding[0]))
             self._is_withdrawn = True
             return max(scheme("access").concepts.values(), key=_restriction)
         if in_sheet:
             return self._withhold_by(in_sheet, "access", "sheet")
-        return in_record or self._withhold_by_default(self._defaults.access, "access")
+        return in_record or self._withhold_by(self._defaults.access, "access", source=None)
 
     def _reject_misplaced_interno(self) -> None:
-        for code, text in self._subfields:
+        for code, text in self._inputs.subfields:
             is_read = code.lower() == "b" or scheme("object-types").find(clean(text))
             # After a blank code, the code that was meant is the first letter of the text.
             if not is_read and says_to_hold(text[1:] if code == " " else text):
@@ -156,24 +146,26 @@ class _StatusReader:
 
     def _export(self) -> Concept:
         no, source = scheme("answers").default, self._source_of("export")
-        if source == "sheet":  # Note a $d 1 all the same, so that later it is nothing new.
+        if source == "sheet":  # Note a $d 1 too, or it would seem new once the sheet is lost.
             for value in map(scheme("answers").find, self._texts("export", "record")):
                 if value and not value.withholds:
-                    self._stated.append(StatedValue("export", "record", value.name, False))
+                    self._stated.append(
+                        StatedValue("export", "record", value.name, withholds=False)
+                    )
         if stated := self._read("export", source):
             return self._withhold_by(stated, "export", source)
         is_misplaced = any(found.code == "misplaced-status" for found in self._findings)
         if self._texts("export", source) or is_misplaced:
             return no  # It is rejected for that, and not withheld.
-        if self._has_field:
+        if self._inputs.has_field:
             self._stated.append(StatedValue("export", "record", UNMARKED, withholds=True))
         elif self._defaults.export:
             return min(scheme("answers").concepts.values(), key=_restriction)
-        return self._withhold_by_default(no, "export")
+        return self._withhold_by(no, "export", source=None)
 
     def _rights(self) -> str | None:
         uris = []
-        for text in self._cells.get("rights", ()):
+        for text in self._texts("rights", "sheet"):
             if uri := rights.accepted(text):
                 uris.append(uri)
             else:
@@ -182,18 +174,14 @@ class _StatusReader:
                     value=quoted(text),
                     names="; ".join(rights.nearest(text)),
                 )
-                self._findings.append(finding("unknown-status", detail, "status sheet: rights"))
+                self._findings.append(finding("unknown-status", detail, IN_SHEET + "rights"))
         return rights.most_restrictive(uris) if uris else None
 
-    def _withhold_by(self, value: Concept, column: str, source: _Source) -> Concept:
+    def _withhold_by(self, value: Concept, column: str, source: _Source | None) -> Concept:
+        """Return the value, and note it if it withholds. A default has no `source`."""
         if value.withholds:
             self._findings.append(finding(value.withholds, field=self._where(column, source)))
-            self._is_withdrawn = True
-        return value
-
-    def _withhold_by_default(self, value: Concept, column: str) -> Concept:
-        if value.withholds:
-            self._findings.append(finding(value.withholds, field=self._where(column, "record")))
+            self._is_withdrawn |= source is not None
         return value
 
     def _read(self, column: str, source: _Source) -> Concept | None:
@@ -216,17 +204,17 @@ class _StatusReader:
         return max(values, key=_restriction, default=None)
 
     def _source_of(self, column: str) -> _Source:
-        return "sheet" if column in self._cells else "record"
+        return "sheet" if self._texts(column, "sheet") else "record"
 
-    def _texts(self, column: str, source: _Source) -> Sequence[str]:
+    def _texts(self, column: str, source: _Source) -> list[str]:
         if source == "sheet":
-            return self._cells.get(column, ())
-        own = (text for code, text in self._subfields if code.lower() == _SUBFIELDS[column])
+            return [text for key, text in self._inputs.cells if key == column]
+        own = (text for code, text in self._inputs.subfields if code.lower() == _SUBFIELDS[column])
         return [text for text in map(clean, own) if text]
 
-    def _where(self, column: str, source: _Source) -> str | None:
+    def _where(self, column: str, source: _Source | None) -> str | None:
         if source == "sheet":
-            return f"status sheet: {column}"
+            return IN_SHEET + column
         return self._defaults.tag and f"{self._defaults.tag}${_SUBFIELDS[column]}"
 
 

@@ -1,4 +1,7 @@
-"""Opens a status sheet, and gives its lines with each cell under the key of its column."""
+"""Opens a status sheet, and gives its lines with each cell under the key of its column.
+
+A sheet was made by hand, or written by `--to rnod`, or saved from the rows of `to_table`.
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,30 +13,33 @@ from unimarc_edm.common.errors import SettingsError
 from unimarc_edm.common.messages import spoken, tr
 from unimarc_edm.common.spreadsheet import DELIMITERS, NumberedLine, Table, open_table
 from unimarc_edm.status import checksum, columns
-from unimarc_edm.status.outside_table import check_outside_table
+from unimarc_edm.status.outside_table import check_text_outside
+from unimarc_edm.values import rights
+from unimarc_edm.values.vocabulary import scheme
 
 _COMMENTS = "comments"  # The comments on a workbook's rows are read as one more column.
+_NO_HEADING = ("", "", False)  # The name, key and `is_written` of a column past the header.
 _DATE_OR_ERROR = re.compile(r"\d{4}-\d\d-\d\d(?: [\d:.]+)?|\d\d:\d\d:\d\d|#.*")  # 2026-01-02, #N/A
 
 
 class Cell(NamedTuple):
-    """A filled cell. `is_written` says that the program fills its column, and not the user."""
+    """A cell that is not empty."""
 
-    at: int
-    name: str
+    position: int
+    name: str  # Its column, as the header has it.
     key: str
-    is_written: bool
+    is_written: bool  # The program fills its column, and not the user.
     text: str
 
 
 class Line:
-    """One line of a sheet: its filled `cells`, their `texts` by key, and its checksum's `facts`."""
+    """One line of a sheet: its `cells`, their `texts` by key, and the `digests` of its checksum."""
 
     def __init__(self, number: int, cells: list[Cell], sheet: "Sheet") -> None:
         self.number, self.cells, self.sheet = number, cells, sheet
         self.texts = {cell.key: cell.text for cell in reversed(cells)}
         self.id = self.texts.get("id", "")
-        self.facts = checksum.facts_in(self.texts.get("checksum", ""), self.where)
+        self.digests = checksum.digests_in(self.texts.get("checksum", ""), self.where)
 
     def where(self) -> str:
         """The line, as a message names it."""
@@ -42,19 +48,19 @@ class Line:
     @property
     def has_catalogue_id(self) -> bool:
         """Whether its id is the one that was written from the catalogue."""
-        if self.facts:
-            return checksum.of_id(self.id) in self.facts
+        if self.digests:
+            return checksum.of_id(self.id) in self.digests
         return self.sheet.is_rnod_sheet and self.id == self.texts.get(columns.SOURCE_NUMBER, "")
 
     @property
     def is_absent(self) -> bool:
         """Whether an update found that its record has left the catalogue."""
-        return checksum.of_absence(self.id) in self.facts
+        return checksum.of_absence(self.id) in self.digests
 
     def is_as_written(self, has_edits: bool = False) -> bool:
-        """Whether the checksum fits all the cells that came from the record."""
+        """Whether the cells from the record fit the checksum. See `checksum.of_row`."""
         written = [(cell.key, cell.text) for cell in self.cells if cell.is_written]
-        return bool(self.facts) and checksum.of_row(written, has_edits) in self.facts
+        return bool(self.digests) and checksum.of_row(written, has_edits) in self.digests
 
 
 class Sheet:
@@ -62,7 +68,7 @@ class Sheet:
 
     def __init__(self, path: Path, table: Table) -> None:
         self.path, self._table = path, table
-        self._has_other_text = check_outside_table(path, table)
+        self._has_other_text = check_text_outside(path, table)
         self._comments: dict[int, list[str]] = {}
         for comment in table.worksheet.comments() if table.worksheet else []:
             if comment.row > table.header_line:
@@ -76,8 +82,8 @@ class Sheet:
         self.is_written = columns.written_columns(self.keys)
 
     @property
-    def has_more(self) -> bool:
-        """Whether the file holds more than the table, such as a title. Ask after `lines`."""
+    def has_more_than_cells(self) -> bool:
+        """Whether the file also has a title, a formula or the like. Read the `lines` first."""
         worksheet = self._table.worksheet
         if worksheet and (worksheet.has_formulas or worksheet.has_hyperlinks):
             return True
@@ -85,24 +91,30 @@ class Sheet:
 
     def lines(self) -> Iterator[Line]:
         """The lines below the header that are not empty. They can be read once."""
-        known = list(zip(self.names, self.keys, self.is_written, strict=True))
+        headings = list(zip(self.names, self.keys, self.is_written, strict=True))
         for number, texts in self._with_comments():
-            known += [("", "", False)] * (len(texts) - len(known))  # Cells past the header.
-            cells = [Cell(at, *known[at], text) for at, text in enumerate(texts) if text]
+            cells = []
+            for position, text in enumerate(texts):
+                if text:
+                    heading = headings[position] if position < len(headings) else _NO_HEADING
+                    cells.append(Cell(position, *heading, text))
             line = Line(number, cells, self)
             # A heading that is merged over two rows is in the second too.
             if cells and line.id != self.names[self.keys.index("id")]:
                 self._check(line)
+                if self.is_from_to_table and _has_rights_from_access(line):
+                    line.cells = [cell for cell in cells if cell.key != "rights"]
                 yield line
 
     def _with_comments(self) -> Iterator[NumberedLine]:
+        """The table's lines, each with its comments in a cell just past the header's last."""
         width, comments = len(self._table.names), dict(self._comments)
         for number, texts in self._table.lines:
             if self._comments:
                 texts += [""] * (width - len(texts))
                 texts.insert(width, columns.BETWEEN_VALUES.join(comments.pop(number, [])))
             yield number, texts
-        for number, left_over in comments.items():
+        for number, left_over in comments.items():  # On rows that are empty.
             yield number, [*[""] * width, columns.BETWEEN_VALUES.join(left_over)]
 
     def _check(self, line: Line) -> None:
@@ -139,6 +151,14 @@ def open_sheet(path: Path) -> Iterator[Sheet]:
                 )
             )
         yield Sheet(path, table)
+
+
+def _has_rights_from_access(line: Line) -> bool:
+    """`to_table` shows the rights in force. A default must not come back and beat the access."""
+    access = scheme("access").find(line.texts.get("access", ""))
+    if access and not rights.is_open_access(access):
+        return True
+    return rights.is_default_of_open_access(line.texts.get("rights"))
 
 
 def _is_header(cells: list[str]) -> bool:

@@ -11,21 +11,21 @@ from unimarc_edm.status import checksum
 from unimarc_edm.status.hold_words import is_only_hold_word, says_to_hold
 
 
-def check_outside_table(path: Path, table: Table) -> bool:
-    """Whether there is any such text. One that would hold a record back is a `SettingsError`."""
+def check_text_outside(path: Path, table: Table) -> bool:
+    """Raise if a text outside the table would hold a record back. Return whether there is text."""
     for number, cells in table.above_header:
         filled = [text for text in cells if text]
         if len(filled) > 1 or is_only_hold_word(filled[0]):  # Otherwise it is a title.
-            _check(" | ".join(filled), tr("{path}, line {line}", path=path, line=number))
+            _refuse_hold_word(" | ".join(filled), tr("{path}, line {line}", path=path, line=number))
     if table.workbook is None:
         return bool(table.above_header)
     checksum.check_format(table.workbook.properties.get(checksum.FORMAT_PROPERTY), str(path))
     has_text = bool(table.above_header)
     for worksheet in table.workbook.worksheets:
         if worksheet is not table.worksheet:
-            _check(worksheet.title, tr("{path}, the name of a worksheet", path=path))
+            _refuse_hold_word(worksheet.title, tr("{path}, the name of a worksheet", path=path))
     for text, where in _texts_in_workbook(table):
-        _check(text, where)
+        _refuse_hold_word(text, where)
         has_text = True
     return has_text
 
@@ -41,13 +41,13 @@ def _texts_in_workbook(table: Table) -> Iterator[tuple[str, str]]:
         if sheet is table.worksheet:
             continue
         for row, cells in sheet.rows():
-            facts = checksum.facts_in(cells[-1], sheet.where)  # A line of our help ends in one.
-            for column, text in enumerate(cells[:-1] if facts else cells):
-                if text and checksum.of_help(text) not in facts:
+            digests = checksum.digests_in(cells[-1], sheet.where)  # A line of our help ends in one.
+            for column, text in enumerate(cells[:-1] if digests else cells):
+                if text and checksum.of_help(text) not in digests:
                     yield text, sheet.where(row, column)
 
 
-def _check(text: str, where: str) -> None:
+def _refuse_hold_word(text: str, where: str) -> None:
     if says_to_hold(text) or fold(text) == "nao":
         raise SettingsError(
             tr(

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
 from unimarc_edm.common.errors import SettingsError
 from unimarc_edm.common.messages import tr
@@ -12,33 +11,29 @@ from unimarc_edm.common.strings import quoted
 from unimarc_edm.status import columns
 from unimarc_edm.status.edits import Edit, edits_in
 from unimarc_edm.status.lines import Line, Sheet, open_sheet
-from unimarc_edm.values import rights
-from unimarc_edm.values.vocabulary import scheme
 
 SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d+", re.I)  # 1.2E+8, as Excel shows a long number.
 
 
 @dataclass(slots=True)
 class Row:
-    """What all the lines with one id say: their status `cells` by key, and their other `edits`.
+    """What all the lines with one id say: their status `cells` by key, and their other `edits`."""
 
-    The id is `intact` or `changed` by the checksum; without one it is `likely` as written, or
-    `typed`. `line` is the number of the first.
-    """
-
-    line: int
-    id_is: Literal["intact", "changed", "likely", "typed"] = "intact"
-    is_absent: bool = True
+    line: int  # The number of the first.
     cells: dict[str, list[str]] = field(default_factory=dict)
     edits: tuple[Edit, ...] = ()
+    is_absent: bool = True  # An update found that its record has left the catalogue.
+    has_catalogue_id: bool = True  # The program wrote the id, as far as can be told.
+    has_intact_id: bool = True  # A checksum proves that.
+    has_changed_id: bool = False  # A checksum proves that the id was another.
 
     def add(self, line: Line, edits: list[Edit]) -> None:
         """Take in one more line with this id."""
+        has_checksum = bool(line.digests)
         self.is_absent &= line.is_absent
-        if line.facts and not line.has_catalogue_id:
-            self.id_is = "changed"
-        elif not line.facts and self.id_is in ("intact", "likely"):
-            self.id_is = "likely" if line.has_catalogue_id else "typed"
+        self.has_catalogue_id &= line.has_catalogue_id
+        self.has_intact_id &= has_checksum and line.has_catalogue_id
+        self.has_changed_id |= has_checksum and not line.has_catalogue_id
         self.edits += tuple(edits)
         edited = {edit.cell for edit in edits}
         for cell in line.cells:
@@ -58,24 +53,23 @@ def read_sheet(path: Path) -> dict[str, Row]:
 
 
 def edited_lines(sheet: Sheet) -> Iterator[tuple[Line, list[Edit]]]:
-    """Each line with its edits. Rows that were parted from their ids are a `SettingsError`."""
-    ids, parted = set(), {}
+    """Each line with its edits. Rows sorted apart from their ids are a `SettingsError`."""
+    ids, suspects = set(), {}
     for line in sheet.lines():
         ids.add(line.id)
-        if _is_parted_from_id(line):
-            if line.facts:
+        if _shows_another_record(line):
+            if line.digests:
                 raise _sorted_apart(line)
-            parted[line.texts[columns.SOURCE_NUMBER]] = line
-        if sheet.is_from_to_table and _has_rights_by_access(line):
-            line.cells = [cell for cell in line.cells if cell.key != "rights"]
+            suspects[line.texts[columns.SOURCE_NUMBER]] = line
         yield line, list(edits_in(line))
-    # A profile may take that number from another field, so without a checksum it must be an id.
-    for number, line in parted.items():
+    # A profile may take the number from another field, so it counts only if it is a row's id.
+    for number, line in suspects.items():
         if number in ids:
             raise _sorted_apart(line)
 
 
-def _is_parted_from_id(line: Line) -> bool:
+def _shows_another_record(line: Line) -> bool:
+    """Whether the record number in the line's read-only cells differs from its id."""
     number = line.texts.get(columns.SOURCE_NUMBER)
     if not number or not line.sheet.is_rnod_sheet or line.has_catalogue_id:
         return False
@@ -94,14 +88,6 @@ def _sorted_apart(line: Line) -> SettingsError:
             number=quoted(line.texts[columns.SOURCE_NUMBER]),
         )
     )
-
-
-def _has_rights_by_access(line: Line) -> bool:
-    """`to_table` shows the rights in force. A default must not come back and beat the access."""
-    access = scheme("access").find(line.texts.get("access", ""))
-    if access and not rights.is_open_access(access):
-        return True
-    return rights.is_default_of_open_access(line.texts.get("rights"))
 
 
 def _check_rnod_ids(path: Path, rows: dict[str, Row]) -> None:

@@ -1,4 +1,8 @@
-"""Watches which rows of the status sheet meet their record."""
+"""Checks the status sheet against the records of a run.
+
+A row that meets no record may have a mistyped id. If it would withhold its record, that record
+may be going out, so the run stops. Other such rows, bad cells and remarks give warnings.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -8,16 +12,16 @@ from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import quoted
 from unimarc_edm.common.tally import abridged
+from unimarc_edm.status.columns import IN_SHEET
 from unimarc_edm.status.edits import Effect
 from unimarc_edm.status.in_force import status_by_row
 from unimarc_edm.status.sheet import SCIENTIFIC, Row
 
 _MOST_LISTED = 20
-_IN_SHEET = "status sheet: "  # A finding's field is this and the column.
 
 
 class SheetUse:
-    """The rows of one sheet, and the ids that a run has seen."""
+    """The use that one run makes of a sheet. Let it `see` each record, then ask for `warnings`."""
 
     def __init__(self, rows: Mapping[str, Row], name: str, is_refreshing: bool = False) -> None:
         """No row stops a run that refreshes a sheet, since it delivers nothing and loses none."""
@@ -26,17 +30,18 @@ class SheetUse:
         self._by_number: dict[str, list[str]] = {}  # The ids of the rows, less leading zeros.
         for key in filter(None, rows):
             self._by_number.setdefault(key.lstrip("0"), []).append(key)
-        self._with_zeros: dict[str, str] = {}  # By a row's id, a record's that differs in them.
+        # By a row's id, the id of a record that differs from it only in leading zeros.
+        self._near_misses: dict[str, str] = {}
         self._bad_cells: list[Finding] = []
-        self._typed: Counter[tuple[str, str]] = Counter()  # By the code and field of a finding.
+        self._remarks: Counter[tuple[str, str]] = Counter()  # By the code and field of a finding.
 
     def see(self, record_id: str | None, findings: list[Finding], is_sent: bool) -> None:
         """Note a record, and count the remarks and links in its row."""
-        if not record_id:
+        if not record_id or not self._rows:
             return
         if record_id in self._rows:
             self._unmatched.pop(record_id, None)
-            self._typed.update(
+            self._remarks.update(
                 (found.code, found.field or "")
                 for found in findings
                 if found.code == "sheet-link" or (found.code == "sheet-remark" and is_sent)
@@ -44,28 +49,41 @@ class SheetUse:
             self._bad_cells += [
                 self._bad_cell(self._rows[record_id], found)
                 for found in findings
-                if found.code == "unknown-status" and str(found.field).startswith(_IN_SHEET)
+                if found.code == "unknown-status" and str(found.field).startswith(IN_SHEET)
             ]
         for key in self._by_number.get(record_id.lstrip("0"), ()):
             if key != record_id and (is_sent or self._is_refreshing):
-                self._with_zeros[key] = record_id
+                self._near_misses[key] = record_id
 
     def _bad_cell(self, row: Row, found: Finding) -> Finding:
-        column = tr(str(found.field).removeprefix(_IN_SHEET))
+        column = tr(str(found.field).removeprefix(IN_SHEET))
         where = tr("line {line}, column {column}", line=row.line, column=column)
         return finding("sheet-bad-cell", f"{where}, {found.particulars}", found.field)
 
     def warnings(self) -> list[Finding]:
         """What to say at the end. An unused row that would withhold its record is an error."""
-        for stripped in self._with_zeros:
-            if self._rows[stripped].id_is == "changed" and self._holds_back(stripped):
-                self._unmatched[stripped] = self._rows[stripped]
+        ambiguous = []
+        for key, record_id in self._near_misses.items():
+            row = self._rows[key]
+            if self._holds_back(key) and (row.is_absent or not row.has_intact_id):
+                detail = tr("{one} or {other}", one=quoted(key), other=quoted(record_id))
+                ambiguous.append(finding("sheet-id-ambiguous", detail))
+                if row.has_changed_id:  # Any record that it met was the wrong one.
+                    self._unmatched[key] = row
+        found = [*self._unmatched_rows(), *self._bad_cells, *ambiguous]
+        for (code, field), count in self._remarks.most_common():
+            column = quoted(field.removeprefix(IN_SHEET))
+            detail = tr("{count:,} in the column {column}", count=count, column=column)
+            found.append(finding(code, detail, field))
+        return found
+
+    def _unmatched_rows(self) -> list[Finding]:
         described = {
             key: tr(
                 "line {line}, id {id} {hint}", line=row.line, id=quoted(key), hint=self._hint(key)
             ).rstrip()
             for key, row in self._unmatched.items()
-            if self._needs_record(key)
+            if self._is_worth_a_warning(key)
         }
         dangers = [f"  {text}" for key, text in described.items() if self._holds_back(key)]
         if dangers and not self._is_refreshing:
@@ -79,29 +97,18 @@ class SheetUse:
                 ),
                 *abridged(dangers, _MOST_LISTED),
             )
-        found = [finding("sheet-row-unmatched", text) for text in described.values()]
-        found += self._bad_cells
-        for stripped, whole in self._with_zeros.items():
-            row = self._rows[stripped]
-            if self._holds_back(stripped) and (row.id_is != "intact" or row.is_absent):
-                detail = tr("{one} or {other}", one=quoted(stripped), other=quoted(whole))
-                found.append(finding("sheet-id-ambiguous", detail))
-        for (code, field), count in self._typed.most_common():
-            column = quoted(field.removeprefix(_IN_SHEET))
-            detail = tr("{count:,} in the column {column}", count=count, column=column)
-            found.append(finding(code, detail, field))
-        return found
+        return [finding("sheet-row-unmatched", text) for text in described.values()]
 
-    def _needs_record(self, key: str) -> bool:
-        """Whether a row says anything that only its record can settle or use."""
+    def _is_worth_a_warning(self, key: str) -> bool:
+        """Whether it matters that this row met no record."""
         row = self._rows[key]
-        if row.is_absent or (self._is_refreshing and row.id_is == "intact"):  # It has just left.
-            return False
+        if row.is_absent or (self._is_refreshing and row.has_intact_id):
+            return False  # Its record has left the catalogue.
         return bool(row.cells) or self._may_name_another(key) or self._holds_back(key)
 
     def _may_name_another(self, key: str) -> bool:
         """Whether the id may be a slip for that of a record which is in the input."""
-        return self._rows[key].id_is in ("typed", "changed") or bool(key and self._hint(key))
+        return not self._rows[key].has_catalogue_id or bool(key and self._hint(key))
 
     def _holds_back(self, key: str) -> bool:
         row = self._rows[key]
@@ -111,19 +118,20 @@ class SheetUse:
         return Effect.HOLDS_BACK_UNLESS_IN_RECORD in effects and self._may_name_another(key)
 
     def _hint(self, key: str) -> str:
+        """Why a row with this id may have missed its record; empty if we cannot tell."""
         if not key:
             return tr("(a row without an id cannot name its record; give the record a 001)")
-        whole = self._with_zeros.get(key, "")
-        if whole and len(whole) <= len(key):
+        record_id = self._near_misses.get(key, "")
+        if record_id and len(record_id) <= len(key):
             return tr(
                 "(record {id} may be the same work under a new id; if so, choose its status first)",
-                id=quoted(whole),
+                id=quoted(record_id),
             )
-        if whole:
+        if record_id:
             return tr(
                 "(record {id} has leading zeros that this id lost; in Excel, import the "
                 "column as text)",
-                id=quoted(whole),
+                id=quoted(record_id),
             )
         if SCIENTIFIC.fullmatch(key):
             return tr(

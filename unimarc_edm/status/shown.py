@@ -1,4 +1,8 @@
-"""The read-only columns of the RNOD sheet that show the status in force."""
+"""The read-only columns of the RNOD sheet that show the status in force.
+
+People type Interno there too, so a value that restricts a record is checked for who wrote it.
+Each function takes a column's `key`, and the cell's `text` or all the texts of its `row` by key.
+"""
 
 from collections.abc import Mapping
 
@@ -18,9 +22,9 @@ COLUMNS = {
 
 
 def restriction_in(key: str, text: str) -> str | None:
-    """What such a cell, or one in `status`, says; None if that is the freest value there is."""
+    """The value of such a cell, or of one in `status`; None if it is the freest there is."""
     if key == "status":
-        status = columns.status_named(text) or fold(text)
+        status = columns.status_named(text)
         return None if status == "converted" else status
     if key == SHOWN_RIGHTS:
         return rights.accepted(text) or fold(text)
@@ -29,7 +33,7 @@ def restriction_in(key: str, text: str) -> str | None:
     return fold(text)
 
 
-def is_known_and_sends(key: str, text: str) -> bool:
+def restricts_only(key: str, text: str) -> bool:
     """Whether the cell has a value such as Pago or InC, which restricts but does not withhold."""
     if key == SHOWN_RIGHTS:
         return rights.accepted(text) is not None
@@ -46,8 +50,8 @@ def is_stricter(key: str, text: str, in_force: str) -> bool:
     return value is None or than is None or value.restriction > than.restriction
 
 
-def fits_row(key: str, row: Mapping[str, str]) -> bool:
-    """Whether the program could have written this cell beside the others of its row, by key."""
+def could_be_written(key: str, row: Mapping[str, str]) -> bool:
+    """Whether the program could have written this cell beside the others of its row."""
     status, value = row.get("status"), _value(key, row[key])
     if key == "status":
         has_link = any(link in row for link in columns.LINKS)
@@ -64,7 +68,7 @@ def fits_row(key: str, row: Mapping[str, str]) -> bool:
     return True
 
 
-def needs_explaining(key: str, row: Mapping[str, str]) -> bool:
+def is_unexplained_restriction(key: str, row: Mapping[str, str]) -> bool:
     """Whether the cell restricts its record, though no status column and no default says so."""
     if key not in COLUMNS or COLUMNS[key] in row:
         return False
