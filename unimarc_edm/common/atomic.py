@@ -1,25 +1,24 @@
 """Makes files and folders appear whole, all together, or not at all.
 
-Each is made under a hidden name beside its target, synced to disk, and then renamed.
+Each is made under a hidden name beside its target, synced to disk, and then renamed. If one
+rename fails, those before it are undone.
 """
 
 import os
 import re
 import secrets
 import shutil
-import stat
-import sys
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, Self
 
+from unimarc_edm.common.disk import close_quietly, copy_permissions, locked, remove_path, sync
 from unimarc_edm.common.errors import OutputError
 from unimarc_edm.common.messages import tr
 
-_SYNCING_THREADS = 16  # A disk takes many small files more quickly together.
-# Puts one target in place. It notes on the stack how to undo that, unless it is given none.
+# Puts one target in place, and notes on the stack how to undo that. The last step of a run gets
+# no stack, since nothing can fail after it.
 _Step = Callable[[ExitStack | None], object]
 
 
@@ -98,50 +97,12 @@ def left_beside(target: Path, suffix: str) -> list[Path]:
 def recover_folder(target: Path) -> None:
     """Put back a folder that a kill left aside in the middle of a swap, and remove older ones."""
     target = target.resolve()
-    with explained(target), _locked(target.parent):
+    with explained(target), locked(target.parent):
         for earlier in sorted(left_beside(target, "earlier"), key=_time_changed, reverse=True):
             if earlier.is_dir() and not target.exists():
                 earlier.rename(target)
             elif earlier.is_dir():
-                _remove(earlier)
-
-
-def copy_permissions(source: Path, copy: Path) -> None:
-    """Give `copy` the mode, group and owner of `source`, as far as the system lets us."""
-    if not source.exists():
-        return
-    status = source.stat()
-    if sys.platform != "win32":
-        with suppress(OSError):  # Only root can change the owner.
-            os.chown(copy, -1, status.st_gid)
-            os.chown(copy, status.st_uid, -1)
-    with suppress(PermissionError):  # Some network disks have no modes.
-        copy.chmod(stat.S_IMODE(status.st_mode) | (stat.S_IRWXU if copy.is_dir() else 0))
-
-
-def sync(path: Path) -> None:
-    """Have the disk keep a file, or the names in a folder, through a power cut."""
-    if sys.platform == "win32" and path.is_dir():
-        return
-    descriptor = os.open(path, os.O_RDWR if sys.platform == "win32" else os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    except OSError:
-        if not path.is_dir():  # Not every disk can sync a folder.
-            raise
-    finally:
-        os.close(descriptor)
-
-
-def sync_all(files: list[Path]) -> None:
-    """`sync` many files."""
-
-    def sync_share(start: int) -> None:
-        for path in files[start::_SYNCING_THREADS]:
-            sync(path)
-
-    with ThreadPoolExecutor(_SYNCING_THREADS) as pool:
-        list(pool.map(sync_share, range(min(len(files), _SYNCING_THREADS))))
+                remove_path(earlier)
 
 
 def claim(scratch: Path, target: Path) -> None:
@@ -196,7 +157,10 @@ class Outputs:
                 os.fsync(file.fileno())
             self._replace(scratch, target.resolve(), undo, self._overwrite or is_companion)
 
-        self._steps.insert(0 if is_companion else len(self._steps), (target, place))
+        if is_companion:
+            self._steps.insert(0, (target, place))
+        else:
+            self.at_the_end(target, place)
         return file
 
     def folder(self, target: Path) -> Path:
@@ -212,7 +176,12 @@ class Outputs:
 
     def remove(self, target: Path) -> None:
         """Have a file removed once the others are in place."""
-        self.clean_up.push(lambda kind, *_: None if kind else target.unlink(missing_ok=True))
+
+        def remove_unless_failed(error_type: type[BaseException] | None, *_: object) -> None:
+            if error_type is None:
+                target.unlink(missing_ok=True)
+
+        self.clean_up.push(remove_unless_failed)
 
     def at_the_end(self, target: Path, place: _Step) -> None:
         """Have `place` put a target in place."""
@@ -221,15 +190,15 @@ class Outputs:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
         with self.clean_up:
-            if kind is None:
+            if error_type is None:
                 self._put_in_place()
 
     def _put_in_place(self) -> None:
         with ExitStack() as locks, ExitStack() as undo:
             for folder in {target.resolve().parent for target in self._watched}:
-                locks.enter_context(_locked(folder))
+                locks.enter_context(locked(folder))
             for target, state in self._watched.items():
                 if state_of(target) != state:
                     raise written_meanwhile(target)
@@ -242,18 +211,19 @@ class Outputs:
 
     def _scratch(self, target: Path, suffix: str = "part") -> Path:
         scratch = scratch_beside(target.resolve(), suffix)
-        self.clean_up.callback(_remove, scratch)
+        self.clean_up.callback(remove_path, scratch)
         return scratch
 
     def _replace(
         self, scratch: Path, target: Path, undo: ExitStack | None, may_replace: bool
     ) -> None:
+        """Rename `scratch` to `target`. What was there is kept as long as `undo` may need it."""
         earlier = None
         if not may_replace or not target.exists():
             claim(scratch, target)
         elif scratch.is_dir():
             earlier = _swap_folders(scratch, target)
-            self.clean_up.callback(_remove, earlier)
+            self.clean_up.callback(remove_path, earlier)
         else:
             if undo is not None:  # A copy, as Windows cannot move a file that Excel has open.
                 earlier = self._scratch(target, "earlier")
@@ -271,26 +241,6 @@ def whole_file(target: Path, overwrite: bool = True) -> Iterator[BinaryIO]:
         yield outputs.file(target)
 
 
-def close_quietly(file: BinaryIO) -> None:
-    """Close a file that is thrown away. On a full disk, closing fails as writing did."""
-    with suppress(OSError):
-        file.close()
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Keep other runs from renaming in this folder meanwhile, where the system can lock one."""
-    with ExitStack() as stack:
-        if sys.platform != "win32":
-            import fcntl
-
-            with suppress(OSError):
-                descriptor = os.open(folder, os.O_RDONLY)
-                stack.callback(os.close, descriptor)
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
-
-
 def _swap_folders(scratch: Path, target: Path) -> Path:
     """Put a folder in the place of another, and say where that one is now."""
     earlier = scratch_beside(target, "earlier")
@@ -305,17 +255,11 @@ def _swap_folders(scratch: Path, target: Path) -> Path:
 
 
 def _put_back(earlier: Path | None, target: Path) -> None:
+    """Undo a replacement. `earlier` is None if the target was new."""
     if earlier is None or earlier.is_dir():
-        _remove(target)
+        remove_path(target)
     if earlier is not None:
         earlier.replace(target)
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir():
-        shutil.rmtree(path, ignore_errors=True)
-    else:
-        path.unlink(missing_ok=True)
 
 
 def _time_changed(path: Path) -> int:

@@ -16,7 +16,7 @@ SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 Status = Literal["converted", "withheld", "rejected"]
 # The words of a field that are translated: all but the colon of "status sheet: access".
 _WORDS_IN_FIELD = re.compile(r"^leader|^status sheet|(?<=^status sheet: )\w+$")
-_TEXTS = ("cause", "advice", "other_advice", "edm_advice")
+_TEXTS = ("cause", "advice", "other_advice", "edm_advice")  # What is translated of an entry.
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +45,7 @@ class Finding:
     advice: str = dataclasses.field(default="", repr=False, compare=False)
 
     def __hash__(self) -> int:
-        return hash(self.message)
+        return hash(self.message)  # Quicker than hashing every field, and nearly as distinct.
 
     def __str__(self) -> str:
         field = f" {self.field_in_words}" if self.field else ""
@@ -86,7 +86,7 @@ class Finding:
 
     @property
     def is_said_once(self) -> bool:
-        """Whether this is about the run more than about its record."""
+        """Whether a run says this only for its first record, and counts the others."""
         return self._kind.once
 
     @property
@@ -130,7 +130,7 @@ class Finding:
         return replace(reworded, field=None, path=self.path or kind.edm_property)
 
     def without_advice_to_use(self, settings: Container[str]) -> "Finding":
-        """The finding for a user to whom these settings are of no help, as they are in use."""
+        """The finding with other advice, if its own is to use one of these settings."""
         kind = self._kind
         return self.with_advice(kind.other_advice) if kind.setting in settings else self
 
@@ -168,14 +168,13 @@ _FROM_SHAPE = FindingKind("error", cause="")
 
 @cache
 def kinds(language: str = ENGLISH) -> dict[str, FindingKind]:
-    """Every code that does not come from a shape."""
-    return {
-        code: FindingKind(
-            **entry | {key: translation(entry[key], language) for key in _TEXTS if key in entry}
-        )
-        for path in sorted((VOCAB / "findings").glob("*.toml"))
-        for code, entry in table(f"findings/{path.stem}").items()
-    }
+    """The entry of each code, in that language. The codes of SHACL shapes have none."""
+    by_code = {}
+    for path in sorted((VOCAB / "findings").glob("*.toml")):
+        for code, entry in table(f"findings/{path.stem}").items():
+            texts = {key: translation(entry[key], language) for key in _TEXTS if key in entry}
+            by_code[code] = FindingKind(**(entry | texts))
+    return by_code
 
 
 def finding(code: str, detail: str | Phrase = "", field: str | None = None) -> Finding:
@@ -185,16 +184,14 @@ def finding(code: str, detail: str | Phrase = "", field: str | None = None) -> F
 
 @lru_cache(maxsize=4096)
 def _finding(code: str, detail: str | Phrase, field: str | None, language: str) -> Finding:
-    kind, found = kinds(language)[code], without_credentials(str(detail))
-    cause = f"{kind.cause}: {found}" if found else kind.cause
-    message = f"{cause.removesuffix('.')}. {kind.advice}".rstrip()
-    kept = detail if isinstance(detail, Phrase) else found
+    kind, detail_text = kinds(language)[code], without_credentials(str(detail))
+    cause = f"{kind.cause}: {detail_text}" if detail_text else kind.cause
     return Finding(
-        code,
-        kind.severity,
-        field or kind.field,
-        message,
-        detail=kept,
+        code=code,
+        severity=kind.severity,
+        field=field or kind.field,
+        message=f"{cause.removesuffix('.')}. {kind.advice}".rstrip(),
+        detail=detail if isinstance(detail, Phrase) else detail_text,
         cause=kind.cause,
         advice=kind.advice,
     )
@@ -202,16 +199,21 @@ def _finding(code: str, detail: str | Phrase, field: str | None, language: str) 
 
 def status_by(findings: list[Finding]) -> Status | None:
     """The status of a record, if these findings settle it."""
-    if any(found.is_reason_to_withhold for found in findings):
-        return "withheld"
-    return "rejected" if any(found.severity == "error" for found in findings) else None
+    status: Status | None = None
+    for found in findings:
+        if found.is_reason_to_withhold:
+            return "withheld"
+        if found.severity == "error":
+            status = "rejected"
+    return status
 
 
 def in_order(findings: list[Finding]) -> list[Finding]:
-    """Each once, and first what decided the status."""
+    """Each finding once: the reasons to withhold, and then the others by severity."""
     if len(findings) < 2:
         return findings
-    return sorted(
-        dict.fromkeys(findings),
-        key=lambda found: -1 if found.is_reason_to_withhold else SEVERITIES.index(found.severity),
-    )
+    return sorted(dict.fromkeys(findings), key=_rank)
+
+
+def _rank(found: Finding) -> int:
+    return -1 if found.is_reason_to_withhold else SEVERITIES.index(found.severity)

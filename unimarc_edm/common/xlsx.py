@@ -30,14 +30,14 @@ from unimarc_edm.common.errors import Error, SettingsError
 from unimarc_edm.common.messages import tr
 from unimarc_edm.common.strings import quoted
 
-_ROW, _VALUE, _FORMULA, _INLINE_TEXT, _SHARED_TEXT, _TEXT, _RUN = (
-    f"{{{SHEET_MAIN_NS}}}{name}" for name in ("row", "v", "f", "is", "si", "t", "r")
-)
+_MAIN = f"{{{SHEET_MAIN_NS}}}"
+_ROW, _VALUE, _FORMULA = f"{_MAIN}row", f"{_MAIN}v", f"{_MAIN}f"
+_INLINE_TEXT, _SHARED_TEXT = f"{_MAIN}is", f"{_MAIN}si"
+_TEXT, _RUN = f"{_MAIN}t", f"{_MAIN}r"
 _EXACT_BELOW = 10**15  # Excel keeps fifteen digits of a number.
 _END_OF_CELLS = re.compile(rb"</(?:\w+:)?sheetData>")  # </sheetData> or </x:sheetData>
-_HYPERLINK_FORMULA = re.compile(
-    r'HYPERLINK\(\s*"([^"]+)"\s*[,;)]', re.I
-)  # HYPERLINK("http…","ver")
+# HYPERLINK("https://example.org/1", "ver")
+_HYPERLINK_FORMULA = re.compile(r'HYPERLINK\(\s*"([^"]+)"\s*[,;)]', re.I)
 _CHUNK_BYTES = 1 << 20
 # openpyxl passes on whatever its parsers raise. An XML parser's error is a SyntaxError.
 _DAMAGE = (
@@ -54,8 +54,17 @@ class Comment(NamedTuple):
     text: str
 
 
+class _Range(NamedTuple):
+    """Where a range of cells starts, and its last row. They count as in a `Comment`."""
+
+    row: int
+    column: int
+    last_row: int
+
+
 @contextmanager
 def _explained(path: Path) -> Iterator[None]:
+    """Turn any sign of a damaged workbook into a `SettingsError`."""
     try:
         yield
     except Error:
@@ -173,8 +182,8 @@ class Worksheet:
                 number = int(row.get("r", number + 1))
                 cells = self._cells(row, number) | links.get(number, {})
                 for column, (last_row, text) in merged.items():
-                    hidden = cells.get(column, text)  # LibreOffice keeps what a merge covers.
                     if number <= last_row:
+                        hidden = cells.get(column, text)  # LibreOffice keeps what a merge covers.
                         cells[column] = text if hidden == text else f"{text} | {hidden}"
                 for column, last_row in last_merged_row.get(number, {}).items():
                     if column in cells:
@@ -193,6 +202,7 @@ class Worksheet:
         return cells
 
     def _text(self, cell: Any, row: int, column: int) -> str:
+        """A cell as text. Its kind is s (shared text), n (number), b (boolean) or str (result)."""
         kind, value, formula = cell.get("t", "n"), None, None
         for part in cell:
             if part.tag == _INLINE_TEXT:
@@ -225,14 +235,14 @@ class Worksheet:
     @property
     def has_hyperlinks(self) -> bool:
         """Whether any of its cells is a hyperlink."""
-        return self._frame.find("{*}hyperlinks") is not None
+        return self._without_cells.find("{*}hyperlinks") is not None
 
     def _merged_cells(self) -> dict[int, dict[int, int]]:
         """By the first row and column of each merged cell, its last row."""
         last_rows: dict[int, dict[int, int]] = {}
-        for merged in self._frame.iterfind("{*}mergeCells/{*}mergeCell"):
-            column, row, _, last_row = _corners(merged.get("ref"))
-            last_rows.setdefault(row, {})[column - 1] = last_row
+        for merged in self._without_cells.iterfind("{*}mergeCells/{*}mergeCell"):
+            cells = _range_of(merged)
+            last_rows.setdefault(cells.row, {})[cells.column] = cells.last_row
         return last_rows
 
     def _links(self) -> dict[int, dict[int, str]]:
@@ -241,22 +251,26 @@ class Worksheet:
         if not self._workbook.with_links:
             return links
         targets = {part.Id: part.Target for part in self._related_parts()}
-        for link in self._frame.iterfind("{*}hyperlinks/{*}hyperlink"):
+        for link in self._without_cells.iterfind("{*}hyperlinks/{*}hyperlink"):
             if address := targets.get(link.get(f"{{{REL_NS}}}id")):
-                column, row, _, _ = _corners(link.get("ref"))
+                cell = _range_of(link)
                 fragment = f"#{link.get('location')}" if link.get("location") else ""
-                links.setdefault(row, {})[column - 1] = address + fragment
+                links.setdefault(cell.row, {})[cell.column] = address + fragment
         return links
 
     @cached_property
-    def _frame(self) -> Any:
-        """The worksheet without its cells. What is merged or linked is said only after them."""
+    def _without_cells(self) -> Any:
+        """The worksheet's XML without its cells.
+
+        What is merged or linked stands after the cells, but is needed to read them. So they are
+        skipped as bytes, which is much quicker than to parse them twice.
+        """
         with self._workbook.archive.open(self._part) as file:
             start = window = file.read(_CHUNK_BYTES)
             while not (end := _END_OF_CELLS.search(window)):
                 if not (chunk := file.read(_CHUNK_BYTES)):
                     return fromstring(start)  # It has no cells.
-                window = window[-100:] + chunk
+                window = window[-100:] + chunk  # The end tag may lie across two chunks.
             rest = window[end.start() :] + file.read()
         end_of_tag = start.index(b">", start.index(b"sheetData")) + 1
         return fromstring(start[:end_of_tag] + rest)
@@ -265,8 +279,8 @@ class Worksheet:
         """The comments on its cells."""
         comments = []
         for element in self._related_elements("/comments", "comment"):
-            column, row, _, _ = _corners(element.get("ref"))
-            comments.append(Comment(row, column - 1, _paragraphs_of(element)))
+            cell = _range_of(element)
+            comments.append(Comment(cell.row, cell.column, _paragraphs_of(element)))
         return comments
 
     def text_boxes(self) -> list[str]:
@@ -274,15 +288,14 @@ class Worksheet:
         return list(map(_paragraphs_of, self._related_elements("/drawing", "txBody")))
 
     def _related_elements(self, kind_of_part: str, name: str) -> list[Any]:
+        """The elements of one name in the other files of the zip that belong to this worksheet."""
+        elements: list[Any] = []
         with _explained(self._workbook.path):
-            return [
-                element
-                for part in self._related_parts()
-                if part.Type.endswith(kind_of_part)
-                for element in fromstring(self._workbook.archive.read(part.target)).iter(
-                    f"{{*}}{name}"
-                )
-            ]
+            for part in self._related_parts():
+                if part.Type.endswith(kind_of_part):
+                    root = fromstring(self._workbook.archive.read(part.target))
+                    elements += root.iter(f"{{*}}{name}")
+        return elements
 
     def _related_parts(self) -> list[Any]:
         archive = self._workbook.archive
@@ -295,9 +308,10 @@ def _column_of(letters: str) -> int:
     return column_index_from_string(letters) - 1
 
 
-def _corners(reference: str) -> list[int]:
-    """The first column and row of a range such as B2:B4, and then its last, all from 1."""
-    return [number or 0 for number in range_boundaries(reference)]
+def _range_of(element: Any) -> _Range:
+    """The range, such as B2:B4, or the one cell that an element refers to."""
+    column, row, _, last_row = (number or 0 for number in range_boundaries(element.get("ref")))
+    return _Range(row, column - 1, last_row)
 
 
 def _text_of(element: Any) -> str:

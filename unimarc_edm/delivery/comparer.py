@@ -4,6 +4,7 @@ Europeana takes down every record that the latest delivery lacks.
 """
 
 from pathlib import Path
+from typing import NamedTuple
 
 from unimarc_edm.common.errors import InputError
 from unimarc_edm.common.findings import Finding, finding
@@ -22,42 +23,57 @@ _ALLOWED_PERCENT = 5
 _MOST_NAMED = 200
 
 
+class _Removal(NamedTuple):
+    """Why an earlier file is not in the new delivery."""
+
+    reason: Finding
+    is_withdrawn: bool  # Its record's own status or a deletion mark asks for that.
+
+
 class Comparer:
-    """Matches a run's records with the earlier files. Show it each outcome, and then close it."""
+    """Matches a run's records with the earlier files. Let it `see` each, then `close` and `guard`.
+
+    Files are known by their names, and records by `cho`, the id of their ProvidedCHO.
+    """
 
     def __init__(self, earlier: EarlierDelivery) -> None:
         self._earlier = earlier
-        self._unmatched = dict.fromkeys(earlier.checksums)  # Files, with no record so far.
+        self._from_003 = FilesWithIdsFrom003(earlier)
+        # Both are sets that keep their order: files with no converted record so far, and records.
+        self._unmatched = dict.fromkeys(earlier.checksums)
         self._new: dict[str, None] = {}
         self._changed: list[str] = []
-        self._new_001s: dict[str, str] = {}  # By the name of their file, and by its stem.
-        self._left_out: dict[str, tuple[Finding, bool]] = {}  # Why, and if it is withdrawn.
-        self._from_003 = FilesWithIdsFrom003(earlier)
+        self._new_001s: dict[str, str] = {}  # Of the new records, by file name and by its stem.
+        self._left_out: dict[str, _Removal] = {}  # By file, where its record is not converted.
+        # `close` sorts the removed records into those that were asked for, and the others.
         self._withdrawn: dict[str, Finding] = {}
-        self.lost: dict[str, Finding] = {}  # Once closed: the removals that nobody asked for.
+        self.lost: dict[str, Finding] = {}
 
     def see(self, outcome: Outcome) -> None:
         """Note in the outcome how it changes the delivery."""
         if (identity := outcome.identity) is None:
             return
         if outcome.status == "converted":
-            outcome.change = self._delivered(identity, outcome.id or "")
+            outcome.change = self._change_by(identity, outcome.id or "")
             return
         for name in self._earlier_files(identity, outcome.is_withdrawn):
             outcome.change = "removed"
             if outcome.is_withdrawn or name not in self._left_out:
-                self._left_out[name] = outcome.findings[0], outcome.is_withdrawn
+                self._left_out[name] = _Removal(outcome.findings[0], outcome.is_withdrawn)
 
     def _earlier_files(self, identity: Identity, is_withdrawn: bool) -> list[str]:
         """The files that a record which is left out may have had. The surest sign decides."""
-        names = self._from_003.with_id(identity.cho)
-        if not names:
-            names = [name for name in identity.file_names if name in self._unmatched][:1]
-        if not names and is_withdrawn:
-            names = self._from_003.with_001(identity)
-        return [name for name in names if name in self._unmatched]
+        if by_id := self._from_003.with_id(identity.cho):
+            return [by_id] if by_id in self._unmatched else []
+        for name in identity.file_names:
+            if name in self._unmatched:
+                return [name]
+        if is_withdrawn:
+            return [name for name in self._from_003.with_001(identity) if name in self._unmatched]
+        return []
 
-    def _delivered(self, identity: Identity, record_id: str) -> Change:
+    def _change_by(self, identity: Identity, record_id: str) -> Change:
+        """Match a converted record with its earlier file. A file with another id is no match."""
         name = identity.file_names[0]
         if name in self._unmatched:
             if self._earlier.checksums[name] == identity.checksum:
@@ -79,25 +95,27 @@ class Comparer:
                 del self._new[cho]
                 self._changed.append(cho)
                 continue
-            reason, is_withdrawn = self._left_out.get(name) or (self._why_absent(name, cho), False)
-            if is_withdrawn:
-                self._withdrawn[cho] = reason
+            removal = self._left_out.get(name)
+            if removal is None:
+                self.lost[cho] = self._why_absent(name, cho)
+            elif removal.is_withdrawn:
+                self._withdrawn[cho] = removal.reason
             else:
-                self.lost[cho] = reason
-        return Changes([*self._new], self._changed, self.lost | self._withdrawn)
+                self.lost[cho] = removal.reason
+        return Changes(new=[*self._new], changed=self._changed, reasons=self.lost | self._withdrawn)
 
     def _why_absent(self, name: str, cho: str) -> Finding:
         """Why no record has this file's id: it has left the input, or its 001 has a new id."""
         record_id = self._new_001s.get(name) or self._new_001s.get(stem_of(name), "")
-        by_001 = file_name(record_id, record_id)
-        if not record_id or name not in (by_001, file_name(record_id, cho)):
+        # With a base_uri, a file is named by its 001 alone. With an id from 003, by both.
+        by_001, by_003 = file_name(record_id, record_id), file_name(record_id, cho)
+        if not record_id or name not in (by_001, by_003):
             return finding("not-in-input")
-        # With a base_uri, a file is named by its 001 alone.
         has_base_uri = name == by_001 or by_001 in self._new_001s
         return finding("base-uri-changed" if has_base_uri else "id-changed")
 
     def guard(self, target: Path, max_removals: int | None) -> None:
-        """Raise if more records are lost than are allowed to be."""
+        """Raise if more records are lost than `max_removals`, or else than a small share."""
         count = len(self._earlier.checksums)
         allowed = count * _ALLOWED_PERCENT // 100 if max_removals is None else max_removals
         if len(self.lost) <= allowed:

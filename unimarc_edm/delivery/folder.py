@@ -5,10 +5,12 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
-from unimarc_edm.common.atomic import Outputs, copy_permissions, sync, sync_all
+from unimarc_edm.common.atomic import Outputs
+from unimarc_edm.common.disk import copy_permissions, sync, sync_all
 from unimarc_edm.common.errors import OutputError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.tally import first_of
+from unimarc_edm.delivery.sink import RecordFile
 from unimarc_edm.edm.rdfxml import SIGNATURE
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
@@ -29,21 +31,20 @@ class FolderSink:
 
     def add(self, position: int, outcome: Outcome) -> None:
         """Write the record's file."""
-        if outcome.status == "converted":
-            name, data, *_ = outcome.payload
-            with (self._scratch / name).open("xb") as file:
-                file.write(data)
-            if self._is_update:
-                copy_permissions(self.target / name, self._scratch / name)
+        if outcome.status != "converted":
+            return
+        record: RecordFile = outcome.payload
+        with (self._scratch / record.name).open("xb") as file:
+            file.write(record.data)
+        if self._is_update:
+            copy_permissions(self.target / record.name, self._scratch / record.name)
 
     def finish(self, summary: Summary) -> None:
         """Sync the files to disk, and carry over what is not ours."""
         sync_all(list(self._scratch.iterdir()))
-        foreign = (
-            sorted(path for path in self.target.iterdir() if not is_ours(path))
-            if self.target.is_dir()
-            else []
-        )
+        foreign = []
+        if self.target.is_dir():
+            foreign = sorted(path for path in self.target.iterdir() if not is_ours(path))
         for path in foreign:
             copy = self._scratch / path.name
             if copy.exists():

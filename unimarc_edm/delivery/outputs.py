@@ -130,6 +130,7 @@ def _identity_of(mapped: MappedRecord, outcome: Outcome) -> Identity:
         payload = outcome.payload
         checksum = zlib.crc32(payload) if isinstance(payload, bytes) else payload.checksum
     elif mark := harvested_as(mapped.context.record):
+        # A deletion mark from OAI-PMH has only an identifier, which may end in the 001.
         cho, names = mark, [file_name(each, each) for each in possible_ids(mark)] or names
     return Identity(cho, tuple(names), checksum, has_id=cho != NO_ID, links=addresses)
 
@@ -153,25 +154,26 @@ def open_output(
         return RepositorySink(target, outputs, note)
     if form.to == "unimarc":
         container = FORMATS[form.suffix]
-        return _OneFileSink(target, outputs, container.header, b"", container.footer)
-    syntax = SYNTAXES.get(form.suffix)
-    if syntax is None:
-        return _OneFileSink(target, outputs, ese.HEADER.encode(), b"", ese.FOOTER.encode())
-    parts = (syntax.header, syntax.separator, syntax.footer)
-    return _OneFileSink(target, outputs, *map(str.encode, parts))
+        return _OneFileSink(target, outputs, container.header, container.footer)
+    if form.to == "ese":
+        return _OneFileSink(target, outputs, ese.HEADER.encode(), ese.FOOTER.encode())
+    syntax = SYNTAXES[form.suffix]
+    header, footer = syntax.header.encode(), syntax.footer.encode()
+    return _OneFileSink(target, outputs, header, footer, syntax.separator.encode())
 
 
 class _OneFileSink(FileSink):
     """All records in one file, between a header and a footer."""
 
     def __init__(
-        self, target: Path, outputs: Outputs, header: bytes, separator: bytes, footer: bytes
+        self, target: Path, outputs: Outputs, header: bytes, footer: bytes, separator: bytes = b""
     ) -> None:
         super().__init__(target, outputs)
         self._separator, self._footer, self._before_next = separator, footer, b""
         self.file.write(header)
 
     def add(self, position: int, outcome: Outcome) -> None:
+        # A withheld record has a payload only with `include_withheld`.
         is_asked_for = outcome.status == "withheld" and not outcome.is_withheld_by_run
         if outcome.payload and (outcome.status == "converted" or is_asked_for):
             self.file.write(self._before_next + outcome.payload)

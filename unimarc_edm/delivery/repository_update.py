@@ -17,14 +17,13 @@ from pathlib import Path
 from unimarc_edm.common.atomic import (
     Outputs,
     claim,
-    copy_permissions,
     explained,
     left_beside,
     scratch_beside,
     state_of,
-    sync,
     written_meanwhile,
 )
+from unimarc_edm.common.disk import copy_permissions, sync
 from unimarc_edm.common.errors import InputError, OutputError
 from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.messages import tr
@@ -34,26 +33,31 @@ from unimarc_edm.delivery.repository_entry import RepositoryEntry
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
 
-_RENAME_ATTEMPTS, _RENAME_PAUSE = 3000, 0.01
+# Windows refuses the rename while the server answers a request, so there it is tried again.
+_RENAME_ATTEMPTS = 3000 if os.name == "nt" else 1
+_RENAME_PAUSE = 0.01  # Seconds.
 
 
 class RepositorySink:
-    """Each converted record, and a deletion mark for every other that the repository ever had."""
+    """Stores each converted record, and a deletion mark for every other that was ever stored."""
 
     def __init__(self, target: Path, outputs: Outputs, note: Callable[[Finding], object]) -> None:
         self.target, self._path, self._note = target, target.resolve(), note
         with self._explained():
-            self._as_found = state_of(self._path)
-            self._earlier = self._locked(outputs) if self._as_found else _empty(outputs)
+            self._earlier_state = state_of(self._path)  # None if there is no repository yet.
+            if self._earlier_state:
+                self._earlier = self._lock_earlier(outputs)
+            else:
+                self._earlier = _empty_repository(outputs)
             self._scratch = _new_file(self._path, outputs)
             self._new = outputs.clean_up.enter_context(closing(connect(self._scratch, "rw")))
             self._new.execute("PRAGMA journal_mode = OFF")  # Until its rename it is only a draft.
             self._new.executescript(f"{repository.TABLES} BEGIN;")
-            self._carry_over()
-        self._has_changes = not self._as_found
+            self._start_revision()
+        self._has_changes = not self._earlier_state
         outputs.at_the_end(target, lambda _: self._publish())
 
-    def _locked(self, outputs: Outputs) -> sqlite3.Connection:
+    def _lock_earlier(self, outputs: Outputs) -> sqlite3.Connection:
         """The earlier file, which others may read but not update. Nothing is written to it."""
         check_format(self.target)
         earlier = outputs.clean_up.enter_context(closing(connect(self._path, "rw", timeout=1)))
@@ -71,7 +75,8 @@ class RepositorySink:
         _remove_what_a_kill_left(self._path)
         return earlier
 
-    def _carry_over(self) -> None:
+    def _start_revision(self) -> None:
+        """Copy the earlier revisions and the repository's id, and go on from their numbers."""
         revisions = self._earlier.execute("SELECT revision, datestamp FROM revisions").fetchall()
         self._new.executemany("INSERT INTO revisions VALUES (?, ?)", revisions)
         revision, stamp = max(revisions, default=(0, datestamp(0)))
@@ -81,8 +86,8 @@ class RepositorySink:
         (self._last_number,) = self._earlier.execute(
             "SELECT coalesce(max(number), 0) FROM records"
         ).fetchone()
-        own = Repository(self._earlier).uuid() if revisions else uuid.uuid4().hex
-        self._new.execute("INSERT INTO repository VALUES (?)", [own])
+        repository_id = Repository(self._earlier).uuid() if revisions else uuid.uuid4().hex
+        self._new.execute("INSERT INTO repository VALUES (?)", [repository_id])
 
     def add(self, position: int, outcome: Outcome) -> None:
         """Store a converted record. It keeps its revision if its bytes are as they were."""
@@ -90,12 +95,14 @@ class RepositorySink:
             return
         entry: RepositoryEntry = outcome.payload
         with self._explained():
-            number, revision, checksum = self._earlier.execute(
+            stored = self._earlier.execute(
                 "SELECT number, revision, checksum FROM records WHERE identifier = ?",
                 [entry.identifier],
-            ).fetchone() or (None, None, None)
-            if number is None:
-                number = self._last_number = self._last_number + 1
+            ).fetchone()
+            if stored is None:
+                self._last_number += 1
+                stored = (self._last_number, None, None)
+            number, revision, checksum = stored
             if checksum != entry.checksum:
                 revision, self._has_changes = self._revision, True
             self._new.execute(
@@ -110,11 +117,12 @@ class RepositorySink:
             for number, identifier, revision, was_deleted in self._earlier.execute(
                 "SELECT number, identifier, revision, checksum IS NULL FROM records"
             ):
-                marked = self._new.execute(
+                marked = self._new.execute(  # It is ignored where `add` has stored the record.
                     "INSERT OR IGNORE INTO records (number, identifier, revision) VALUES (?, ?, ?)",
                     [number, identifier, revision if was_deleted else self._revision],
                 )
-                self._has_changes |= bool(marked.rowcount) and not was_deleted
+                if marked.rowcount and not was_deleted:
+                    self._has_changes = True
             self._new.execute("COMMIT")
             sync(self._scratch)
 
@@ -129,7 +137,7 @@ class RepositorySink:
             second = self._stamp(self._new) if self._has_changes else None
             self._new.close()
             self._earlier.close()  # Windows cannot replace what is open.
-            self._take_place()
+            self._rename()
         if second is not None and repository.now() > second:
             try:  # The file is live by now, so this write has a journal.
                 with closing(connect(self._path, "rw")) as published:
@@ -141,7 +149,7 @@ class RepositorySink:
         """Give this revision the present time, but always a later one than the revision before."""
         self._check_clock()
         if repository.now() == self._previous_second:
-            time.sleep(1 - time.time() % 1)
+            time.sleep(1 - time.time() % 1)  # Until the next second.
         second = max(repository.now(), self._previous_second + 1)
         connection.execute(
             "INSERT INTO revisions VALUES (?, ?) "
@@ -164,23 +172,24 @@ class RepositorySink:
                 )
             )
 
-    def _take_place(self) -> None:
-        for attempts_left in reversed(range(_RENAME_ATTEMPTS if os.name == "nt" else 1)):
-            if state_of(self._path) != self._as_found:
+    def _rename(self) -> None:
+        for attempts_left in reversed(range(_RENAME_ATTEMPTS)):
+            if state_of(self._path) != self._earlier_state:
                 raise written_meanwhile(self.target)
             try:
-                if self._as_found:
+                if self._earlier_state:
                     self._scratch.replace(self._path)
                 else:
                     claim(self._scratch, self._path)
                 return
-            except PermissionError:  # On Windows, while the server answers a request.
+            except PermissionError:
                 if not attempts_left:
                     raise
                 time.sleep(_RENAME_PAUSE)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
+        """Turn an error of the system or of SQLite into an `OutputError`."""
         try:
             with explained(self.target):
                 yield
@@ -190,7 +199,7 @@ class RepositorySink:
             raise OutputError(f"Cannot write {self.target}: {cause}.") from error
 
 
-def _empty(outputs: Outputs) -> sqlite3.Connection:
+def _empty_repository(outputs: Outputs) -> sqlite3.Connection:
     connection = outputs.clean_up.enter_context(closing(sqlite3.connect(":memory:")))
     connection.executescript(repository.TABLES)
     return connection
@@ -206,7 +215,7 @@ def _new_file(path: Path, outputs: Outputs) -> Path:
 
 
 def _remove_what_a_kill_left(path: Path) -> None:
-    """Such a file may hold records that have been withdrawn since."""
+    """Remove the drafts of earlier runs. They may hold records that were withdrawn since."""
     for each in left_beside(path, "part"):
         with suppress(OSError):
             each.unlink()

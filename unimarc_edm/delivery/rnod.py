@@ -124,9 +124,12 @@ class SheetSink:
 
     def add(self, position: int, outcome: Outcome) -> None:
         """Write the record's row."""
-        first = [_fitted(outcome.id or ""), self._statuses[outcome.status], *[""] * len(EDITABLE)]
-        row = [*first, *(outcome.payload or ())]
-        self._file.write_row(self._typed.completed(self._layout.of(row) if self._layout else row))
+        row = [_fitted(outcome.id or ""), self._statuses[outcome.status]]
+        row += [""] * len(EDITABLE)
+        row += outcome.payload or ()  # From `SheetColumns.cells`; an unreadable record has none.
+        if self._layout:
+            row = self._layout.of(row)
+        self._file.write_row(self._typed.completed(row))
 
     def finish(self, summary: Summary) -> None:
         """Write the rows that outlive their records."""

@@ -1,4 +1,4 @@
-"""What every output and report is to a run."""
+"""Sinks: the outputs and reports to which a run gives the outcome of each record."""
 
 import zlib
 from collections.abc import Iterable
@@ -31,7 +31,7 @@ class RecordFile(NamedTuple):
 
 
 class Sink(Protocol):
-    """It takes the place of its target when the run ends without an error."""
+    """Writes one output. That takes the place of `target` when the run ends without an error."""
 
     target: Path
 
@@ -65,13 +65,12 @@ class CsvSink(FileSink):
     def write_row(self, cells: Iterable[object]) -> None:
         """Write one row; None is an empty cell."""
         line = StringIO()
-        texts = (NOT_IN_XML.sub("", "" if cell is None else str(cell)) for cell in cells)
-        writer(line).writerow(
-            guarded(
-                text
-                if len(text) <= LONGEST_CELL
-                else tr("{text}… (cut short)", text=text[:LONGEST_CELL])
-            )
-            for text in texts
-        )
+        writer(line).writerow(map(_csv_cell, cells))
         self.file.write(line.getvalue().encode())
+
+
+def _csv_cell(cell: object) -> str:
+    text = NOT_IN_XML.sub("", "" if cell is None else str(cell))
+    if len(text) > LONGEST_CELL:
+        text = tr("{text}… (cut short)", text=text[:LONGEST_CELL])
+    return guarded(text)

@@ -10,15 +10,19 @@ import tempfile
 import zlib
 from pathlib import Path
 
-from unimarc_edm.common.atomic import Outputs, close_quietly
+from unimarc_edm.common.atomic import Outputs
+from unimarc_edm.common.disk import close_quietly
 from unimarc_edm.delivery.sink import FileSink, RecordFile
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
 
-_MOST_16, _MOST_32 = 0xFFFF, 0xFFFFFFFF
+_MOST_16, _MOST_32 = 0xFFFF, 0xFFFFFFFF  # From these values on, a field needs ZIP64.
 _VERSION, _VERSION_64, _DEFLATE = 20, 45, 8
 _FIRST_OF_1980 = 0x21  # One date for all, so that every run gives the same bytes.
 _WINDOW_BITS, _MEMORY_LEVEL = 12, 5  # A record is small, and small tables are quicker to set up.
+# The signatures that start each part.
+_FILE, _DIRECTORY_ENTRY, _END = b"PK\3\4", b"PK\1\2", b"PK\5\6"
+_END_64, _LOCATOR_64 = b"PK\6\6", b"PK\6\7"
 
 
 def packed(name: str, data: bytes) -> RecordFile:
@@ -40,18 +44,17 @@ class ZipSink(FileSink):
         """Write the file (§4.3.7), and its entry in the directory (§4.3.12)."""
         if outcome.status != "converted":
             return
-        name, data, size, checksum = outcome.payload
-        name, sizes = name.encode("ascii"), (len(data), size, len(name))
-        header = struct.pack("<HHHHIIIH", 0, _DEFLATE, 0, _FIRST_OF_1980, checksum, *sizes)
+        record: RecordFile = outcome.payload
+        name = record.name.encode("ascii")
+        sizes = (len(record.data), record.size, len(name))
+        # Both have the flags, method, time, date, checksum and sizes.
+        header = struct.pack("<HHHHIIIH", 0, _DEFLATE, 0, _FIRST_OF_1980, record.checksum, *sizes)
         extra = struct.pack("<HHQ", 1, 8, self._offset) if self._offset >= _MOST_32 else b""
-        version = _VERSION_64 if extra else _VERSION
+        version = struct.pack("<H", _VERSION_64 if extra else _VERSION)
+        # The zeros stand for no comment, the first disk and no attributes.
         place = struct.pack("<HHHHII", len(extra), 0, 0, 0, 0, min(self._offset, _MOST_32))
-        self._directory.write(
-            b"PK\1\2" + struct.pack("<HH", version, version) + header + place + name + extra
-        )
-        self._offset += self.file.write(
-            b"PK\3\4" + struct.pack("<H", version) + header + b"\0\0" + name + data
-        )
+        self._directory.write(_DIRECTORY_ENTRY + version + version + header + place + name + extra)
+        self._offset += self.file.write(_FILE + version + header + b"\0\0" + name + record.data)
         self._count += 1
 
     def finish(self, summary: Summary) -> None:
@@ -60,13 +63,10 @@ class ZipSink(FileSink):
         self._directory.seek(0)
         shutil.copyfileobj(self._directory, self.file)
         if count >= _MOST_16 or start + size >= _MOST_32:
-            self.file.write(
-                b"PK\6\6"
-                + struct.pack(
-                    "<QHHIIQQQQ", 44, _VERSION_64, _VERSION_64, 0, 0, count, count, size, start
-                )
-            )
-            self.file.write(b"PK\6\7" + struct.pack("<IQI", 0, start + size, 1))
+            # The length of this part, the versions that made and can read it, and two disks.
+            self.file.write(_END_64 + struct.pack("<QHHII", 44, _VERSION_64, _VERSION_64, 0, 0))
+            self.file.write(struct.pack("<QQQQ", count, count, size, start))
+            self.file.write(_LOCATOR_64 + struct.pack("<IQI", 0, start + size, 1))
         count, size, start = min(count, _MOST_16), min(size, _MOST_32), min(start, _MOST_32)
-        self.file.write(b"PK\5\6" + struct.pack("<HHHHIIH", 0, 0, count, count, size, start, 0))
+        self.file.write(_END + struct.pack("<HHHHIIH", 0, 0, count, count, size, start, 0))
         super().finish(summary)

@@ -23,7 +23,8 @@ from unimarc_edm.common.userfiles import user_path
 from unimarc_edm.config.settings import Settings
 from unimarc_edm.delivery.comparer import Comparer
 from unimarc_edm.delivery.earlier import open_earlier
-from unimarc_edm.delivery.held_back import HeldBack, memory_file
+from unimarc_edm.delivery.held_back import HeldBack
+from unimarc_edm.delivery.memory import memory_file
 from unimarc_edm.delivery.outputs import OutputFormat, format_of, open_output
 from unimarc_edm.delivery.rnod import with_earlier_sheet
 from unimarc_edm.delivery.sink import Sink

@@ -1,4 +1,4 @@
-"""Chooses a record's `edm:rights`."""
+"""Recognises, names and compares the rights statements that Europeana accepts in `edm:rights`."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -11,10 +11,13 @@ from unimarc_edm.common.strings import fold
 from unimarc_edm.edm.schema import is_accepted_rights
 from unimarc_edm.values.vocabulary import Concept, scheme
 
+# The "creativecommons.org/licenses/by/4.0/" of "CC BY (creativecommons.org/licenses/by/4.0/)".
 URI_IN_TEXT = re.compile(
     r"(?:https?://)?(?:www\.)?(?:creativecommons|rightsstatements)\.org/[^\s<>\"),;\]]*", re.I
 )
-_ENDING = re.compile(r"/(?:deed|legalcode)[\w.-]*/?$|/?\.?$")
+_SCHEME_OR_QUERY = re.compile(r"^(?:https?://)?(?:www\.)?|[?#].*")  # https://www. or ?language=pt
+_ENDING = re.compile(r"/(?:deed|legalcode)[\w.-]*/?$|/?\.?$")  # /deed.pt, or a slash or full stop
+_VERSION = re.compile(r"/\d.*", re.S)  # The /3.0/pt/ of a licence.
 _MOST_SUGGESTED = 3
 
 
@@ -28,7 +31,7 @@ def accepted(text: str) -> str | None:
     statements = scheme("rights-statements")
     if named := statements.find(text) or _by_full_name().get(fold(text)):
         return named.iri
-    bare = re.sub(r"^(?:https?://)?(?:www\.)?|[?#].*", "", text.strip().lower())
+    bare = _SCHEME_OR_QUERY.sub("", text.strip().lower())
     uri = "http://" + _ENDING.sub("", bare).replace("/page/", "/vocab/") + "/"
     uri = next((known for known in statements.concepts if known.lower() == uri), uri)
     return uri if is_accepted_rights(uri) else None
@@ -70,12 +73,9 @@ def _by_full_name() -> dict[str, Concept]:
 def most_restrictive(uris: Iterable[str]) -> str:
     """Of several statements, the one that allows least. A licence's version does not count."""
     concepts = scheme("rights-statements").concepts
-    restrictions = {_unversioned(iri): concept.restriction for iri, concept in concepts.items()}
-    return max(uris, key=lambda uri: restrictions[_unversioned(uri).replace("nd-nc", "nc-nd")])
-
-
-def _unversioned(uri: str) -> str:
-    return re.split(r"/\d", uri)[0]
+    restrictions = {_VERSION.sub("", iri): each.restriction for iri, each in concepts.items()}
+    # Version 1.0 of BY-NC-ND has its parts in another order.
+    return max(uris, key=lambda uri: restrictions[_VERSION.sub("", uri).replace("nd-nc", "nc-nd")])
 
 
 def is_open_access(access: Concept) -> bool:

@@ -13,6 +13,8 @@ from unimarc_edm.common.strings import fold
 from unimarc_edm.edm.graph import Text
 
 _OURS = Namespace("urn:unimarc-edm:vocab:")
+_BEFORE_LOCAL_NAME = re.compile(r".*[:#]")  # All but the "notation" of "http://…/core#notation".
+_WORD = re.compile(r"[^\s_./-]+")  # "CC-BY 4.0" has the words CC, BY, 4 and 0.
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +102,7 @@ def _concept(graph: Graph, node: Node) -> Concept:
         (Text(str(name), name.language) for name in names), key=lambda name: name.lang != "pt"
     )
     facts = {
-        re.split("[:#]", str(name))[-1]: str(value)
+        _BEFORE_LOCAL_NAME.sub("", str(name)): str(value)
         for name, value in graph.predicate_objects(node)
         if str(name).startswith(_OURS) or name in (SKOS.closeMatch, SKOS.notation)
     }
@@ -109,4 +111,4 @@ def _concept(graph: Graph, node: Node) -> Concept:
 
 @lru_cache(maxsize=1024)
 def _key(name: str) -> str:
-    return " ".join(re.findall(r"[^\s_./-]+", fold(name)))
+    return " ".join(_WORD.findall(fold(name)))
