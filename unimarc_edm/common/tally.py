@@ -48,15 +48,24 @@ class Tally:
     def __init__(self) -> None:
         self._counts: Counter[Finding] = Counter()
 
-    def is_new(self, found: Finding) -> bool:
-        """Count a finding. Once too many kinds are counted, each further one stays new."""
+    def count(self, found: Finding) -> None:
+        """Count a finding, unless too many different ones are counted already."""
         if found in self._counts or len(self._counts) < _MOST_COUNTED:
             self._counts[found] += 1
+
+    def is_new(self, found: Finding) -> bool:
+        """Count a finding, and return whether it is the first of its kind or is not counted."""
+        self.count(found)
         return self._counts[found] <= 1
 
     def findings(self) -> list[Finding]:
-        """Each with its count in its message, commonest first."""
-        return [
-            replace(found, message=f"{number(count)} × {found.message}")
-            for found, count in self._counts.most_common()
-        ]
+        """The findings that were counted, for the summary."""
+        return with_counts(self._counts)
+
+
+def with_counts(counts: Counter[Finding]) -> list[Finding]:
+    """Each finding with its count at the start of its message, commonest first."""
+    return [
+        replace(found, message=f"{number(count)} × {found.message}")
+        for found, count in counts.most_common()
+    ]

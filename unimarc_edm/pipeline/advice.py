@@ -1,11 +1,11 @@
 """Fits advice to the settings in use, and finds the one change that would lift most records."""
 
 from collections import Counter
-from dataclasses import replace
 
 from unimarc_edm.common.data import VOCAB
 from unimarc_edm.common.findings import Finding, finding
-from unimarc_edm.common.messages import number, tr
+from unimarc_edm.common.messages import tr
+from unimarc_edm.common.tally import with_counts
 from unimarc_edm.edm.graph import Text
 from unimarc_edm.mapping.mapper import MappedRecord
 from unimarc_edm.pipeline.loaded_settings import LoadedSettings
@@ -123,10 +123,7 @@ class Remedies:
 
     def not_shown(self) -> list[Finding]:
         """A warning with a count for each cause of content tier 0."""
-        return [
-            replace(found, message=f"{number(count)} × {found.message}")
-            for found, count in self._not_shown.most_common()
-        ]
+        return with_counts(self._not_shown)
 
     def best(self, reasons: list[Reason]) -> Reason | None:
         """The change that lifts most: a remedy, or mending the commonest cause of rejection."""

@@ -15,7 +15,7 @@ from unimarc_edm.results.comparison import compare, unused_tags
 from unimarc_edm.results.outcome import Coverage, Outcome
 
 # Each stage takes this many records at a time, so that both code and data stay in the CPU's cache.
-_GROUP = 25
+_GROUP_SIZE = 25
 _In = TypeVar("_In")
 _Out = TypeVar("_Out")
 _Sampled = set[tuple[str, str | None]]  # The resource types and tiers that have a sample.
@@ -36,13 +36,13 @@ class BatchConverter:
     def outcomes(self, batch: list[Entry]) -> list[Outcome]:
         """The outcome of each entry."""
         sampled: _Sampled = set()
-        groups = (batch[start : start + _GROUP] for start in range(0, len(batch), _GROUP))
-        return [outcome for group in groups for outcome in self._by_stages(group, sampled)]
-
-    def _by_stages(self, group: list[Entry], sampled: _Sampled) -> list[Outcome]:
-        records = _stage(group, group, lambda entry: (entry.record(), entry.where))
-        lifted = _stage(group, records, lambda each: self.lifter.lift(*each))
-        return _stage(group, lifted, lambda each: self._rendered(*each, sampled))
+        outcomes: list[Outcome] = []
+        for start in range(0, len(batch), _GROUP_SIZE):
+            group = batch[start : start + _GROUP_SIZE]
+            decoded = _stage(group, group, lambda entry: (entry.record(), entry.where))
+            lifted = _stage(group, decoded, lambda pair: self.lifter.lift(*pair))
+            outcomes += _stage(group, lifted, lambda pair: self._rendered(*pair, sampled))
+        return outcomes
 
     def _rendered(self, mapped: MappedRecord, outcome: Outcome, sampled: _Sampled) -> Outcome:
         self._renderer.render(mapped, outcome)
@@ -52,6 +52,7 @@ class BatchConverter:
 
 
 def _coverage(mapped: MappedRecord, outcome: Outcome, sampled: _Sampled) -> Coverage:
+    """What the HTML report shows of a record. The first of each type and tier is a sample."""
     kind, sample = mapped.context.resource_type.label, None
     if (kind, outcome.tier) not in sampled:
         sampled.add((kind, outcome.tier))
@@ -67,20 +68,24 @@ def _coverage(mapped: MappedRecord, outcome: Outcome, sampled: _Sampled) -> Cove
 
 
 def _stage(
-    batch: list[Entry], inputs: Sequence[_In | Outcome], step: Callable[[_In], _Out]
+    group: list[Entry], inputs: Sequence[_In | Outcome], step: Callable[[_In], _Out]
 ) -> list[_Out | Outcome]:
-    """Take each input one step on. A record that fails gets its outcome, and goes no further."""
+    """Apply `step` to the input of each entry of a group.
+
+    A record that fails gets its `Outcome` in place of a result, which later stages pass on.
+    """
     outputs: list[_Out | Outcome] = []
-    for entry, each in zip(batch, inputs, strict=True):
+    for entry, each in zip(group, inputs, strict=True):
         try:
             outputs.append(each if isinstance(each, Outcome) else step(each))
         except RecordError as error:
-            outputs.append(
-                Outcome(entry.where, None, "rejected", [finding("unreadable", str(error))])
-            )
+            outputs.append(_rejected(entry, "unreadable", str(error)))
         except Error:
             raise
         except Exception as error:  # A fault of ours must not cost the other records.
-            fault = finding("program-fault", f"{entry.where}: {error!r}")
-            outputs.append(Outcome(entry.where, None, "rejected", [fault]))
+            outputs.append(_rejected(entry, "program-fault", f"{entry.where}: {error!r}"))
     return outputs
+
+
+def _rejected(entry: Entry, code: str, detail: str) -> Outcome:
+    return Outcome(entry.where, id=None, status="rejected", findings=[finding(code, detail)])

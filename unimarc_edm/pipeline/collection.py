@@ -40,7 +40,7 @@ def graph_of(source: Source | edited.Edited, settings: Settings, include_all: bo
 
     ledger = _collect(source, settings, take)
     if not include_all:
-        ledger.refuse_copies_sent()
+        ledger.repeated_ids.refuse_copies_sent()
     left_out = [
         reason
         for reason in ledger.summary().reasons

@@ -4,19 +4,17 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from itertools import chain, combinations, islice
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from unimarc_edm.common.atomic import (
     Outputs,
-    check_target,
     explained,
     has_content,
-    is_within,
     recover_folder,
 )
-from unimarc_edm.common.errors import InputError, OutputError, SettingsError
+from unimarc_edm.common.errors import InputError, OutputError
 from unimarc_edm.common.findings import finding
 from unimarc_edm.common.messages import number, tr
 from unimarc_edm.common.userfiles import user_path
@@ -33,11 +31,13 @@ from unimarc_edm.pipeline.batches import BatchConverter
 from unimarc_edm.pipeline.ledger import Ledger
 from unimarc_edm.pipeline.link_matching import matched_outcomes
 from unimarc_edm.pipeline.loaded_settings import load
-from unimarc_edm.reports.conversion import check_report, open_report
+from unimarc_edm.pipeline.targets import check_targets, must_compare
+from unimarc_edm.reports.conversion import open_report
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
 from unimarc_edm.sources.inputs import Source, entries, listed, local_paths, names_of
 
+# The codes of a record that could not be read as UNIMARC.
 _UNREADABLE = ("unreadable", "charset-doubt", "other-format", "not-unimarc")
 
 
@@ -62,7 +62,7 @@ def convert(
     if settings.to == "edm" and output.lower().endswith(".xlsx"):  # A workbook holds only this.
         settings = replace(settings, to="rnod")
     target, form = user_path(output), format_of(output, settings.to)
-    # With both, a config may always ask for one of them, and the safer wins.
+    # A config may ask for one and the command for the other. Then the safer wins.
     starts_afresh = settings.overwrite and not settings.update
     if form.is_repository:  # Harvesters rely on what it remembers, so it is never just replaced.
         settings = replace(settings, update=True)
@@ -74,8 +74,7 @@ def convert(
         outputs.watch(target)
         run = _Run(target, form, settings, outputs, reading)
         if form.is_comparable:
-            outputs.watch(memory_file(target))
-            run.held_back = HeldBack(target, starts_afresh)
+            run.load_memory(starts_afresh)
         for outcome in run.start(source, executor, progress):
             run.add(outcome)
             progress.converted()
@@ -84,7 +83,10 @@ def convert(
 
 
 class _Run:
-    """One conversion: its ledger, its output and reports, and what guards the earlier delivery."""
+    """One conversion: its ledger, its output and reports, and what guards the earlier delivery.
+
+    The input and the earlier delivery stay open until `reading` is closed.
+    """
 
     def __init__(
         self,
@@ -101,7 +103,12 @@ class _Run:
         self._note = self.ledger.warnings.append
         self._sinks: list[Sink] = []
         self._comparer: Comparer | None = None
-        self.held_back: HeldBack | None = None
+        self._held_back: HeldBack | None = None
+
+    def load_memory(self, starts_afresh: bool) -> None:
+        """Read what the earlier delivery held back."""
+        self._outputs.watch(memory_file(self._target))
+        self._held_back = HeldBack(self._target, starts_afresh)
 
     def start(
         self, source: Source | edited.Edited, executor: Executor | None, progress: Progress
@@ -110,25 +117,27 @@ class _Run:
         settings, loaded = self._settings, self._converter.loaded
         if isinstance(source, edited.Edited):
             names, paths = [], []
-            found = edited.outcomes(source.each, loaded, self._form, self._note)
+            outcomes = edited.outcomes(source.each, loaded, self._form, self._note)
         else:
             source = listed(source)
             names, paths = names_of(source), local_paths(source)
-            raw = entries(source, settings, self._note, True, progress.read)
-            found = matched_outcomes(self._converter, raw, self._note, executor)
-        _check_targets(self._target, self._form, settings, [*paths, *loaded.files()])
-        first = list(islice(self._reading.enter_context(closing(found)), 1))
+            unread = entries(source, settings, self._note, for_edm=True, on_read=progress.read)
+            outcomes = matched_outcomes(self._converter, unread, self._note, executor)
+        check_targets(self._target, self._form, settings, [*paths, *loaded.files()])
+        self._reading.enter_context(closing(outcomes))
+        first = next(outcomes, None)
         for report in settings.report:
             with explained(report):
                 self._sinks.append(open_report(report, self._outputs, settings, names))
-        if first:
-            self._open_output()
-        else:  # An empty harvest must not wipe out the last delivery.
+        if first is None:  # An empty harvest must not wipe out the last delivery.
             self._note(finding("no-records"))
-            self.held_back = None
-        return chain(first, found)
+            self._held_back = None
+            return iter(())
+        self._open_output()
+        return chain([first], outcomes)
 
     def _open_output(self) -> None:
+        """Open the sink of the delivery, and the earlier delivery if it can be compared."""
         target, form, settings = self._target, self._form, self._settings
         mapper = self._converter.lifter.mapper
         with explained(target):
@@ -139,21 +148,21 @@ class _Run:
         try:
             earlier = open_earlier(target, settings, self._reading)
         except InputError:
-            if _must_compare(form, settings):
+            if must_compare(form, settings):
                 raise
             self._note(finding("earlier-unreadable"))
             return
         self._comparer = Comparer(earlier)
-        if self.held_back:
-            self.held_back.delivered = earlier.checksums
+        if self._held_back:
+            self._held_back.delivered = earlier.checksums
 
     def add(self, outcome: Outcome) -> None:
         """Settle a record's status, and write it to the output and the reports."""
-        if self.held_back:
-            self.held_back.apply(outcome)
+        if self._held_back:
+            self._held_back.apply(outcome)
         self.ledger.enter(outcome)
-        if self.held_back:
-            self.held_back.note(outcome)
+        if self._held_back:
+            self._held_back.note(outcome)
         if self._comparer:
             self._comparer.see(outcome)
         for sink in self._sinks:
@@ -167,7 +176,7 @@ class _Run:
         ledger, settings = self.ledger, self._settings
         ledger.close()
         if self._form.to != "rnod":  # The sheet delivers nothing, and is where they get mended.
-            ledger.refuse_copies_sent()
+            ledger.repeated_ids.refuse_copies_sent()
         _keep_earlier_if_all_is_lost(self._target, ledger.summary())
         if self._comparer:
             ledger.changes = self._comparer.close()
@@ -175,20 +184,16 @@ class _Run:
                 self._comparer.guard(self._target, settings.max_removals)
             elif self._comparer.lost:
                 self._note(finding("unguarded-removals", number(len(self._comparer.lost))))
-        if self.held_back:
-            ledger.warnings += self.held_back.findings()
-            self.held_back.save(self._outputs)
+        if self._held_back:
+            ledger.warnings += self._held_back.findings()
+            self._held_back.save(self._outputs)
         for sink in reversed(self._sinks):
             with explained(sink.target):
                 sink.finish(ledger.summary())
 
 
-def _must_compare(form: OutputFormat, settings: Settings) -> bool:
-    """A config may always ask for an update, and `overwrite` then replaces what allows none."""
-    return settings.update and (form.is_repository or not settings.overwrite)
-
-
 def _keep_earlier_if_all_is_lost(target: Path, summary: Summary) -> None:
+    """Raise if no record was readable, which points to the wrong file or the wrong encoding."""
     lost = [reason for reason in summary.reasons if reason.code in _UNREADABLE]
     is_all = not summary.converted and sum(reason.records for reason in lost) >= summary.read
     if lost and is_all and target.exists():
@@ -199,36 +204,3 @@ def _keep_earlier_if_all_is_lost(target: Path, summary: Summary) -> None:
                 reason=lost[0],
             )
         )
-
-
-def _check_targets(
-    target: Path, form: OutputFormat, settings: Settings, inputs: list[Path]
-) -> None:
-    if settings.include_withheld and form.to != "unimarc":
-        raise SettingsError(
-            "include_withheld: withheld records go only into a file of --to unimarc, "
-            f"and never into {target}."
-        )
-    # A sheet is refreshed in place. With neither flag, the error below advises --update.
-    if form.to == "rnod" and (settings.update or not settings.overwrite):
-        inputs = [path for path in inputs if path != settings.status or not is_within(path, target)]
-    elif _must_compare(form, settings) and not form.is_comparable and has_content(target):
-        raise SettingsError(
-            f"update: {target} is one file for all records, which cannot be compared with the "
-            "earlier one. Use --overwrite, or deliver a folder or a .zip."
-        )
-    for report in settings.report:
-        check_report(report, is_unasked=settings.update and not settings.overwrite)
-        if is_within(report, target) or is_within(target, report):
-            raise OutputError(f"The report {report} cannot be put inside the delivery {target}.")
-    for one, other in combinations(settings.report, 2):
-        if is_within(one, other):
-            raise OutputError(f"The report {one} is named twice.")
-    can_update = form.is_comparable or form.to == "rnod"
-    check_target(target, settings.may_replace or can_update, inputs)
-    if can_update and has_content(target) and not settings.may_replace:
-        raise OutputError(
-            tr("{target} exists. Use --update (update=True) to bring it up to date.", target=target)
-        )
-    for report in settings.report:
-        check_target(report, settings.may_replace, inputs)

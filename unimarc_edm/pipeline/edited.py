@@ -16,7 +16,7 @@ from unimarc_edm.config.settings import Settings
 from unimarc_edm.delivery.outputs import OutputFormat, edm_payload
 from unimarc_edm.delivery.sink import RecordFile
 from unimarc_edm.edm.bridge import light
-from unimarc_edm.edm.graph import CHO, Nodes, Text, instances, is_blank, text_of
+from unimarc_edm.edm.graph import CHO, Nodes, Term, Text, instances, is_blank, text_of
 from unimarc_edm.edm.ids import file_name
 from unimarc_edm.edm.records import aggregations_by_object, reached
 from unimarc_edm.pipeline.loaded_settings import LoadedSettings
@@ -25,7 +25,7 @@ from unimarc_edm.results.lifted import (
     HELD_BACK,
     WITHDRAWN,
     LiftedRecord,
-    judged,
+    outcome_after_edits,
     reasons_in,
     unmarked,
 )
@@ -91,19 +91,15 @@ def outcomes(
     for position, record in enumerate(records, 1):
         record = _with_sheet(record, loaded)
         shapes = tuple(dict.fromkeys((*loaded.shapes, *record.shapes)))
-        outcome = judged(
-            record,
-            validator_for(shapes, loaded.settings.engine),
-            tr("record {position}", position=position),
-        )
-        if names.setdefault(record.file_name, record.cho) != record.cho:
+        validator = validator_for(shapes, loaded.settings.engine)
+        outcome = outcome_after_edits(record, validator, tr("record {position}", position=position))
+        if names.setdefault(record.file_name, record.cho) != record.cho:  # The name is taken.
             record = record._replace(file_name=file_name(record.id or "", record.cho))
         if form is None:
             outcome.payload = record.nodes
         elif outcome.status == "converted":
             outcome.payload = edm_payload(form, record)
-        checksum = outcome.payload.checksum if isinstance(outcome.payload, RecordFile) else 0
-        outcome.identity = _identity(record, checksum)
+        outcome.identity = _identity(record, outcome.payload)
         outcome.coverage = Coverage(
             data_providers=tuple(map(text_of, record.aggregation.get("edm:dataProvider", ()))),
             properties=(*record.nodes.get(record.cho, ()), *record.aggregation),
@@ -114,6 +110,7 @@ def outcomes(
 def _records(
     edited: Item | Graph, base_uri: str | None, note: Callable[[Finding], object]
 ) -> Iterator[LiftedRecord]:
+    """An item's record, or each record of a graph. Resources that belong to none are noted."""
     if isinstance(edited, Item):
         yield record_of(edited)
         return
@@ -125,40 +122,42 @@ def _records(
         own = reached(nodes, cho, aggregations.get(cho, cho))
         for subject in own:
             unattached.pop(subject, None)
-        record_id = None if is_blank(cho) else _record_id(text_of(cho), base_uri)
-        name = file_name(record_id or "", record_id or text_of(cho))
-        is_withdrawn = WITHDRAWN in nodes[cho].get(HELD_BACK, ())
-        reasons = reasons_in(nodes, cho)
-        stated = [_STATED_BY_MARK[each.code] for each in reasons if each.code in _STATED_BY_MARK]
-        yield LiftedRecord(
-            id=record_id,
-            nodes=unmarked(own),
-            findings=reasons,
-            file_name=name,
-            shapes=(),
-            is_withdrawn=is_withdrawn,
-            stated=tuple(stated) if is_withdrawn else (),
-        )
+        yield _record_in_graph(cho, own, base_uri)
     if unattached:
-        note(
-            finding(
-                "unattached",
-                f"{number(len(unattached))}, {quoted(text_of(next(iter(unattached))))}",
-            )
-        )
+        example = quoted(text_of(next(iter(unattached))))
+        note(finding("unattached", f"{number(len(unattached))}, {example}"))
+
+
+def _record_in_graph(cho: Term, nodes: Nodes, base_uri: str | None) -> LiftedRecord:
+    """The record of one ProvidedCHO, with the status that its marks give it."""
+    record_id = None if is_blank(cho) else _record_id(text_of(cho), base_uri)
+    is_withdrawn = WITHDRAWN in nodes[cho].get(HELD_BACK, ())
+    reasons = reasons_in(nodes, cho)
+    stated = [_STATED_BY_MARK[each.code] for each in reasons if each.code in _STATED_BY_MARK]
+    return LiftedRecord(
+        id=record_id,
+        nodes=unmarked(nodes),
+        findings=reasons,
+        file_name=file_name(record_id or "", record_id or text_of(cho)),
+        shapes=(),
+        is_withdrawn=is_withdrawn,
+        stated=tuple(stated) if is_withdrawn else (),
+    )
 
 
 def _record_id(cho: str, base_uri: str | None) -> str | None:
     """The 001 that an id was made of: what follows `base_uri`, or else its last part."""
     if base_uri and cho.startswith(base_uri):
         return unquote(cho.removeprefix(base_uri)) or None
-    return unquote(cho[max(map(cho.rfind, "/#:=")) + 1 :]) or None
+    last_separator = max(cho.rfind(separator) for separator in "/#:=")
+    return unquote(cho[last_separator + 1 :]) or None
 
 
-def _identity(record: LiftedRecord, checksum: int) -> Identity:
+def _identity(record: LiftedRecord, payload: object) -> Identity:
+    checksum = payload.checksum if isinstance(payload, RecordFile) else 0
     links = [text_of(link) for name in _OBJECT_LINKS for link in record.aggregation.get(name, ())]
     has_id = not is_blank(record.cho)
-    return Identity(record.cho, (record.file_name,), checksum, has_id, tuple(links))
+    return Identity(record.cho, (record.file_name,), checksum, has_id=has_id, links=tuple(links))
 
 
 def _with_sheet(record: LiftedRecord, loaded: LoadedSettings) -> LiftedRecord:
@@ -167,15 +166,15 @@ def _with_sheet(record: LiftedRecord, loaded: LoadedSettings) -> LiftedRecord:
         return record
     status = status_by_row(row.cells)
     # A graph does not show which element a text came from, so each cell is compared with all.
-    said = (each for node in record.nodes.values() for values in node.values() for each in values)
-    texts = BETWEEN_VALUES.join(each.value for each in said if isinstance(each, Text))
+    values = chain.from_iterable(each for node in record.nodes.values() for each in node.values())
+    texts = BETWEEN_VALUES.join(value.value for value in values if isinstance(value, Text))
     elements = {edit.cell.key.removesuffix(READ_ONLY): texts for edit in row.edits}
     elements["id"] = record.id
-    of_edits = [found for edit in row.edits if (found := edit.finding(elements))]
+    edit_findings = [found for edit in row.edits if (found := edit.finding(elements))]
     if statement := _rights_by_row(status, record, loaded.settings):
         record = record._replace(nodes=_no_freer_than(statement, record.nodes))
     return record._replace(
-        findings=[*status.findings, *of_edits, *record.findings],
+        findings=[*status.findings, *edit_findings, *record.findings],
         is_withdrawn=record.is_withdrawn or status.is_withdrawn,
         stated=(*record.stated, *status.stated),
     )

@@ -20,7 +20,6 @@ from unimarc_edm.mapping.record_ids import NO_ID
 from unimarc_edm.marc.coded import control, is_authority, is_deleted, is_marc21
 from unimarc_edm.marc.record import findings_of
 from unimarc_edm.pipeline.advice import Adviser
-from unimarc_edm.pipeline.link_results import add_declared_files, forecast_for
 from unimarc_edm.pipeline.loaded_settings import LoadedSettings, load
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.status.edits import holds_stated_by
@@ -41,9 +40,14 @@ class Lifter:
 
     def __init__(self, loaded: LoadedSettings, with_warnings: bool = True) -> None:
         self.loaded, self.with_warnings = loaded, with_warnings
-        declared = partial(add_declared_files, loaded.links) if loaded.links else None
+        add_files, self._forecast = None, None
+        if loaded.links:
+            from unimarc_edm.pipeline import link_results  # It is slow to import.
+
+            add_files = partial(link_results.add_declared_files, loaded.links)
+            self._forecast = partial(link_results.forecast_for, loaded.links)
         self.mapper = Mapper(
-            loaded.profile, loaded.settings, loaded.sheet, loaded.authorities.find, declared
+            loaded.profile, loaded.settings, loaded.sheet, loaded.authorities.find, add_files
         )
         self.validator = validator_for(loaded.shapes, loaded.settings.engine, not with_warnings)
         self.adviser = Adviser(loaded)
@@ -51,26 +55,20 @@ class Lifter:
 
     def lift(self, record: Record, where: str = "") -> tuple[MappedRecord, Outcome]:
         """A record's graph and outcome. Whether an earlier one has its id, the `Ledger` says."""
-        if self.loaded.settings.fix:
-            record = fixed(record, self.loaded.settings)
-        if self.loaded.link_list:
-            record = self.loaded.link_list.with_links(record)
-        if self.loaded.settings.id_field:
-            record = with_id_from(self.loaded.settings.id_field, record)
+        record = self._prepared(record)
         mapped = self.mapper.map(record, control(record, "001"))
         cho = mapped.nodes[mapped.cho]
-        known = self.loaded.links
-        content, of_links = forecast_for(known, mapped) if known else (None, [])
+        content, link_findings = self._forecast(mapped) if self._forecast else (None, [])
         tier, advice = tier_of(mapped.nodes, cho, mapped.nodes[mapped.aggregation], content)
         findings = [found.translated() for found in findings_of(record)]
         if not any(found.is_reason_to_withhold for found in findings):
-            findings += _kind_of_record(record) or mapped.context.findings
+            findings += _reasons_not_to_map(record) or mapped.context.findings
         status = self._status_so_far(findings, mapped)
         if status == "withheld":
             findings = [found for found in findings if not found.is_about_sending]
         elif status is None:
             status = self._validate(mapped, findings)
-            findings += of_links  # Some are for the summary, so they count without a report too.
+            findings += link_findings  # The summary counts some, so they are needed with no report.
             if self.with_warnings:
                 findings += (*problems(cho), *advice)
         findings = in_order(self.adviser.fitted(findings, mapped))
@@ -92,21 +90,31 @@ class Lifter:
             stated=mapped.context.status.stated + holds_stated_by(findings),
         )
 
+    def _prepared(self, record: Record) -> Record:
+        """The record with the user's fixes, its links from a list, and its id from `id_field`."""
+        settings, link_list = self.loaded.settings, self.loaded.link_list
+        if settings.fix:
+            record = fixed(record, settings)
+        if link_list:
+            record = link_list.with_links(record)
+        return with_id_from(settings.id_field, record) if settings.id_field else record
+
     def _status_so_far(self, findings: list[Finding], mapped: MappedRecord) -> Status | None:
-        """The status, where it is settled before any shape is checked."""
+        """The status, if it is settled before any shape is checked. It may add to `findings`."""
         if status := status_by(findings):
             return status
-        if not has_object_link(mapped.nodes[mapped.aggregation]):
-            if mapped.context.fields.keys().isdisjoint(_SIGNS_OF_UNIMARC):
-                findings.append(finding("not-unimarc"))
-                return "rejected"
-            context = mapped.context
-            own_tags = (context.settings.status_field, dublin_core.TAG)
-            findings.append(why_no_object(context.fields, context.findings, own_tags))
-            return "withheld"
-        return None
+        if has_object_link(mapped.nodes[mapped.aggregation]):
+            return None
+        context = mapped.context
+        if context.fields.keys().isdisjoint(_SIGNS_OF_UNIMARC):
+            findings.append(finding("not-unimarc"))
+            return "rejected"
+        own_tags = (context.settings.status_field, dublin_core.TAG)
+        findings.append(why_no_object(context.fields, context.findings, own_tags))
+        return "withheld"
 
     def _validate(self, mapped: MappedRecord, findings: list[Finding]) -> Status:
+        """Add what the shapes find to `findings`, and return the status that follows."""
         status: Status = "converted"
         for found in self.validator.findings(mapped.nodes):
             if found.severity == "error":
@@ -124,8 +132,8 @@ class Lifter:
         return replace(found, field=field) if field else found
 
 
-def _kind_of_record(record: Record) -> list[Finding]:
-    """Why this is no record to map, if it is not."""
+def _reasons_not_to_map(record: Record) -> list[Finding]:
+    """The finding for a MARC 21 record, a deletion mark or an authority record; else none."""
     if is_marc21(record):
         return [finding("marc21")]
     if is_deleted(record):
@@ -134,7 +142,9 @@ def _kind_of_record(record: Record) -> list[Finding]:
     return [finding("not-bibliographic")] if is_authority(record) else []
 
 
+# The latest lifters, each with its settings and the stamps that its files had.
 _recent: list[tuple[Settings, object, Lifter]] = []
+_MOST_RECENT = 4
 
 
 def lifter_for(settings: Settings) -> Lifter:
@@ -143,5 +153,6 @@ def lifter_for(settings: Settings) -> Lifter:
         if known == settings and stamps == lifter.loaded.stamps():
             return lifter
     lifter = Lifter(load(settings))
-    _recent[:] = [(settings, lifter.loaded.stamps(), lifter), *_recent[:3]]
+    _recent.insert(0, (settings, lifter.loaded.stamps(), lifter))
+    del _recent[_MOST_RECENT:]
     return lifter

@@ -13,8 +13,8 @@ from unimarc_edm.results.drawing import draw
 from unimarc_edm.results.lifted import (
     LiftedRecord,
     checked_rdfxml,
-    judged,
     marked,
+    outcome_after_edits,
     reasons_in,
     unmarked,
 )
@@ -91,7 +91,7 @@ class Item:
         record = self._as_edited()
         is_edited = self._was_edited(record)
         with speaking(self._language):
-            now = judged(record, self._validator())
+            now = outcome_after_edits(record, self._validator())
             return render(
                 "item.html",
                 item=now if is_edited else self,

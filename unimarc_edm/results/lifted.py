@@ -1,4 +1,8 @@
-"""A record's graph in a user's hands, and the verdict on it after whatever was edited."""
+"""A lifted record whose graph a user may edit, and its outcome after the edits.
+
+The shapes and tiers are checked anew on the edited graph. But no edit may release a record that
+its status holds back, so such a graph carries a mark.
+"""
 
 import re
 from typing import NamedTuple
@@ -21,18 +25,19 @@ from unimarc_edm.validation.tiers import tier_of
 # The mark is a triple, so that it stays with the record when graphs are merged, saved or copied.
 HELD_BACK = "<urn:unimarc-edm:vocab:heldBack>"
 WITHDRAWN = Text("withdrawn")  # Beside the codes, if the record's own status is the cause.
-# The codes that are sought again after an edit, such as P2 or tier-language.
+# The codes of the checks that are made anew after an edit, such as P2 or tier-language.
 _ABOUT_THE_GRAPH = re.compile(r"P\d|tier-|content-")
+_MOST_LISTED = 20
 
 
 class LiftedRecord(NamedTuple):
-    """`findings` are those from when it was lifted, and `shapes` those that it was checked by."""
+    """A record's graph, with what is known of it from when it was lifted. See `Outcome`."""
 
     id: str | None
     nodes: Nodes
     findings: list[Finding]
     file_name: str
-    shapes: tuple[ShapesFile, ...]
+    shapes: tuple[ShapesFile, ...]  # Those that it was checked by.
     is_withdrawn: bool = False
     stated: tuple[StatedValue, ...] = ()
 
@@ -54,13 +59,13 @@ class LiftedRecord(NamedTuple):
 
 def marked(nodes: Nodes, findings: list[Finding], is_withdrawn: bool) -> Nodes:
     """A record's graph, with the code of each finding that holds it back whatever is edited."""
-    codes: list[Term] = [
-        *dict.fromkeys(Text(each.code) for each in findings if each.survives_graph_edits)
-    ]
-    objects = instances(nodes, CHO) if codes else ()
+    codes = dict.fromkeys(found.code for found in findings if found.survives_graph_edits)
+    if not codes:
+        return dict(nodes)
+    marks: list[Term] = [Text(code) for code in codes]
     if is_withdrawn:
-        codes.append(WITHDRAWN)
-    return nodes | {cho: nodes[cho] | {HELD_BACK: codes} for cho in objects}
+        marks.append(WITHDRAWN)
+    return nodes | {cho: nodes[cho] | {HELD_BACK: marks} for cho in instances(nodes, CHO)}
 
 
 def unmarked(nodes: Nodes) -> Nodes:
@@ -73,18 +78,18 @@ def unmarked(nodes: Nodes) -> Nodes:
 
 
 def reasons_in(nodes: Nodes, cho: Term) -> list[Finding]:
-    """The findings that the marks on a record name."""
-    marks = nodes[cho].get(HELD_BACK, ())
-    codes = [text_of(mark) for mark in marks if mark != WITHDRAWN or len(marks) == 1]
-    return [
-        found
-        if code in kinds() and (found := finding(code)).survives_graph_edits
-        else finding("held-back")
-        for code in codes
-    ]
+    """The findings that a record's marks name. Any mark holds it back, even an unknown one."""
+    marks, reasons = nodes[cho].get(HELD_BACK, ()), []
+    for mark in marks:
+        code = text_of(mark)
+        if mark == WITHDRAWN and len(marks) > 1:
+            continue
+        is_known = code in kinds() and finding(code).survives_graph_edits
+        reasons.append(finding(code if is_known else "held-back"))
+    return reasons
 
 
-def judged(record: LiftedRecord, validator: Validator, where: str = "") -> Outcome:
+def outcome_after_edits(record: LiftedRecord, validator: Validator, where: str = "") -> Outcome:
     """The outcome of a record as its graph now is."""
     nodes, cho = record.nodes, record.nodes.get(record.cho, {})
     findings = [found.translated() for found in record.findings if _still_applies(found, record)]
@@ -119,10 +124,9 @@ def _still_applies(found: Finding, record: LiftedRecord) -> bool:
 
 def checked_rdfxml(nodes: Nodes, validator: Validator) -> bytes:
     """One record as a file, or `EdmError` with each reason why Europeana would refuse it."""
-    if errors := [
-        found.detailed for found in _faults(nodes, validator) if found.severity == "error"
-    ]:
-        reasons = (f"- {error}" for error in list(dict.fromkeys(errors))[:20])
+    errors = [found.detailed for found in _faults(nodes, validator) if found.severity == "error"]
+    if errors:
+        reasons = [f"- {error}" for error in dict.fromkeys(errors)][:_MOST_LISTED]
         raise EdmError(tr("This graph cannot be written as EDM:"), *reasons)
     return rdfxml.document(nodes)
 

@@ -83,7 +83,7 @@ def written_columns(keys: Sequence[str]) -> list[bool]:
 @cache
 def _other_names() -> dict[str, str]:
     """The key of each translated or other name."""
-    keys = {}
+    keys: dict[str, str] = {}
     for key, names in table("sheet")["columns"].items():
         translations = [name for tag, name in names.items() if tag not in (ENGLISH, "also")]
         keys |= {key_of(name): key for name in (*translations, *names.get("also", ()))}
@@ -113,5 +113,5 @@ def status_named(text: str) -> str:
     """The status that a cell names in any language, or else its text without case or accents."""
     for status, names in table("sheet")["statuses"].items():
         if fold(text) in map(fold, names.values()):
-            return status
+            return str(status)
     return fold(text)
