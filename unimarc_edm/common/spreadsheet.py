@@ -1,6 +1,6 @@
 """Finds a table in a CSV file or an Excel workbook, as people save them.
 
-A title or empty rows may stand above the header. The content tells which kind a file is.
+A title or empty rows may come above the header. The content tells which kind a file is.
 """
 
 import csv
@@ -30,7 +30,7 @@ _IsHeader = Callable[[list[str]], bool]
 class Table:
     """The `names` in the header, and the `lines` below it, which can be read once.
 
-    A table in CSV has a `delimiter`. One in a workbook has that, and its own `worksheet`.
+    A table from CSV has a `delimiter`. One from Excel has a `workbook` and a `worksheet`.
     """
 
     names: list[str]
@@ -52,7 +52,8 @@ def open_table(
     """
     with ExitStack() as stack:
         try:
-            file = stack.enter_context(path.open("rb")) if path.is_file() else None  # Or a pipe.
+            # A pipe can be read only once, so it is taken for CSV without a look.
+            file = stack.enter_context(path.open("rb")) if path.is_file() else None
             head = file.read(len(_ZIP)) if file else b""
         except OSError as error:
             raise SettingsError(f"{path}: {system_reason(error)}.") from error
@@ -99,6 +100,7 @@ def _in_csv(path: Path, is_header: _IsHeader) -> Table | None:
 
 
 def _has_header(text: str, delimiter: str, is_header: _IsHeader) -> bool:
+    """Try a delimiter leniently, since a wrong one makes good CSV look damaged."""
     trial = csv.reader(_lines_of(text), delimiter=delimiter, skipinitialspace=True)
     with suppress(csv.Error):
         for cells in islice(trial, _MOST_LINES_ABOVE_HEADER):
@@ -108,7 +110,7 @@ def _has_header(text: str, delimiter: str, is_header: _IsHeader) -> bool:
 
 
 def _lines_of(text: str) -> Iterable[str]:
-    """`io.StringIO` would hold a copy of the text, at four bytes a character."""
+    """Each line with its ending. `io.StringIO` would copy the text, at four bytes a character."""
     start = 0
     while start < len(text):
         end = text.find("\n", start) + 1 or len(text)

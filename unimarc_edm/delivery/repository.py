@@ -19,7 +19,7 @@ from unimarc_edm.common.errors import InputError, check_version
 
 SUFFIX = ".sqlite"
 PREFIXES = ("edm", "oai_dc", "oai_unimarc")
-# The URIs that every validator of XML Schema takes for an anyURI.
+# The URIs that every validator of XML Schema takes for an anyURI, such as oai:example.org:12.
 PLAIN_URI = re.compile(
     r"(?:[a-z][a-z\d+.-]*:(?://[\w.-]+(?::\d{1,5})?(?=/|\Z)|(?!//))|[\w.-]+\Z)"
     r"(?:[\w.~!*'();/?:@&=+$,-]|%[\da-f]{2})*",
@@ -62,12 +62,12 @@ class Header(NamedTuple):
 
 
 class Selection(NamedTuple):
-    """The records with a datestamp within two bounds, past one number and without another."""
+    """The records whose datestamp lies between two bounds, which are included."""
 
     earliest: str
     latest: str
-    after: int = 0
-    without: int = 0
+    after: int = 0  # Only records with a higher number.
+    without: int = 0  # The number of one record to leave out.
 
 
 def now() -> int:
@@ -123,8 +123,9 @@ def opened(path: Path) -> Iterator["Repository"]:
     try:
         with closing(connect(path, "ro")) as connection:
             connection.execute("BEGIN")
-            marks = ("application_id", "user_version")
-            _check_marks(path, *(connection.execute(f"PRAGMA {x}").fetchone()[0] for x in marks))
+            (application,) = connection.execute("PRAGMA application_id").fetchone()
+            (version,) = connection.execute("PRAGMA user_version").fetchone()
+            _check_marks(path, application, version)
             yield Repository(connection)
     except (sqlite3.Error, zlib.error) as error:
         raise InputError(f"The repository {path} cannot be read: {error}.") from error
@@ -163,7 +164,7 @@ class Repository:
         return [Header(*row) for row in rows]
 
     def count(self, selection: Selection) -> int:
-        """How many records a selection has, by the index and not by the table that lists them."""
+        """How many records a selection has. Its dates become revisions, which have an index."""
         sql = (
             "SELECT count(*) FROM records INDEXED BY by_revision "
             "WHERE revision > (SELECT count(*) FROM revisions WHERE datestamp < ?) AND revision < "
@@ -174,9 +175,10 @@ class Repository:
 
     def metadata(self, header: Header, prefix: str) -> bytes:
         """The XML of a live record, under one of the `PREFIXES`."""
-        column = PREFIXES[PREFIXES.index(prefix)]
+        if prefix not in PREFIXES:  # It goes into the SQL, as the name of a column.
+            raise ValueError(f"{prefix!r} is no metadata prefix")
         row = self._execute(
-            f"SELECT CAST({column} AS BLOB) FROM metadata WHERE number = ?", [header.number]
+            f"SELECT CAST({prefix} AS BLOB) FROM metadata WHERE number = ?", [header.number]
         ).fetchone()
         if row is None:
             raise sqlite3.DatabaseError(f"{header.identifier} has no metadata")

@@ -117,7 +117,7 @@ def _check_files(paths: list[Path], results: Path, reports: list[Path], overwrit
     for path in paths:
         if not path.exists():
             raise InputError(f"{path}: there is no such file or folder.")
-    check_target(results, True, paths)
+    check_target(results, overwrite=True, inputs=paths)
     for target in reports:
         suffix_of(target)  # It raises for an unknown one.
         check_target(target, overwrite or is_link_report(target), [*paths, results])

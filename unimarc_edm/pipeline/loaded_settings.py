@@ -14,7 +14,7 @@ from unimarc_edm.mapping.profile.rules import Profile
 from unimarc_edm.status.sheet import Row, read_sheet
 from unimarc_edm.validation.shacl.validator import ShapesFile, shapes_files
 
-_SMALL_FILE = 100_000
+_SMALL_FILE = 100_000  # Bytes.
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class LoadedSettings:
     sheet: Mapping[str, Row]
     shapes: tuple[ShapesFile, ...]
     authorities: Resolver
-    links: KnownLinks | None
+    links: KnownLinks | None  # The results of a link check.
     link_list: LinkList | None
 
     def files(self) -> list[Path]:
@@ -40,14 +40,15 @@ class LoadedSettings:
 
 def load(settings: Settings) -> LoadedSettings:
     """Read the files that the settings name."""
+    link_list = settings.link_list
     return LoadedSettings(
-        settings,
-        load_profile(settings.profile, settings.status_field),
-        read_sheet(settings.status) if settings.status else {},
-        shapes_files([SHAPES / "rnod.ttl", *settings.shapes]),
-        Resolver(settings.authorities, settings.agency),
-        KnownLinks(settings.link_results) if settings.link_results else None,
-        read_link_list(settings.link_list, settings.id_field) if settings.link_list else None,
+        settings=settings,
+        profile=load_profile(settings.profile, settings.status_field),
+        sheet=read_sheet(settings.status) if settings.status else {},
+        shapes=shapes_files([SHAPES / "rnod.ttl", *settings.shapes]),
+        authorities=Resolver(settings.authorities, settings.agency),
+        links=KnownLinks(settings.link_results) if settings.link_results else None,
+        link_list=read_link_list(link_list, settings.id_field) if link_list else None,
     )
 
 

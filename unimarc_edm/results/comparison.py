@@ -101,7 +101,8 @@ def _content(field: Field, links: ChosenLinks, codes: set[str] | None) -> str:
             continue
         is_secret = subfield not in public or (is_link_field and _is_for_staff(subfield))
         if codes is None or (subfield.code in codes and not is_secret):
-            parts += f"${visible(subfield.code)}", _HIDDEN if is_secret else visible(subfield.value)
+            parts.append(f"${visible(subfield.code)}")
+            parts.append(_HIDDEN if is_secret else visible(subfield.value))
     return " ".join(parts)
 
 

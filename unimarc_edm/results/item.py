@@ -48,9 +48,8 @@ class Item:
         record = self._as_edited()
         with speaking(self._language):
             for found in record.findings:
-                if found.survives_graph_edits or (
-                    found.is_reason_to_withhold and not record.is_linked
-                ):
+                still_lacks_link = found.is_reason_to_withhold and not record.is_linked
+                if found.survives_graph_edits or still_lacks_link:
                     raise EdmError(
                         tr(
                             "Record {id} is {status}: {message}",

@@ -78,7 +78,7 @@ class LinkSummary:
         return not (self.unreadable or self.verdicts["broken"] or self.tiers[0, 0])
 
     def ranked_causes(self) -> list[Cause]:
-        """The weightiest first, and then the commonest."""
+        """The most severe first, and then the commonest."""
         return sorted(
             self.causes.values(),
             key=lambda each: (SEVERITIES.index(each.first.severity), -each.records),
@@ -86,8 +86,9 @@ class LinkSummary:
 
     def ranked_hosts(self) -> list[tuple[str, Counter[str]]]:
         """First those with the most links that do not work. Links without a server are left out."""
-        named = (each for each in self.hosts.items() if each[0])
-        return sorted(named, key=lambda each: (each[1]["works"] - each[1].total(), each[0]))
+        failing = {name: counts.total() - counts["works"] for name, counts in self.hosts.items()}
+        names = sorted(filter(None, self.hosts), key=lambda name: (-failing[name], name))
+        return [(name, self.hosts[name]) for name in names]
 
     def ranked_tiers(self) -> list[tuple[str, int]]:
         """Each tier or range of tiers with its count, the highest first."""

@@ -28,10 +28,10 @@ class Reason(NamedTuple):
                 return f"{count} × {example.message}"
             cause, advice = example.explanation
             field = f" ({example.field_in_words})" if example.field else ""
-            first = example.particulars and tr(
-                "The first: {particulars}.", particulars=example.particulars
-            )
-            return f"{count} × {cause}{field}. {advice} {first}".rstrip()
+            line = f"{count} × {cause}{field}. {advice} "
+            if example.particulars:
+                line += tr("The first: {particulars}.", particulars=example.particulars)
+            return line.rstrip()
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,8 @@ class Summary:
             lines += ["", self.changes.in_words(), *removal_lines(self.changes.reasons)]
         for status, heading in (("rejected", tr("Rejected:")), ("withheld", tr("Withheld:"))):
             reasons = [f"  {reason}" for reason in self.reasons if reason.status == status]
-            lines += ["", heading, *abridged(reasons, _MOST_SHOWN)] if reasons else []
+            if reasons:
+                lines += ["", heading, *abridged(reasons, _MOST_SHOWN)]
         if self.warnings:
             lines += ["", tr("Notes on this run:"), *warning_lines(self.warnings)]
         if self.best_change:

@@ -137,6 +137,7 @@ class _StatusReader:
         return in_record or self._withhold_by(self._defaults.access, "access", source=None)
 
     def _reject_misplaced_interno(self) -> None:
+        """Interno in another subfield than $b rejects the record."""
         for code, text in self._inputs.subfields:
             is_read = code.lower() == "b" or scheme("object-types").find(clean(text))
             # After a blank code, the code that was meant is the first letter of the text.
@@ -145,13 +146,12 @@ class _StatusReader:
                 self._stated.append(StatedValue("access", "record", "internal", withholds=True))
 
     def _export(self) -> Concept:
+        """The sheet's value, or else $d. A status field without $d means Não."""
         no, source = scheme("answers").default, self._source_of("export")
         if source == "sheet":  # Note a $d 1 too, or it would seem new once the sheet is lost.
             for value in map(scheme("answers").find, self._texts("export", "record")):
                 if value and not value.withholds:
-                    self._stated.append(
-                        StatedValue("export", "record", value.name, withholds=False)
-                    )
+                    self._note_stated(value, "export", "record")
         if stated := self._read("export", source):
             return self._withhold_by(stated, "export", source)
         is_misplaced = any(found.code == "misplaced-status" for found in self._findings)
@@ -190,6 +190,7 @@ class _StatusReader:
         for text in self._texts(column, source):
             if value := known.find(text):
                 values.append(value)
+                self._note_stated(value, column, source)
             else:
                 labels = (each.label for each in known.concepts.values())
                 detail = phrase(
@@ -197,11 +198,11 @@ class _StatusReader:
                 )
                 where = self._where(column, source)
                 self._findings.append(finding("unknown-status", detail, where))
-        if column in ("access", "export"):
-            self._stated += [
-                StatedValue(column, source, value.name, bool(value.withholds)) for value in values
-            ]
         return max(values, key=_restriction, default=None)
+
+    def _note_stated(self, value: Concept, column: str, source: _Source) -> None:
+        if column in ("access", "export"):
+            self._stated.append(StatedValue(column, source, value.name, bool(value.withholds)))
 
     def _source_of(self, column: str) -> _Source:
         return "sheet" if self._texts(column, "sheet") else "record"

@@ -36,29 +36,26 @@ class SheetUse:
         self._remarks: Counter[tuple[str, str]] = Counter()  # By the code and field of a finding.
 
     def see(self, record_id: str | None, findings: list[Finding], is_sent: bool) -> None:
-        """Note a record, and count the remarks and links in its row."""
+        """Note a record, and count the remarks, links and bad cells in its row."""
         if not record_id or not self._rows:
             return
         if record_id in self._rows:
             self._unmatched.pop(record_id, None)
-            self._remarks.update(
-                (found.code, found.field or "")
-                for found in findings
-                if found.code == "sheet-link" or (found.code == "sheet-remark" and is_sent)
-            )
-            self._bad_cells += [
-                self._bad_cell(self._rows[record_id], found)
-                for found in findings
-                if found.code == "unknown-status" and str(found.field).startswith(IN_SHEET)
-            ]
+            for found in findings:
+                self._count(found, self._rows[record_id], is_sent)
         for key in self._by_number.get(record_id.lstrip("0"), ()):
             if key != record_id and (is_sent or self._is_refreshing):
                 self._near_misses[key] = record_id
 
-    def _bad_cell(self, row: Row, found: Finding) -> Finding:
-        column = tr(str(found.field).removeprefix(IN_SHEET))
-        where = tr("line {line}, column {column}", line=row.line, column=column)
-        return finding("sheet-bad-cell", f"{where}, {found.particulars}", found.field)
+    def _count(self, found: Finding, row: Row, is_sent: bool) -> None:
+        field = found.field or ""
+        if found.code == "sheet-link" or (found.code == "sheet-remark" and is_sent):
+            self._remarks[found.code, field] += 1
+        elif found.code == "unknown-status" and field.startswith(IN_SHEET):
+            column = tr(field.removeprefix(IN_SHEET))
+            where = tr("line {line}, column {column}", line=row.line, column=column)
+            detail = f"{where}, {found.particulars}"
+            self._bad_cells.append(finding("sheet-bad-cell", detail, field))
 
     def warnings(self) -> list[Finding]:
         """What to say at the end. An unused row that would withhold its record is an error."""
@@ -111,6 +108,7 @@ class SheetUse:
         return not self._rows[key].has_catalogue_id or bool(key and self._hint(key))
 
     def _holds_back(self, key: str) -> bool:
+        """Whether the row would keep its record back, judged without that record."""
         row = self._rows[key]
         effects = {edit.effect for edit in row.edits}
         if status_by_row(row.cells).findings or Effect.HOLDS_BACK in effects:
