@@ -1,7 +1,7 @@
 """What release 0.1.0 promised (`pins.toml`) still holds, and what it wrote (`stored/`) still opens.
 
 Only the public interface is used, so these tests stay as they are when modules move. Where
-`pins-2.toml` adds to a table, its entries are tested alike.
+`pins-2.toml` or `pins-3.toml` adds to a table, its entries are tested alike.
 """
 
 import csv
@@ -39,6 +39,7 @@ from unimarc_edm.cli import program
 HERE = Path(__file__).parent
 PINS = tomllib.loads((HERE / "pins.toml").read_text("utf-8"))
 ADDED = tomllib.loads((HERE / "pins-2.toml").read_text("utf-8"))
+THIRD = tomllib.loads((HERE / "pins-3.toml").read_text("utf-8"))
 EDM = Namespace("http://www.europeana.eu/schemas/edm/")
 
 
@@ -48,7 +49,7 @@ def in_a_copy_of_the_stored_files(tmp_path, monkeypatch):
 
 
 def each(table):
-    pairs = [*PINS[table].items(), *ADDED.get(table, {}).items()]
+    pairs = [pair for pins in (PINS, ADDED, THIRD) for pair in pins.get(table, {}).items()]
     return pytest.mark.parametrize(("name", "pinned"), pairs, ids=[name for name, _ in pairs])
 
 
@@ -206,8 +207,8 @@ def test_finding_codes():
         shapes.parse(path)
     named = (*shapes.subjects(SH.message), *shapes.subjects(SH.property))
     present += (shape.removeprefix("urn:unimarc-edm:shapes:") for shape in named)
-    assert not missing(PINS["codes"]["findings"] + PINS["codes"]["shapes"], present)
-    assert not missing(ADDED["codes"]["findings"] + ADDED["codes"]["shapes"], present)
+    for pins in (PINS, ADDED, THIRD):
+        assert not missing(pins["codes"]["findings"] + pins["codes"]["shapes"], present)
 
 
 # Profiles. An unknown rule, key or value is an error, so it is enough that these load.
