@@ -6,7 +6,7 @@ import pytest
 
 import unimarc_edm as ue
 from tests.delivery.deliveries import KINDS, quick_clock, update, work, works_in  # noqa: F401
-from tests.helpers import BASE, SETTINGS, book, files_in, written
+from tests.helpers import BASE, SETTINGS, book, files_in, iso2709, written
 
 pytestmark = pytest.mark.usefixtures("quick_clock")
 INTERNAL, FREE = "958 ## $bInterno$d1", "958 ## $bLivre$d1"
@@ -227,3 +227,25 @@ def test_a_sheet_makes_the_rights_of_an_item_stricter_and_never_freer(out, row, 
     sheet = written(out.with_suffix(".csv"), f"id,access,rights\n1,{row}")
     ue.convert(item, out, status=sheet)
     assert statement.encode() in files_in(out)["1.xml"]
+
+
+def test_a_record_that_cannot_be_read_does_not_disturb_the_memory(out):
+    update(out, [work(1, INTERNAL), work(2)])
+    summary = update(out, iso2709(work(1)) + iso2709(work(2)) + iso2709(work(3))[:-30])
+    assert (works_in(out), summary.rejected) == ({2}, 1)
+
+
+def test_a_field_that_hides_a_record_withdraws_it(out):
+    update(out, [work(1), work(2)])
+    hidden = [work(1, "942 ## $n1"), work(2)]
+    update(out, hidden, withhold_when={"942$n": "1"}, max_removals=0)
+    assert works_in(out) == {2}
+
+
+def test_another_withholding_value_releases_nothing(out, sheet):
+    update(out, [work(1, "942 ## $n1"), work(2)], withhold_when={"942$n": "1"})
+    update(out, [work(1), work(2)], status=sheet("1,,Não"))
+    assert [*json.loads(memory_of(out).read_text())["works"].popitem()[1]["holds"]] == [
+        "942$n",
+        "export",
+    ]

@@ -3,12 +3,13 @@
 import pytest
 
 import unimarc_edm as ue
-from tests.helpers import SETTINGS, book, books, codes, lift, run, written
-from tests.status.sheets import delivered, rows_in, save, without_checksums, write_sheet
+from tests.helpers import SETTINGS, book, books, codes, lift, run, values, written
+from tests.status.sheets import delivered, rows_in, save, type_in, without_checksums, write_sheet
 from unimarc_edm.status.hold_words import says_to_hold
 
 WORDS = ["Interno", "Intenção", "INTERNO", "intencao", "withheld", "retido", "não publicar"]
 INC = "http://rightsstatements.org/vocab/InC/1.0/"
+CC0 = "http://creativecommons.org/publicdomain/zero/1.0/"
 NO_001 = ("001", "003 http://example.org/bib/x")
 CATALOGUE = [
     book("001 1", "200 1# $aInterno"),
@@ -263,3 +264,69 @@ def test_the_rights_that_to_table_shows_do_not_beat_an_access_typed_beside_them(
     after = ue.to_table(records, status=sheet, **SETTINGS)
     assert [row["status"] for row in after] == ["converted", "withheld", "converted", "rejected"]
     assert (after[0]["rights"], after[2]["rights"]) == (INC, INC)
+
+
+def old_sheet(folder, records, *edits):
+    """A sheet without checksums, with edits in its first rows."""
+    write_sheet(folder / "written.csv", records)
+    rows = without_checksums(rows_in(folder / "written.csv"))
+    rows[: len(edits)] = [row | edit for row, edit in zip(rows, edits, strict=False)]
+    return save(folder / "old.csv", rows)
+
+
+@pytest.mark.parametrize(
+    ("written_for", "edit", "now", "expected"),
+    [
+        ("$bLivre", {}, "$bLivre", []),  # It still shows Não, and the record is still not sent.
+        ("$bLivre$cIntenção$d1", {"status": "converted"}, "$bLivre$d1", ["read-only-column"]),
+        ("$bInterno$d1", {"status": "fica cá"}, "$bInterno$d1", ["read-only-column"] * 2),
+        ("$bPago$d1", {"Direitos de acesso (read only)": "pago"}, "$d1", ["read-only-column"]),
+        ("$bPago$d1", {"Declaração de direitos (read only)": CC0}, "$bPago$d1", []),
+        ("$bInterno$d1", {"Declaração de direitos (read only)": "InC"}, "$bInterno$d1", []),
+    ],
+)
+def test_a_row_without_a_checksum_is_judged_by_its_own_cells(
+    tmp_path, written_for, edit, now, expected
+):
+    sheet = old_sheet(tmp_path, [book(f"958 ## {written_for}")], edit)
+    found = codes(lift(f"958 ## {now}", status=sheet))
+    of_sheet = [code for code in found if code in ("read-only-column", "sheet-shows-withheld")]
+    assert of_sheet == expected
+
+
+def test_a_checksum_covers_a_restriction_that_the_record_has_lost(tmp_path):
+    sheet = tmp_path / "sheet.csv"
+    write_sheet(sheet, [book("958 ## $bPago$d0")])
+    type_in(sheet, {"Título": "Outro"})
+    assert lift("958 ## $bLivre$d1", status=sheet).status == "converted"
+
+
+def test_a_column_of_the_users_own_is_read_though_an_element_has_its_name(tmp_path):
+    sheet = tmp_path / "sheet.csv"
+    write_sheet(sheet, [book()])
+    header, row = sheet.read_text("utf-8").splitlines()
+    assert lift(status=written(sheet, f"{header},Notas\n{row},Interno")).status == "rejected"
+
+
+def test_one_changed_id_stops_the_run_only_where_a_checksum_shows_it(rows_of, tmp_path):
+    """Without one, a profile may have taken the number beside the id from another field."""
+    rows = [rows_of(books(1))[0] | {"N.º de registo de origem": "9", "id": "2"}]
+    assert is_sent(tmp_path, [book("001 2")], rows) == ("checksum" not in rows[0])
+
+
+def test_a_sheet_made_by_hand_may_have_a_number_of_its_own_beside_the_id(tmp_path):
+    rows = [{"id": a, "access": "", "N.º de registo de origem": b} for a, b in ("12", "21")]
+    assert is_sent(tmp_path, books(2), rows)
+
+
+@pytest.mark.parametrize(("access", "expected"), [("Pago", INC), ("Livre", CC0)])
+def test_a_licence_that_to_table_shows_yields_only_to_a_stricter_access(tmp_path, access, expected):
+    [row] = ue.to_table(book(), rights="CC0", **SETTINGS)
+    sheet = save(tmp_path / "t.csv", [row | {"access": access}])
+    assert values(lift(status=sheet), "edm:rights") == [expected]
+
+
+def test_a_table_may_be_saved_without_its_reasons(tmp_path):
+    [row] = ue.to_table(book("856"), **SETTINGS)
+    del row["reason"]
+    assert lift(status=save(tmp_path / "t.csv", [row | {"access": ""}])).status == "converted"

@@ -245,3 +245,28 @@ def test_a_row_withdraws_its_record_and_a_setting_does_not(sheet, tmp_path, row,
         with pytest.raises(ue.Error):
             run(tmp_path, books(2), **update)
         assert len(files_in(tmp_path / "out.zip")) == 2
+
+
+def test_a_bad_value_in_the_record_is_not_blamed_on_the_sheet(sheet, tmp_path):
+    summary, _ = run(tmp_path, [book("958 ## $bIntrno$d1")], status=sheet("id,rights\n1,CC0"))
+    assert (summary.rejected, summary.warnings) == (1, [])
+
+
+def test_leading_zeros_are_no_worry_in_a_row_that_holds_nothing_back(sheet, tmp_path):
+    records = [book("001 7"), book("001 007")]
+    assert run(tmp_path, records, status=sheet("id,access\n7,Livre"))[0].warnings == []
+
+
+def test_a_withholding_row_without_an_id_says_what_its_record_needs(sheet, tmp_path):
+    with pytest.raises(ue.Error, match="give the record a 001"):
+        run(tmp_path, books(1), status=sheet("id,access\n,Interno"))
+
+
+def test_the_sheet_beats_a_mark_for_export_that_is_not_recognised(sheet):
+    assert lift("958 ## $dSmi", status=sheet("id,export\n1,Sim")).status == "converted"
+
+
+@pytest.mark.parametrize(("row", "status"), [("Nascido digital", "converted"), ("", "withheld")])
+def test_a_stated_kind_of_object_makes_the_address_in_003_its_page(sheet, row, status):
+    stating = sheet(f"id,object_type\n1,{row}")
+    assert lift("856", "003 http://example.org/r/1", status=stating).status == status
