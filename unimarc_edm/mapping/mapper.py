@@ -7,7 +7,7 @@ gives its statements, the profile's options correct them, and they are put in th
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from pymarc import Field, Record
@@ -73,7 +73,9 @@ class Mapper:
         self._defaults = _status_defaults(settings)
         self._withhold_when = WithholdWhen(settings.withhold_when)
         self.element_rules = self.rules_for("element")
-        self._edm_rules = self.rules_for("edm")
+        # Most records of a catalogue have the same few sets of the fields that rules read.
+        self._tags_read = frozenset(path.tag for path in profile.paths())
+        self._edm_rules_for = lru_cache(maxsize=4096)(partial(applicable, self.rules_for("edm")))
         self._link_sources = LinkSources(
             files=profile.sources("direct-file"),
             pages=profile.sources("landing-page"),
@@ -126,7 +128,7 @@ class Mapper:
         """A record's text for each of the `element_rules`, as the sheet shows it."""
         context = replace(context, findings=[])  # The rules for EDM have reported them.
         texts = {compiled.rule.name: "" for compiled in self.element_rules}
-        for compiled in applicable(self.element_rules, context):
+        for compiled in applicable(self.element_rules, frozenset(context.fields)):
             values = dict.fromkeys(text_of(term) for term, _ in compiled.values(context))
             texts[compiled.rule.name] = BETWEEN_VALUES.join(values)
         return list(texts.values())
@@ -191,7 +193,7 @@ class Mapper:
         """What the rules say of a record, after the corrections that the profile asks for."""
         profile = self.profile
         trace: list[TracedStatement] = []
-        for compiled in applicable(self._edm_rules, context):
+        for compiled in self._edm_rules_for(self._tags_read.intersection(context.fields)):
             rule, values = compiled.rule, compiled.values(context)
             if rule.entity or (profile.roles and rule.edm in roles.AUTHORSHIP):
                 trace += self._with_roles_and_entities(rule, values, entities)

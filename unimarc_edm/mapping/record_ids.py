@@ -29,7 +29,8 @@ def object_id(record: Record, base_uri: str | None) -> ObjectId:
         return ObjectId(address, file_name(number, address), is_from_001=False)
     if not number:
         return ObjectId(NO_ID, file_name("", NO_ID), is_from_001=False)
-    cho = (base_uri or URN) + quote(number, safe="", errors="replace")
+    is_plain = number.isascii() and number.isalnum()  # As most are, and `quote` is slow.
+    cho = (base_uri or URN) + (number if is_plain else quote(number, safe="", errors="replace"))
     return ObjectId(cho, file_name(number, number), is_from_001=True)
 
 

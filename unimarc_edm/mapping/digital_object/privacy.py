@@ -37,7 +37,7 @@ def screen_fields(
                 continue
             # The warning about a link from a list names the list, and has been given already.
             if not isinstance(field, ListedLink):
-                findings += _password_warnings(field)
+                findings += _password_warnings(field, links)
             public = _public_part(field, links)
             if public != field.subfields:
                 by_tag[tag][index] = Field(tag, field.indicators, public)
@@ -70,7 +70,7 @@ def restrictions_of(links: ChosenLinks, language: str | None) -> list[Text]:
 
 def has_hidden_address(text: str, links: ChosenLinks) -> bool:
     """Whether a text has an address that no output may show."""
-    if not _may_have_link(text):
+    if text in links.chosen or not _may_have_link(text):
         return False
     if len(text.split()) == 1 and address_to_send(text) in links.chosen:
         return False
@@ -118,9 +118,9 @@ def _may_have_link(text: str) -> bool:
     return "://" in text or "www." in text or "WWW." in text or "\\\\" in text
 
 
-def _password_warnings(field: Field) -> list[Finding]:
+def _password_warnings(field: Field, links: ChosenLinks) -> list[Finding]:
     return [
         finding("link-password", field=f"{field.tag}${code}")
         for code, value in field.subfields
-        if without_credentials(value) != value
+        if value not in links.chosen and without_credentials(value) != value
     ]

@@ -43,9 +43,8 @@ class CompiledRule:
     needed_tags: frozenset[str]
 
 
-def applicable(rules: list[CompiledRule], context: Context) -> list[CompiledRule]:
-    """The rules that may give a value for this record. Most read fields that it lacks."""
-    tags = frozenset(context.fields)
+def applicable(rules: list[CompiledRule], tags: frozenset[str]) -> list[CompiledRule]:
+    """The rules that may give a value for a record with these tags. Most read other fields."""
     return [each for each in rules if not each.needed_tags or not tags.isdisjoint(each.needed_tags)]
 
 
