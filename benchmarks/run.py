@@ -1,4 +1,4 @@
-"""Measures whole processes, and prints the tables of docs/speed.md. It needs Linux or macOS.
+"""Times whole processes for docs/maintainers/speed.md. It needs Linux or macOS.
 
     python benchmarks/run.py [--corpus RECORDS.mrc] [--scale 0.1] [convert validate ...]
 

@@ -120,7 +120,9 @@ def settings():
     yield "Setting", "Meaning", "Default", "See"
     for name, each in descriptions().items():
         key = f"[{name}]" if each.takes == "table" else name
-        yield code(key), each.meaning, each.default, each.see and f"[{each.see}]({each.see})"
+        page = each.see.removeprefix("reference/")
+        link = page if page != each.see else f"../{page}"
+        yield code(key), each.meaning, each.default, each.see and f"[{page}]({link})"
 
 
 def markdown(rows):
@@ -135,5 +137,5 @@ def up_to_date(text):
 
 
 if __name__ == "__main__":
-    for page in ROOT.glob("docs/*.md"):
+    for page in ROOT.glob("docs/**/*.md"):
         page.write_text(up_to_date(page.read_text("utf-8")), "utf-8")

@@ -18,7 +18,7 @@ from tests.cli.in_process import Terminal, command
 from tests.doc_tables import up_to_date
 from tests.helpers import EXAMPLES, ROOT, book, files_in, iso2709, read, values, written
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 GUIDES = [ROOT / "docs/guide.md", ROOT / "docs/guia.md"]
 EACH_PAGE = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -91,7 +91,8 @@ def set_access(path, record_id, access):
 
 def test_every_page_is_listed():
     readme = (ROOT / "README.md").read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    names = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [name for name in names if f"({name})" not in readme] == []
 
 
 def test_the_sample_has_every_resource_type_and_some_withheld():

@@ -1,4 +1,4 @@
-"""The library's functions. `**settings` are those of `docs/settings.md`, or `config=FILE`."""
+"""The library's functions. `docs/reference/settings.md` lists their `**settings`."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping

@@ -44,7 +44,7 @@ def _options_of(system: str) -> Any:
 
 @dataclass(frozen=True)
 class Settings:
-    """Checked settings; `docs/settings.md` says what each means. Make them with `settings_from`.
+    """Checked settings, made by `settings_from`. `docs/reference/settings.md` explains each.
 
     Each is annotated with its check, which takes what a user typed and gives the value to keep.
     """

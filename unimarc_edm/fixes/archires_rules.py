@@ -1,6 +1,7 @@
 """The ArchiRès clean-up rules, in their order. Running them again changes nothing.
 
-They are those of ArchiRès's "Complément au fichier de mapping"; `docs/other-systems.md` lists them.
+They are those of ArchiRès's "Complément au fichier de mapping".
+`docs/reference/other-systems.md` lists them.
 """
 
 import re

@@ -1,7 +1,7 @@
 """The local field in which a record carries Dublin Core values with their languages and URIs.
 
-UNIMARC's own fields have no place for those. `docs/omeka.md` describes the subfields. The field is
-stored in users' files, so its $2 has a version.
+UNIMARC's own fields have no place for those. `docs/reference/omeka.md` describes the subfields.
+The field is stored in users' files, so its $2 has a version.
 """
 
 import re

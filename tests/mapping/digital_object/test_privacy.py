@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 import unimarc_edm as ue
 from tests.helpers import FLAGS, SETTINGS, book, codes, iso2709, lift, values, written
-from unimarc_edm.cli.show import show
+from unimarc_edm.cli import program
 
 SITE = "https://digital.example.org"
 PUBLIC = f"856 40 $u{SITE}/obra"
@@ -109,7 +109,9 @@ def test_nor_has_a_table():
 @pytest.mark.parametrize("record", RECORDS)
 def test_nor_has_a_record_beside_its_edm(tmp_path, record):
     source = written(tmp_path / "one.mrc", iso2709(record))
-    shown = CliRunner().invoke(show, [str(source), "--profile", "enriched", *FLAGS]).output
+    shown = (
+        CliRunner().invoke(program, ["show", str(source), "--profile", "enriched", *FLAGS]).output
+    )
     assert "edm:isShownBy" in shown or "edm:isShownAt" in shown
     assert "SEGREDO" not in shown
 

@@ -87,7 +87,9 @@ PAGE = "https://digital.example.org/view/7"
 
 def recipe(start):
     """The profile in the manual that has this text."""
-    blocks = re.findall("```toml\n(.*?)```", (ROOT / "docs/profiles.md").read_text("utf-8"), re.S)
+    blocks = re.findall(
+        "```toml\n(.*?)```", (ROOT / "docs/reference/profiles.md").read_text("utf-8"), re.S
+    )
     return next(block for block in blocks if start in block)
 
 

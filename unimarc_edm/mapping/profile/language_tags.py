@@ -10,7 +10,7 @@ from unimarc_edm.mapping.context import Context
 from unimarc_edm.marc.paths import Path, control_subfield
 from unimarc_edm.values import languages
 
-# What `lang` may name beside a language code. docs/profiles.md explains each.
+# What `lang` may name beside a language code. docs/reference/profiles.md explains each.
 SOURCES = ("title", "publication", "cataloguing", "agreed", "devised", "summary", "$z", "$2")
 SOURCES_IN_FIELD = frozenset({"$z", "$2"})
 _SYSTEMS: dict[str, str] = table("languages")["systems"]

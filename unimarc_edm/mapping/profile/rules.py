@@ -17,7 +17,10 @@ _WHOLE_MATCH = r"\g<0>"
 
 @dataclass(frozen=True)
 class Rule:
-    """One `[rule.NAME]` of a profile; `docs/profiles.md` explains each key. `sources` is `from`."""
+    """One `[rule.NAME]` of a profile, with `from` as `sources`.
+
+    `docs/reference/profiles.md` explains each key.
+    """
 
     name: str
     element: str | None = None
@@ -88,7 +91,7 @@ def texts_at(paths: Iterable[Path], by_tag: dict[str, list[Field]]) -> Iterator[
 class Profile:
     """A checked profile, with everything that it extends. `files` are the ones it was read from.
 
-    `roles` has the property for each relator code. `docs/profiles.md` explains the options.
+    `roles` has the property for each relator code. `docs/reference/profiles.md` has the options.
     """
 
     rules: tuple[Rule, ...]
