@@ -13,9 +13,9 @@ from typing import get_args
 from rdflib import SH
 
 from tests.helpers import ROOT
-from unimarc_edm.common.data import table
+from unimarc_edm.common.data import read_table, table
 from unimarc_edm.common.findings import SEVERITIES, Status, kinds
-from unimarc_edm.common.messages import _catalogue
+from unimarc_edm.common.messages import CATALOGUES
 from unimarc_edm.edm.schema import OURS, built_in_shapes
 from unimarc_edm.results.link_summary import VERDICTS
 from unimarc_edm.status.columns import EDITABLE
@@ -78,7 +78,8 @@ def shape_messages():
 
 
 def catalogue(language):
-    return _catalogue(language).get("texts", {})
+    path = CATALOGUES / f"{language}.toml"
+    return read_table(path)["texts"] if path.exists() else {}
 
 
 def missing(language):

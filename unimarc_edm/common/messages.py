@@ -113,10 +113,7 @@ def cache_by_language(
 @cache
 def _catalogue(language: str) -> dict[str, Any]:
     path = CATALOGUES / f"{language}.toml"
-    catalogue = read_table(path) if path.is_file() else {}
-    for part in sorted((CATALOGUES / language).glob("*.toml")):
-        catalogue["texts"] |= read_table(part)["texts"]
-    return catalogue
+    return read_table(path) if path.is_file() else {}
 
 
 class _LocalNumbers(Formatter):

@@ -64,8 +64,8 @@ def test_the_history_knows_each_key_that_a_rule_gained():
 
 
 def test_a_release_that_is_out_never_changes():
-    released = json.dumps([table("rule-history")[number] for number in "12"])
-    assert hashlib.sha256(released.encode()).hexdigest()[:12] == "fc0e4596ed34"
+    released = json.dumps([table("rule-history")[number] for number in "123"])
+    assert hashlib.sha256(released.encode()).hexdigest()[:12] == "358f72989cee"
 
 
 @pytest.mark.parametrize("release", history.releases()[:-1])
