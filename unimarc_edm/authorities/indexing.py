@@ -26,7 +26,7 @@ from unimarc_edm.values import names
 
 _CACHE_KILOBYTES = 64_000
 _DATE_ENTERED = re.compile(r"[\d #|-]{8}")  # 19890601, at the start of 100 $a.
-_SHORT_008 = 20  # Sudoc has a field 008 too, of a few characters.
+_SHORT_008 = 20  # MARC 21's 008 has 40 characters. Sudoc's UNIMARC has one of a few.
 
 
 class Indexed(NamedTuple):
@@ -47,7 +47,8 @@ def index(
 ) -> Indexed:
     """Add the authority records of any input to an index, which is made if need be.
 
-    A record replaces the one with its 001, and a deleted one drops it. All is done, or nothing.
+    A record replaces the one with the same 001, and a record marked as deleted removes it.
+    If the run fails, the index stays as it was.
     """
     path, report = user_path(database), on_error or warn
     atomic.check_target(path, True, local_paths(source))
@@ -55,8 +56,9 @@ def index(
         source, settings_for("index", InputSettings.__annotations__, settings), report, warner()
     )
     if path.exists() and path.stat().st_size:
-        with store.opened(path) as connection, connection:
+        with store.opened(path) as connection, connection:  # The second makes it one transaction.
             return _update(connection, found, report)
+    # A new index is built under another name, and moved into place when it is complete.
     with atomic.explained(path), store.explained(path):
         scratch = atomic.scratch_beside(path)
         try:
@@ -72,6 +74,7 @@ def index(
 def _update(
     connection: sqlite3.Connection, found: Iterable[Record], report: Callable[[RecordError], object]
 ) -> Indexed:
+    """Add, replace or remove each record in an open index, and count them."""
     connection.execute(f"PRAGMA cache_size = -{_CACHE_KILOBYTES}")
     terms.bring_up_to_date(connection)
     counts: Counter[str] = Counter()
@@ -115,13 +118,17 @@ def _is_marc21_authority(record: Record) -> bool:
 
 
 def _harvested_id(record: Record) -> str:
-    """The 001 that a deletion mark from OAI-PMH stands for."""
-    *sets, last = re.split("[:/]", harvested_as(record))
-    # The repository's host is left aside; a set of bibliographic records has numbers of its own.
-    return "" if any("bib" in name.lower() for name in sets[2:]) else last
+    """The 001 in a deletion mark from OAI-PMH, such as the 12 of `oai:example.org:auth/12`.
+
+    It is empty if the identifier names a set of bibliographic records, whose numbers are others.
+    """
+    *prefixes, number = re.split("[:/]", harvested_as(record))
+    sets = prefixes[2:]  # After "oai" and the host.
+    return "" if any("bib" in name.lower() for name in sets) else number
 
 
 def _drop(connection: sqlite3.Connection, record_id: str) -> bool:
+    """Remove the record with this 001, and return whether it was there."""
     row = connection.execute("SELECT number FROM records WHERE id = ?", (record_id,)).fetchone()
     if row:
         connection.execute("DELETE FROM records WHERE number = ?", row)

@@ -38,7 +38,7 @@ class Resolver:
             )
 
     def find(self, number: str) -> Record | None:
-        """The record whose 001 is this number, or the BnF's spelling of it."""
+        """The record whose 001 is this number, or the BnF's form: FRBNF, it, and a check digit."""
         ids = [number]
         if self._agency in (None, "bnf") and re.fullmatch("[0-9]{8}", number):
             ids += (f"FRBNF{number}{check}" for check in "0123456789X")

@@ -22,6 +22,7 @@ from unimarc_edm.values.urls import address_of
 _TERM = re.compile(r'(?:["“«]([^"“”«»]*)["”»]|([^\s"“”«»*]+))(\*?)')
 _MOST_TERMS = 64
 _MOST_RANKED = 2000  # Ranking all of a very common word's records would take too long.
+# The records that match, with the shortest heading first.
 _RANKED = """
     SELECT id, heading, marc FROM records WHERE number IN (
         SELECT number FROM records WHERE number IN (
@@ -30,6 +31,7 @@ _RANKED = """
         ORDER BY length(heading), heading, id LIMIT :limit
     ) ORDER BY length(heading), heading, id
 """
+# The records that match and whose heading is exactly the query.
 _EXACT = """
     SELECT id, heading, marc FROM records WHERE heading_words = :words
     AND EXISTS (SELECT 1 FROM terms WHERE terms MATCH :match AND rowid = number)
@@ -54,13 +56,13 @@ def search(
     `"two words"` is a phrase and `wor*` a prefix; nothing else is special. `index` is one of
     Alma's, by its English slug or French name. Records with the words in their heading come first.
     """
-    columns = " ".join(store.columns(index and _slug(index)))
+    columns = " ".join(store.columns(_slug(index) if index else None))
     terms = _expression(query)
     found: dict[str, Hit] = {}
     with _current_index(user_path(database)) as connection:
         anywhere = f"{{{columns}}}: ({terms})"
         given = {"words": " ".join(store.words(query)), "limit": limit, "ranked": _MOST_RANKED}
-        steps = [
+        steps = [  # From the best hits to the worst, until there are enough.
             (_EXACT, anywhere),
             (_RANKED, f"heading: ({terms}) AND {anywhere}"),
             (_RANKED, anywhere),
@@ -98,6 +100,7 @@ def _expression(query: str) -> str:
 
 
 def _slug(name: str) -> str:
+    """The slug of the index that has this slug or French name, whatever its case and accents."""
     slugs = {
         each: slug
         for slug, rules in table("authority-indexes").items()

@@ -16,8 +16,8 @@ from unimarc_edm.marc.record import build, field_text
 
 _APPLICATION_ID = 0x5545444D  # "UEDM"
 _FORMAT = 1
-# The name of an empty view, which marks an index whose words were taken by the present paths.
-# The tables are the same without it, so earlier releases read the index too.
+# The name of a view that only serves as a mark: the index was built with this revision of
+# `vocab/authority-indexes.toml`. The tables do not change, so earlier releases read the index too.
 _REVISION = "revision_2"
 _WORD = re.compile(r"[^\W_]+")  # Letters and figures: camoes, 1524.
 # Letters that Unicode does not take for a letter and an accent.
@@ -57,13 +57,13 @@ def create(connection: sqlite3.Connection) -> None:
 
 
 def is_current(connection: sqlite3.Connection) -> bool:
-    """Whether the words were taken from the records by the present paths."""
+    """Whether the records were indexed by the present revision of the indexing rules."""
     sql = "SELECT 1 FROM sqlite_master WHERE name = ?"
     return connection.execute(sql, [_REVISION]).fetchone() is not None
 
 
 def mark_current(connection: sqlite3.Connection) -> None:
-    """Note in an index that its words were taken by the present paths."""
+    """Note in an index that it follows the present revision of the indexing rules."""
     connection.execute(f"CREATE VIEW IF NOT EXISTS {_REVISION} AS SELECT 1")
 
 

@@ -11,7 +11,8 @@ from unimarc_edm.marc import paths
 from unimarc_edm.values.text import clean
 
 _BETWEEN_FIELDS = " ¶ "  # A word that no query has, so that no phrase spans two fields.
-# Revision 1 left out a body whose first indicator is not 0.
+# The records that revision 1 of the indexing rules missed: those with a corporate body (210, 410
+# or 510) whose first indicator is neither 0 nor 1.
 _OUTDATED = (
     """SELECT number, heading_words, marc FROM records WHERE marc GLOB '*"[245]10", "[^01]*'"""
 )
@@ -25,7 +26,7 @@ def insert(
 
 
 def bring_up_to_date(connection: sqlite3.Connection) -> None:
-    """Index again the records whose words an earlier release took by other paths."""
+    """Index again the records that an earlier release indexed by older rules."""
     if not store.is_current(connection):
         for number, heading, marc in connection.execute(_OUTDATED):
             connection.execute("DELETE FROM terms WHERE rowid = ?", [number])
@@ -70,6 +71,7 @@ def _words_of(text: str) -> str:
 
 @cache
 def _paths_by_tag() -> dict[str, list[tuple[int, paths.Path, bool]]]:
+    """For each tag: the number of each index that reads it, the path, and whether it is a date."""
     by_tag: dict[str, list[tuple[int, paths.Path, bool]]] = {}
     for number, rules in enumerate(table("authority-indexes").values()):
         for path in map(paths.Path.parse, rules["from"]):

@@ -9,6 +9,8 @@ _NOT_IN_NAME = re.compile(r"[^A-Za-z0-9_-]+")  # The ../ of ../a.
 # FRBNF-123, but no name that Windows reserves. With no small letters, no two such names are the
 # same to Windows or macOS.
 _PLAIN_NAME = re.compile(r"(?!(?:CON|PRN|AUX|NUL|COM\d|LPT\d)\Z)[A-Z0-9][A-Z0-9_-]{0,79}")
+_LONGEST_SHOWN_ID = 60
+_DIGEST_LENGTH = 12
 
 
 def europeana_id(cho: str) -> str:
@@ -21,15 +23,17 @@ def europeana_id(cho: str) -> str:
 
 
 def file_name(record_id: str, unique: str) -> str:
-    """A safe name that shows the record's id, and differs wherever `unique` does.
+    """A file name that is safe on any system: the id if it is plain, or else `ID_.DIGEST.xml`.
+
+    The digest is that of `unique`, a text that no other record has, so no two names are the same.
 
     >>> file_name("123", "123"), file_name("../a", "../a")[:2]
     ('123.xml', 'a_')
     """
     if record_id == unique and _PLAIN_NAME.fullmatch(record_id):
         return f"{record_id}.xml"
-    shown = _NOT_IN_NAME.sub("_", record_id).strip("_-")[-60:] or "record"
-    return f"{shown}_.{digest(unique, 12)}.xml"
+    shown = _NOT_IN_NAME.sub("_", record_id).strip("_-")[-_LONGEST_SHOWN_ID:] or "record"
+    return f"{shown}_.{digest(unique, _DIGEST_LENGTH)}.xml"
 
 
 def stem_of(name: str) -> str:
@@ -43,7 +47,7 @@ def digest_in(name: str) -> str:
 
 
 def digest(text: str, length: int) -> str:
-    """Some hexadecimal digits that stand for the text."""
+    """The first `length` hexadecimal digits of the text's SHA-256 hash."""
     return hashlib.sha256(text.encode("utf-8", "surrogatepass")).hexdigest()[:length]
 
 

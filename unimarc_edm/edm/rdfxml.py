@@ -34,7 +34,7 @@ def header(prefixes: frozenset[str]) -> str:
 
 def elements(nodes: Nodes, prefixes: set[str]) -> str:
     """The elements of a record. The prefixes that they use are added to `prefixes`."""
-    lines, texts = [], []
+    lines, texts = [], []  # Each line has %s where its text goes. They are filled in at the end.
     for subject, properties in in_order(nodes):
         tag, names, used = layout(str(properties[TYPE][0]), tuple(properties))
         prefixes |= used

@@ -14,15 +14,16 @@ def aggregations_by_object(nodes: Nodes) -> dict[Term, Term]:
 
 def reached(nodes: Nodes, *starts: Term) -> Nodes:
     """These resources and all that they link to, directly or not, except other records."""
-    own = {start: nodes[start] for start in starts}
-    waiting = list(own)
+    found = {start: nodes[start] for start in starts}
+    waiting = list(found)
     while waiting:
-        for value in (each for values in nodes[waiting.pop()].values() for each in values):
-            is_new = value in nodes and value not in own
-            if is_new and {CHO, AGGREGATION}.isdisjoint(nodes[value].get(TYPE, ())):
-                own[value] = nodes[value]
-                waiting.append(value)
-    return own
+        for values in nodes[waiting.pop()].values():
+            for value in values:
+                is_new = value in nodes and value not in found
+                if is_new and {CHO, AGGREGATION}.isdisjoint(nodes[value].get(TYPE, ())):
+                    found[value] = nodes[value]
+                    waiting.append(value)
+    return found
 
 
 def has_object_link(aggregation: Properties) -> bool:

@@ -21,6 +21,8 @@ def built_in_shapes(name: str) -> Graph:
 def properties_by_class() -> dict[str, tuple[str, ...]]:
     """Each class of EDM with the properties it may have, both in the order of Europeana's XSD."""
     shapes = built_in_shapes("edm")
+    # A closed shape lists its class's properties in sh:ignoredProperties, and the shape
+    # `unknown-class` lists the classes.
     allowed = {
         shapes.value(shape, SH.targetClass): tuple(
             shorten(str(each)) for each in shapes.items(names)

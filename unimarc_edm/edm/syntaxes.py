@@ -18,6 +18,7 @@ class Syntax(NamedTuple):
 
 
 def _resources(nodes: Nodes) -> Iterator[tuple[Term, str, list[tuple[str, list[Term]]]]]:
+    """Each resource's id, class and properties with their values, in the order of the RDF/XML."""
     for subject, properties in rdfxml.in_order(nodes):
         kind, names, _ = rdfxml.layout(str(properties[TYPE][0]), tuple(properties))
         yield subject, kind, [(name, properties[name]) for name in names]
@@ -34,12 +35,13 @@ def _term(term: Term) -> str:
 
 
 def _turtle(nodes: Nodes) -> str:
-    return "".join(
-        f"\n<{subject}> a {kind}"
-        + "".join(f" ;\n    {name} {', '.join(map(_term, values))}" for name, values in properties)
-        + " .\n"
-        for subject, kind, properties in _resources(nodes)
-    )
+    parts = []
+    for subject, kind, properties in _resources(nodes):
+        parts.append(f"\n<{subject}> a {kind}")
+        for name, values in properties:
+            parts.append(f" ;\n    {name} {', '.join(map(_term, values))}")
+        parts.append(" .\n")
+    return "".join(parts)
 
 
 def _ntriples(nodes: Nodes) -> str:
@@ -78,6 +80,9 @@ SYNTAXES = {
     ),
     ".nt": Syntax("", _ntriples),
     ".jsonld": Syntax(
-        f'{{"@context": {json.dumps(NAMESPACES)},\n"@graph": [\n', _jsonld, ",\n", "\n]}\n"
+        header=f'{{"@context": {json.dumps(NAMESPACES)},\n"@graph": [\n',
+        record=_jsonld,
+        separator=",\n",
+        footer="\n]}\n",
     ),
 }

@@ -13,19 +13,22 @@ from unimarc_edm.values.identifiers import agency_uri, standard_uri
 from unimarc_edm.values.text import clean
 from unimarc_edm.values.urls import address_of
 
-# By the last two digits of the heading's tag.
+# The EDM class of a heading, by the last two digits of its tag (UNIMARC/Authorities).
 _KINDS = {
-    "00": AGENT,
-    "10": AGENT,
-    "16": AGENT,
-    "20": AGENT,
-    "15": PLACE,
-    "60": PLACE,
-    "50": CONCEPT,
-    "80": CONCEPT,
+    "00": AGENT,  # Person
+    "10": AGENT,  # Corporate body
+    "16": AGENT,  # Trademark
+    "20": AGENT,  # Family
+    "15": PLACE,  # Territorial or geographical name
+    "60": PLACE,  # Place of publication
+    "50": CONCEPT,  # Topical subject
+    "80": CONCEPT,  # Form or genre
 }
+_CATALOGUING_LANGUAGE = slice(9, 12)  # In 100 $a.
+_HEADING_LANGUAGE = slice(3, 6)  # In $8.
+_VARIANT_BLOCKS = "247"  # 2XX has the heading, 4XX its variants and 7XX its other languages.
 _CODED_YEAR = re.compile(r" ?([0-9]{4})")  # A date in 103: a blank for the era, then 18450616.
-_IDENTIFIER_TAGS = ("010", "017", "033")
+_IDENTIFIER_TAGS = ("010", "017", "033")  # ISNI, other identifiers, and ids in other systems.
 
 
 class Authority(NamedTuple):
@@ -42,11 +45,11 @@ def describe(record: Record, agency: str | None) -> Authority | None:
     heading = _main_heading(record)
     if heading is None or (kind := _KINDS.get(heading.tag[1:])) is None:
         return None
-    cataloguing = languages.tag(general_text(record)[9:12])
+    cataloguing = languages.tag(general_text(record)[_CATALOGUING_LANGUAGE])
     language = None if kind == AGENT else cataloguing  # A name is in no language.
     preferred = _label(heading, language)
     properties: Properties = {"skos:prefLabel": [preferred]}
-    for _, label in _shown_headings(record, "247", language):
+    for _, label in _shown_headings(record, _VARIANT_BLOCKS, language):
         if label != preferred:
             add(properties, "skos:altLabel", label)
     for note in filter(None, map(clean, _subfields(record, "300", "a"))):
@@ -67,9 +70,11 @@ def _main_heading(record: Record) -> Field | None:
 
 
 def _label(field: Field, language: str | None) -> Text:
-    """A heading. If the record's headings have a language, the one in its own $8 goes first."""
-    own = languages.tag((field.get("8") or "")[3:6])
-    return Text(names.heading(field), language and (own or language))
+    """A heading, in the language of its $8 or else in `language`. If that is None, in none."""
+    if not language:
+        return Text(names.heading(field))
+    in_field = languages.tag((field.get("8") or "")[_HEADING_LANGUAGE])
+    return Text(names.heading(field), in_field or language)
 
 
 def _shown_headings(record: Record, blocks: str, language: str | None) -> list[tuple[Field, Text]]:
@@ -113,7 +118,7 @@ def life_of(name: str) -> Properties:
 
 
 def _coded_life(record: Record) -> Properties:
-    """Field 103 has ten characters for each date; the second stands in $b or follows in $a."""
+    """The years of birth and death in 103: in $a and $b, or both in $a, ten characters each."""
     first, second = ("".join(_subfields(record, "103", code)[:1]) for code in "ab")
     years = (_CODED_YEAR.match(text) for text in (first, second or first[10:]))
     return _life(*(dates.year(year[1]) if year else "" for year in years))

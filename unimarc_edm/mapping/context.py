@@ -1,4 +1,4 @@
-"""What a profile's rules can see of the record in hand."""
+"""The record that is being mapped, and the facts about it that a profile's rules share."""
 
 from dataclasses import dataclass
 
@@ -16,9 +16,11 @@ from unimarc_edm.status.in_force import RnodStatus
 from unimarc_edm.values import languages
 from unimarc_edm.values.vocabulary import Concept
 
-_GENERAL_DATA_LENGTH = 36
+_GENERAL_DATA_LENGTH = 36  # Of 100 $a.
+_DATE = slice(8, 13)  # The type of date and the first date, in 100 $a.
+_LANGUAGE = slice(22, 25)  # The language of cataloguing, in 100 $a.
 _WITHDRAWN: dict[str, str] = table("languages")["withdrawn"]
-_MUSIC = ("c", "d", "j")  # In a score or a musical recording, 101 is the language that is sung.
+_MUSIC = ("c", "d", "j")  # Leader/6 of scores and musical recordings, whose 101 is what is sung.
 
 
 @dataclass(slots=True)
@@ -35,7 +37,7 @@ class Context:
     links: ChosenLinks
     language_tags: dict[str, str | None]  # By the names that a rule's `lang` may give.
     findings: list[Finding]
-    is_public_domain_by_access: bool = False  # Nothing but its access gave it that statement.
+    is_public_domain_by_access: bool = False  # Its rights come only from its access value.
     _dates: Dates | None = None
 
     @property
@@ -70,12 +72,17 @@ def fields_by_tag(
     if text and len(text) != _GENERAL_DATA_LENGTH:
         if not coded.date_type or not coded.cataloguing_language:
             findings.append(finding("general-data"))
-        # Rules read 100 $a by position, so each part is put back where the manual has it.
-        date = f"{coded.date_type:1}{coded.first_date:4}{coded.second_date:4}"
-        aligned = f"{'':8}{date:14}{coded.cataloguing_language:3}"
-        if (aligned[8:13], aligned[22:25]) != (text[8:13], text[22:25]):
+        aligned = _aligned(coded)
+        if aligned[_DATE] != text[_DATE] or aligned[_LANGUAGE] != text[_LANGUAGE]:
             by_tag["100"] = [Field("100", subfields=[Subfield("a", aligned)])]
     return by_tag, coded
+
+
+def _aligned(coded: GeneralData) -> str:
+    """A 100 $a with the dates and language where the manual has them, as rules read by position."""
+    dates = coded.date_type.ljust(1) + coded.first_date.ljust(4) + coded.second_date.ljust(4)
+    up_to_language = (" " * _DATE.start + dates).ljust(_LANGUAGE.start)
+    return up_to_language + coded.cataloguing_language.ljust(3)
 
 
 def _with_current_codes(field: Field) -> Field:
@@ -104,13 +111,14 @@ def language_tags_of(
     if cataloguing is None and settings.cataloguing_language:
         cataloguing = languages.tag(settings.cataloguing_language)
     summary = _tag_if_single(codes["d"])
-    if summary and len([field for field in by_tag.get("330", ()) if "z" not in field]) > 1:
-        summary = None  # One language cannot be that of several summaries.
+    if summary and sum("z" not in field for field in by_tag.get("330", ())) > 1:
+        summary = None  # Several summaries name no language ($z), and 101 $d may fit only one.
     return {
         "title": title,
         "publication": None if leader[6:7] in _MUSIC else title,
         "summary": summary,
         "cataloguing": cataloguing,
+        # For text that may be the cataloguer's or the item's: known only if both languages agree.
         "agreed": cataloguing if title in (None, cataloguing) else None,
     }
 

@@ -46,7 +46,7 @@ from unimarc_edm.values.vocabulary import scheme
 __all__ = ["TAG", "restate"]
 
 _RULE = Rule("dublin-core")
-_EDM = table("dublin-core")
+_EDM = table("dublin-core")  # Lists of properties, by how their values are written.
 _ENTITY_OF = {name: expand(kind) for kind, names in _EDM["entities"].items() for name in names}
 
 
@@ -57,6 +57,7 @@ def restate(nodes: Nodes, cho: str, context: Context, trace: list[TracedStatemen
         return
     is_replaced = _replaced_by(statements, context)
     kept: list[TracedStatement] = []
+    # The TimeSpans of replaced dates, by label. A statement of the same date links to them again.
     spans: dict[str, Term] = {}
     for traced in trace:
         if traced.rule.on != "object" or not is_replaced(traced):
@@ -74,29 +75,36 @@ def restate(nodes: Nodes, cho: str, context: Context, trace: list[TracedStatemen
 
 
 def _current_statements(context: Context) -> list[tuple[DublinCoreStatement, Field]]:
-    """The statements whose counterpart is unchanged, each with it. One without has its own 988."""
+    """The statements that still hold, each with the field to trace it to.
+
+    That field is its unchanged counterpart or, if it never had one, the 988 that carries it.
+    """
     found = statements_in(context.fields[TAG])
-    counterparts: dict[str, list[Field]] = {}
-    for tag in {statement.counterpart[:3] for statement, _ in found}:
+    by_fingerprint: dict[str, list[Field]] = {}
+    for tag in {statement.counterpart[:3] for statement, _ in found}:  # It starts with the tag.
         for field in context.fields.get(tag, ()):
-            counterparts.setdefault(fingerprint(field), []).append(field)
-    return [
-        (statement, field)
-        for statement, own in dict(found).items()
-        for field in (
-            counterparts.get(statement.counterpart, []) if statement.counterpart else [own]
-        )
-    ]
+            by_fingerprint.setdefault(fingerprint(field), []).append(field)
+    current: list[tuple[DublinCoreStatement, Field]] = []
+    for statement, carrier in dict(found).items():  # A repeated statement counts once.
+        if statement.counterpart:
+            current += ((statement, each) for each in by_fingerprint.get(statement.counterpart, ()))
+        else:
+            current.append((statement, carrier))
+    return current
 
 
 def _replaced_by(
     statements: list[tuple[DublinCoreStatement, Field]], context: Context
 ) -> Callable[[TracedStatement], bool]:
-    """The test of whether these statements say better what a rule made of a field."""
+    """A function that says whether these statements replace one that a rule made.
+
+    They replace what came from their counterparts, the coded dates if they have a date, and the
+    resource type "book" if they name another type.
+    """
     counterparts = {field for statement, field in statements if statement.counterpart}
-    own = [statement for statement, _ in statements if not statement.file]
-    is_dated = any(each.name in _EDM["dates"] for each in own)
-    types = {fold(each.text).removesuffix("s") for each in own if each.name == "dc:type"}
+    of_object = [statement for statement, _ in statements if not statement.file]
+    is_dated = any(each.name in _EDM["dates"] for each in of_object)
+    types = {fold(each.text).removesuffix("s") for each in of_object if each.name == "dc:type"}
     # The leader calls every text a book. A letter or a report must not link to that concept.
     is_other_text = (
         bool(types)
@@ -148,7 +156,10 @@ class _StatementWriter:
         return trace
 
     def _file_rights(self, statement: DublinCoreStatement, field: Field) -> list[TracedStatement]:
-        """Give a file its rights, or the sheet's if stricter: at Europeana, a file's own count."""
+        """Give a file its rights, which at Europeana override the record's.
+
+        So if the status sheet has a stricter statement, the file gets that one.
+        """
         if not (uri := rights.accepted(statement.uri)):
             return []
         uri = rights.most_restrictive(filter(None, [uri, self._context.status.rights]))
@@ -161,7 +172,7 @@ class _StatementWriter:
         labels = [Text(text, self._language(statement, has_one_title))] if text else []
         uri = address_of(statement.uri)
         if name in _EDM["only_text"]:
-            return [*labels, *([Text(uri)] if uri else [])]
+            return [*labels, Text(uri)] if uri else labels
         if uri is None:
             is_span = name in _EDM["dates"] and not statement.file and text in self._spans
             return [*labels, self._spans[text]] if is_span else labels
@@ -169,9 +180,11 @@ class _StatementWriter:
             return [followed, *labels]
         if not labels or name not in _ENTITY_OF:
             return [uri, *labels]
-        return self._entity(_ENTITY_OF[name], uri, labels[0], name not in _EDM["named_by_link"])
+        is_also_text = name not in _EDM["named_by_link"]
+        return self._entity(_ENTITY_OF[name], uri, labels[0], is_also_text)
 
     def _entity(self, kind: str, uri: str, label: Text, is_also_text: bool) -> list[Term]:
+        """Describe a URI as an entity of this class, with one preferred label for each language."""
         node = self._nodes.setdefault(uri, {TYPE: [kind]})
         if node[TYPE] != [kind]:
             return [label]

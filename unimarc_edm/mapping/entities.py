@@ -1,7 +1,10 @@
-"""Turns a rule's value into links: to an entity in the record, or to one that Europeana follows.
+"""Makes the entities that a record's values link to: Agents, Places, Concepts and TimeSpans.
 
-An entity is identified by a number or URI in its field. One that has none gets a URI made of its
-heading, the same in every record, and its text stays beside the link for Europeana to match.
+An entity is identified by an authority number ($3) or a URI in its field. One that has neither gets
+a local URI made from its heading, and its text stays beside the link for Europeana to match.
+
+A "followed" URI is one in a vocabulary that Europeana looks up by itself, such as Wikidata.
+Europeana does that only if the record does not describe the URI, so it is given as a bare link.
 """
 
 from collections.abc import Callable, Sequence
@@ -35,6 +38,7 @@ from unimarc_edm.values.coordinates import area_of
 from unimarc_edm.values.date_statements import OPEN, from_edtf
 from unimarc_edm.values.identifiers import agency_uri, followed_uri
 
+# The values of a rule's `entity` key.
 KINDS = (
     "agent",
     "area",
@@ -48,7 +52,9 @@ KINDS = (
 )
 AuthorityLookup = Callable[[str], Authority | None]
 _BROADER = {CONCEPT: "skos:broader", PLACE: "dcterms:isPartOf"}
-_NO_FIELD = Field("999")
+_NO_FIELD = Field("999")  # An empty field, for a value that came from none.
+_URI_SUBFIELDS = "Ro"  # $R has a URI, and $o an ISNI.
+_SLUG_LENGTH = 16  # In hexadecimal digits.
 
 
 class Entities:
@@ -59,10 +65,10 @@ class Entities:
         self._base = f"{context.settings.base_uri or URN}entity/"
         self._ids: dict[Field, HeadingIds] = {}
         self._can_use_numbers = bool(context.settings.agency or context.settings.authorities)
-        self._by_script_link: dict[tuple[str, str], str] = {}
+        self._agents_by_script_link: dict[tuple[str, str], str] = {}  # By tag and $6.
 
     def terms(self, kind: str, value: Text, field: Field | None) -> list[Term]:
-        """The links, the text or both for a value whose rule has this `entity`."""
+        """What to state for a value: links, its text or both. `kind` is one of `KINDS`."""
         field = _NO_FIELD if field is None else field
         if kind == "concept":
             return self._concepts(value, field)
@@ -95,49 +101,55 @@ class Entities:
     def _may_identify(self, field: Field) -> bool:
         """Whether a field has a URI, or a $3 that an agency or an authority index can explain."""
         for code, value in field.subfields:
-            if code in "Ro" or (code == "3" and (self._can_use_numbers or "/" in value)):
+            if code in _URI_SUBFIELDS:
+                return True
+            if code == "3" and (self._can_use_numbers or "/" in value):  # A $3 may be a URI too.
                 return True
         return False
 
     def _agent(self, name: Text, field: Field) -> list[Term]:
         """The Agent that the field identifies; else its name, with an Agent if it has a year."""
-        life = life_of(name.value) if field.tag.startswith("70") else {}
+        is_person = field.tag.startswith("70")
+        life = life_of(name.value) if is_person else {}
         ids = self._ids_in(field)
-        if ids is not NO_IDS and (
-            known := self._identified(AGENT, name, ids.number, ids.uris, life)
-        ):
-            return known
-        if not any(text_of(year)[:4].isdigit() for (year,) in life.values()):
+        if ids is not NO_IDS:
+            identified = self._identified(AGENT, name, ids.number, ids.uris, life)
+            if identified:
+                return identified
+        has_exact_year = any(text_of(year)[:4].isdigit() for (year,) in life.values())
+        if not has_exact_year:
             return [name]  # A name alone, or with a century, does not tell namesakes apart.
         uri = self._local_uri(AGENT, name.value)
-        if link := control_subfield(field, "6"):  # One person in two scripts.
-            uri = self._by_script_link.setdefault((field.tag, link[:3]), uri)
+        if link := control_subfield(field, "6"):  # One name in two scripts has the same $6/0-2.
+            uri = self._agents_by_script_link.setdefault((field.tag, link[:3]), uri)
         return [name, self._add_entity(AGENT, uri, name, life)]
 
     def _place(self, name: Text, field: Field) -> list[Term]:
         """The Place that the field identifies, or else its name."""
         if (ids := self._ids_in(field)) is NO_IDS:
             return [name]
-        number = ids.number_of(name.value) or (None if ids.is_subdivided else ids.number)
-        uris = () if ids.is_subdivided else ids.uris
-        return self._identified(PLACE, name, number, uris, {}) or [name]
+        number = ids.number_of(name.value)
+        if ids.is_subdivided:  # The ids of the whole heading are not those of the place alone.
+            return self._identified(PLACE, name, number, (), {}) or [name]
+        return self._identified(PLACE, name, number or ids.number, ids.uris, {}) or [name]
 
     def _area(self, label: Text, field: Field) -> list[Term]:
+        """A Place at the middle of the coordinates in a 123, or else the label."""
         area = area_of(field)
         return [self._add_entity(PLACE, None, label, position(area)) if area else label]
 
     def _concepts(self, heading: Text, field: Field) -> list[Term]:
-        """The Concept that the field identifies; or its text, and those of its parts."""
+        """The Concept that the field identifies; else its text and the Concepts of its parts."""
         if (ids := self._ids_in(field)) is NO_IDS:
             return [heading]
         number = ids.number_of(heading.value) or ids.number
-        if known := self._identified(CONCEPT, heading, number, ids.uris, {}):
-            return known
+        if whole := self._identified(CONCEPT, heading, number, ids.uris, {}):
+            return whole
+        of_parts: list[Term] = []
         for part in heading.value.split(" -- "):
-            known += self._identified(
-                CONCEPT, Text(part, heading.lang), ids.number_of(part), (), {}
-            )
-        return [heading, *(link for link in known if isinstance(link, str))]
+            label = Text(part, heading.lang)
+            of_parts += self._identified(CONCEPT, label, ids.number_of(part), (), {})
+        return [heading, *(term for term in of_parts if isinstance(term, str))]
 
     def _class(self, scheme: str, text: str) -> list[Term]:
         """The Concept of a class number in the UDC or Dewey; nothing if its class is unknown."""
@@ -152,11 +164,11 @@ class Entities:
 
     def _time_span(self, date: str) -> list[str]:
         """The link to a date's TimeSpan. A reproduction has one for its original's date only."""
-        own = self._context.dates
-        if date not in (own.issued, own.created):
+        of_object = self._context.dates
+        if date not in (of_object.issued, of_object.created):
             period = from_edtf(date)
-        elif date == (own.created or own.issued):
-            period = own.period
+        elif date == (of_object.created or of_object.issued):
+            period = of_object.period
         else:
             return []
         if not period.first or OPEN in (period.first, period.last):
@@ -170,58 +182,78 @@ class Entities:
         return [self._add_entity(TIME_SPAN, uri, Text(label), span)]
 
     def _identified(
-        self, kind: str, label: Text, number: str | None, others: Sequence[str], facts: Properties
+        self,
+        edm_class: str,
+        label: Text,
+        number: str | None,
+        uris_in_field: Sequence[str],
+        facts: Properties,
     ) -> list[Term]:
-        """The terms for an entity, if its number or a URI says which one it is.
+        """The terms for a heading that has an authority number or URIs. There are three cases.
 
-        Europeana follows a link only if the record does not describe it, so such a one stays bare.
+        - It has an authority record, or a URI that is not followed: it is described as an entity.
+        - It has only followed URIs: the terms are its label and a bare link.
+        - It has none of these: there are no terms.
         """
         number = (number or "").strip()
         authority = self._lookup(number) if number else None
-        if authority and authority.kind != kind:  # The number is another agency's, or a slip.
+        if authority and authority.kind != edm_class:  # The number is another agency's, or a slip.
             authority, number = None, ""
-        own = authority.uri if authority else None
-        if number and not own:
-            own = agency_uri(number, self._context.settings.agency)
-        uris = [own, *others] if own else [*others]
+        uri_of_number = self._uri_of_number(number, authority)
+        uris = [uri_of_number, *uris_in_field] if uri_of_number else [*uris_in_field]
         not_followed = next((uri for uri in uris if not followed_uri(uri)), None)
-        if not not_followed and not authority:
-            return [label, *_followed(uris)] if uris else []
+        if authority or not_followed:
+            uri = not_followed or self._local_uri(edm_class, f"$3{number}")
+            if authority:
+                facts = facts | authority.properties
+            entity = self._add_entity(edm_class, uri, label, facts)
+            self._add_relations(entity, edm_class, uris, authority)
+            matches = [each for each in facts.get(same_as(edm_class), ()) if isinstance(each, str)]
+            return [entity, *_followed([*uris, *matches])]
+        return [label, *_followed(uris)] if uris else []
 
-        if authority:
-            facts = facts | authority.properties
-        entity = self._add_entity(
-            kind, not_followed or self._local_uri(kind, f"$3{number}"), label, facts
-        )
+    def _uri_of_number(self, number: str, authority: Authority | None) -> str | None:
+        """The URI in the authority record, or else the one that the agency makes of the number."""
+        if authority and authority.uri:
+            return authority.uri
+        return agency_uri(number, self._context.settings.agency) if number else None
+
+    def _add_relations(
+        self, entity: str, edm_class: str, uris: list[str], authority: Authority | None
+    ) -> None:
+        """Link an entity to its other URIs, and to the broader terms in its authority record."""
+        node = self._nodes[entity]
         for uri in uris:
             if uri != entity:
-                add(self._nodes[entity], same_as(kind), followed_uri(uri) or uri)
+                add(node, same_as(edm_class), followed_uri(uri) or uri)
         if authority:
-            for broader_number, broader_label in authority.broader:
-                if (broader := self._broader(kind, broader_number, broader_label)) != entity:
-                    add(self._nodes[entity], _BROADER[kind], broader)
-        same = [uri for uri in facts.get(same_as(kind), ()) if isinstance(uri, str)]
-        return [entity, *_followed([*uris, *same])]
+            for number, label in authority.broader:
+                if (broader := self._broader(edm_class, number, label)) != entity:
+                    add(node, _BROADER[edm_class], broader)
 
-    def _broader(self, kind: str, number: str, label: Text) -> str:
+    def _broader(self, edm_class: str, number: str, label: Text) -> str:
         """Add a broader term with its label alone, and return its URI."""
         authority = self._lookup(number) if number else None
-        if authority and authority.kind == kind:
+        if authority and authority.kind == edm_class:
+            uri = authority.uri or self._local_uri(edm_class, f"$3{number}")
             preferred = {"skos:prefLabel": authority.properties["skos:prefLabel"]}
-            return self._add_entity(
-                kind, authority.uri or self._local_uri(kind, f"$3{number}"), label, preferred
-            )
-        return self._add_entity(kind, agency_uri(number, self._context.settings.agency), label, {})
+            return self._add_entity(edm_class, uri, label, preferred)
+        agency = self._context.settings.agency
+        return self._add_entity(edm_class, agency_uri(number, agency), label, {})
 
-    def _local_uri(self, kind: str, name: str) -> str:
+    def _local_uri(self, edm_class: str, name: str) -> str:
         """The URI of an entity that has none of its own. It is the same in every record."""
-        return f"{self._base}{shorten(kind).partition(':')[2].lower()}/{_slug(name)}"
+        class_name = shorten(edm_class).partition(":")[2].lower()  # "agent" for edm:Agent
+        return f"{self._base}{class_name}/{_slug(name)}"
 
-    def _add_entity(self, kind: str, uri: str | None, label: Text, facts: Properties) -> str:
-        """Add an entity. A second mention adds to it, but never a second preferred name or date."""
-        if uri is None or self._nodes.get(uri, {}).get(TYPE, [kind]) != [kind]:
-            uri = self._local_uri(kind, label.value)
-        node = self._nodes.setdefault(uri, {TYPE: [kind]})
+    def _add_entity(self, edm_class: str, uri: str | None, label: Text, facts: Properties) -> str:
+        """Add an entity, and return its URI: a local one if `uri` is missing or of another class.
+
+        If the entity is there already, its properties stay, and a new label is an alternative one.
+        """
+        if uri is None or self._nodes.get(uri, {}).get(TYPE, [edm_class]) != [edm_class]:
+            uri = self._local_uri(edm_class, label.value)
+        node = self._nodes.setdefault(uri, {TYPE: [edm_class]})
         for name, values in facts.items():
             if name not in node:
                 node[name] = list(values)
@@ -232,8 +264,8 @@ class Entities:
 
 
 def _slug(heading: str) -> str:
-    """The end of a URI. Case, accents and a final stop make no other entity."""
-    return digest(fold(heading).rstrip("."), 16)
+    """The end of a local URI: a digest of the heading that ignores case, accents and final stop."""
+    return digest(fold(heading).rstrip("."), _SLUG_LENGTH)
 
 
 def _followed(uris: Sequence[str]) -> list[str]:

@@ -27,12 +27,13 @@ NO_IDS = HeadingIds()
 
 
 def ids_in(field: Field) -> HeadingIds:
-    """A field's ids. A field with several headings gives none, as nothing says whose they are."""
+    """A field's ids. With several headings ($a) it is unclear which one an id is for."""
     is_name = field.tag[0] == "7"
     given = field.get_subfields("R", "o") if is_name else field.get_subfields("R")
     if not given and "3" not in field:
         return NO_IDS
-    has_one_heading = field.tag[:2] == "71" or len(field.get_subfields("a")) < 2
+    is_body = field.tag[:2] == "71"  # A second $a there is a unit of the same body.
+    has_one_heading = is_body or len(field.get_subfields("a")) < 2
     uris = tuple(filter(None, map(standard_uri, given))) if has_one_heading else ()
     if is_name:
         return HeadingIds(number=field.get("3") if has_one_heading else None, uris=uris)
@@ -48,4 +49,5 @@ def _subject_ids(field: Field, has_one_heading: bool, uris: tuple[str, ...]) -> 
     is_for_the_whole = has_one_heading and len(numbers) == 1 and not is_for_a_part
     # $y is a place, which cannot be one of a subject's Concepts.
     parts = {clean(part.value): number for number, part in numbered if part.code in "ajxz"}
-    return HeadingIds(numbers[0] if is_for_the_whole else None, parts, uris, is_subdivided)
+    of_whole = numbers[0] if is_for_the_whole else None
+    return HeadingIds(number=of_whole, parts=parts, uris=uris, is_subdivided=is_subdivided)

@@ -22,10 +22,16 @@ class ObjectId(NamedTuple):
 
 
 def object_id(record: Record, base_uri: str | None) -> ObjectId:
-    """The id is `base_uri` and the 001. Without one of them it is an address in 003, or a URN."""
+    """A record's id, which is the first of these that it can have.
+
+    1. `base_uri` followed by the 001.
+    2. The web address in 003.
+    3. A URN with the 001.
+    4. `NO_ID`.
+    """
     number = control(record, "001")
     if not (base_uri and number) and (address := address_of(control(record, "003"))):
-        # Two such records may share a 001, so that is not enough for the name.
+        # Two such records may share a 001, so the file's name depends on the address too.
         return ObjectId(address, file_name(number, address), is_from_001=False)
     if not number:
         return ObjectId(NO_ID, file_name("", NO_ID), is_from_001=False)

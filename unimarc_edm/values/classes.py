@@ -25,11 +25,12 @@ def class_number(scheme: str, text: str) -> ClassNumber | None:
     rules = table("classes")[scheme]
     if not (found := re.match(rules["number"], text)):
         return None
-    notation = found[0].translate(dict.fromkeys(map(ord, rules.get("separators", ""))))
-    for length in (3, 2, 1):
+    notation = found[0]
+    for separator in rules.get("separators", ""):
+        notation = notation.replace(separator, "")
+    for length in (3, 2, 1):  # The narrowest class that has a name.
         if names := rules["names"].get(notation[:length]):
-            labels = zip(names, ("pt", "en"), strict=True)
-            return ClassNumber(
-                notation, tuple(Text(f"{name} ({notation})", tag) for name, tag in labels)
-            )
+            portuguese, english = names
+            labels = Text(f"{portuguese} ({notation})", "pt"), Text(f"{english} ({notation})", "en")
+            return ClassNumber(notation, labels)
     return None

@@ -34,12 +34,12 @@ class Area(NamedTuple):
         return (self.west, self.north) == (self.east, self.south)
 
     def middle(self) -> tuple[str, str]:
-        """Its latitude and longitude."""
-        longitude = self.west + (self.east - self.west) % 360 / 2
-        return (
-            f"{(self.north + self.south) / 2:.5f}",
-            f"{longitude - 360 if longitude > 180 else longitude:.5f}",
-        )
+        """The latitude and longitude of its middle."""
+        width = (self.east - self.west) % 360  # Also where it crosses the 180th meridian.
+        longitude = self.west + width / 2
+        if longitude > 180:
+            longitude -= 360
+        return f"{(self.north + self.south) / 2:.5f}", f"{longitude:.5f}"
 
 
 def area_of(field: Field) -> Area | None:
@@ -48,13 +48,14 @@ def area_of(field: Field) -> Area | None:
     if not planet.startswith("ea") or planet[2:3] == "s":  # Not the Earth, or its satellite.
         return None
     for codes in ("qrst", "defg"):  # In decimal degrees, or else in degrees, minutes and seconds.
-        west, east, north, south = (
-            _degrees(field.get(code) or "", letters)
-            for code, letters in zip(codes, ("we", "we", "sn", "sn"), strict=True)
-        )
+        west, east = (_degrees(field.get(code) or "", "we") for code in codes[:2])
+        north, south = (_degrees(field.get(code) or "", "sn") for code in codes[2:])
         if west is not None and north is not None:
             area = Area(
-                west, west if east is None else east, north, north if south is None else south
+                west=west,
+                east=west if east is None else east,
+                north=north,
+                south=north if south is None else south,
             )
             width = area.east - area.west
             if width < 0:  # It crosses the 180th meridian.
@@ -77,8 +78,9 @@ def _degrees(text: str, letters: str) -> float | None:
 
 
 def _shown(degrees: float, letters: str) -> str:
-    minutes, seconds = divmod(round(abs(degrees) * 3600), 60)
-    degrees_shown, minutes = divmod(minutes, 60)
+    """A coordinate such as `W 9°30′`. `letters` are its two hemispheres, the negative one first."""
+    all_minutes, seconds = divmod(round(abs(degrees) * 3600), 60)
+    degrees_shown, minutes = divmod(all_minutes, 60)
     text = f"{letters[0] if degrees < 0 else letters[1]} {degrees_shown}°"
     if seconds:
         return f"{text}{minutes}′{seconds}″"

@@ -23,6 +23,9 @@ _ORDINAL = r"(?:(\d\d?)(?: [^\W\d]{1,3})?|([xvi]+)(?:e|eme|lea)?)"  # 18 th, xvi
 _CENTURIES = re.compile(rf"{_ORDINAL}(?: {_ORDINAL})?")  # xvii xviii
 _ROMAN_YEAR = re.compile(r"m(?:cm|cd|d?c{1,4}|d)(?:xc|xl|l?x{0,4})(?:ix|iv|v?i{0,4})")  # mdclxxxv
 _EDTF = re.compile(r"(\d\d[\dX]{2}(?:-\d\d){0,2})(?:/(\d\d[\dX]{2})|([?~]))?")  # 1750/179X, 1890~
+_LONGEST_TEXT = 200  # In characters. The rest of a statement is not read.
+_LONGEST_DAY = 29  # In characters, with the month in words.
+_MONTHS = 12
 _ROMAN = {"i": 1, "v": 5, "x": 10, "l": 50, "c": 100, "d": 500, "m": 1000}
 
 
@@ -37,7 +40,7 @@ class EdtfDate(NamedTuple):
     def __str__(self) -> str:
         if self.last and self.last != self.first:
             return f"{self.first}/{self.last}"
-        return self.first + ("" if "X" in self.first else self.mark)
+        return self.first if "X" in self.first else self.first + self.mark
 
     @property
     def is_one_date(self) -> bool:
@@ -57,7 +60,7 @@ def date_in(text: str) -> EdtfDate:
     >>> [str(date_in(text)) for text in ("[entre 1900 e 1910]", "ca 1890", "avant 1955", "s.d.")]
     ['1900/1910', '1890~', '../1955', '']
     """
-    text = _OTHER_CALENDAR.sub("", dates.corrected_first(text.strip()[:200]))
+    text = _OTHER_CALENDAR.sub("", dates.corrected_first(text.strip()[:_LONGEST_TEXT]))
     if not (found := dates.first_year_in(text)):
         plain = words.plain(text)
         roman_year = _roman_year(plain)
@@ -84,7 +87,7 @@ def _mark(before: str, after: str) -> str:
 
 def is_day(text: str) -> bool:
     """Whether a text is only the date of a day, such as `29 luglio 1914`."""
-    return len(text) < 30 and len(date_in(text).first) == len("1914-07-29")
+    return len(text) <= _LONGEST_DAY and len(date_in(text).first) == len("1914-07-29")
 
 
 def names_a_period(text: str) -> bool:
@@ -109,12 +112,13 @@ def calendar_date(year: str, month: int, day: int | None) -> str:
 
 
 def _day(text: str, year: str) -> str:
-    """The day or month that a text names; empty for one such as 3/4/1914, which may be two."""
+    """The day or month that a text names; empty for one such as 3/4/1914: March or April?"""
     if found := _ISO_DAY.fullmatch(text):
         return calendar_date(year, int(found[2]), int(found[3]))
     if found := _DAY_FIRST.fullmatch(text):
         day, month = int(found[1]), int(found[2])
-        return calendar_date(year, month, day) if day > 12 or day == month else ""
+        is_unambiguous = day > _MONTHS or day == month
+        return calendar_date(year, month, day) if is_unambiguous else ""
     return "" if _OPEN_END.search(text) else _day_in_words(text, year)
 
 
@@ -137,7 +141,7 @@ def _last_year(first: str, after: str) -> str:
         last = dates.year(found[2]) if is_joined else ""
     else:  # 1750-95; but 1901-03 may be a month.
         short = _TO_TWO_DIGITS.match(after)
-        last = first[:2] + short[1] if short and short[1] > "12" else ""
+        last = first[:2] + short[1] if short and short[1] > str(_MONTHS) else ""
     return last if last and dates.latest(last) >= dates.earliest(first) else ""
 
 
@@ -166,4 +170,4 @@ def _century(figures: str | None, roman_letters: str | None) -> str:
 def _roman(letters: str) -> int:
     """The value of a Roman numeral. A letter before a greater one is subtracted."""
     digits = [_ROMAN[letter] for letter in letters]
-    return sum(-one if one < two else one for one, two in pairwise([*digits, 0]))
+    return sum(-this if this < after else this for this, after in pairwise([*digits, 0]))

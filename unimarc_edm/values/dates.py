@@ -8,7 +8,8 @@ _YEAR_IN_TEXT = re.compile(rf"(?<![0-9]){YEAR}(?![0-9])")  # The year in D.L. 19
 _CODED_YEAR = re.compile(r"[0-9]+[-.?xXu_# |]*")  # In 100 $a, blanks stand for digits too: 19##.
 _CORRECTION = re.compile(r"i\. ?e\.|sic pour|ali[áa]s")  # 1705 [i.e. 1750]
 _LIFE = re.compile(rf"({YEAR}\??)?\s*[-–]\s*({YEAR}\??)?\.?")  # 1524?-1580
-_PLAUSIBLE = ("0500", str(date.today().year + 10))
+_FIRST_PLAUSIBLE = "0500"
+_LAST_PLAUSIBLE = str(date.today().year + 10)
 
 
 def year(text: str) -> str:
@@ -36,7 +37,7 @@ def first_year_in(text: str) -> re.Match[str] | None:
 def _plausible(text: str) -> str:
     """A year in EDTF, with X for an unknown digit; empty if no item can be of that year."""
     edtf = text if text.isdigit() else re.sub("[^0-9]", "X", text)
-    return edtf if _PLAUSIBLE[0] <= earliest(edtf) <= _PLAUSIBLE[1] else ""
+    return edtf if _FIRST_PLAUSIBLE <= earliest(edtf) <= _LAST_PLAUSIBLE else ""
 
 
 def earliest(edtf: str) -> str:
@@ -65,5 +66,6 @@ def life(dates: str) -> tuple[str, str]:
 
 def _year_of_life(text: str | None) -> str:
     """A year of birth or death in EDTF, with its question mark if it has one."""
-    edtf = _plausible(text[:4]) if text else ""
-    return edtf + text[4:] if text and edtf else ""
+    if not text or not (edtf := _plausible(text[:4])):
+        return ""
+    return edtf + text[4:]

@@ -5,7 +5,8 @@ import re
 from unimarc_edm.common.data import table
 from unimarc_edm.values.urls import address_of
 
-_ARK_DIGITS = "0123456789bcdfghjkmnpqrstvwxz"
+_ARK_DIGITS = "0123456789bcdfghjkmnpqrstvwxz"  # Each is worth its place here; any other sign, 0.
+# For each vocabulary that Europeana looks up: the pattern of its URIs, and the form to send.
 _FOLLOWED = [
     (re.compile(f"https?://{each['pattern']}", re.I), each["uri"])
     for each in table("followed").values()
@@ -49,7 +50,7 @@ def agency_uri(number: str, agency: str | None) -> str | None:
 
 
 def _ark_check(name: str) -> str:
-    """The check character that ends one of the BnF's ARKs."""
+    """The check character that ends one of the BnF's ARKs, by the NOID check digit algorithm."""
     total = sum(
         max(_ARK_DIGITS.find(character), 0) * place for place, character in enumerate(name, 1)
     )

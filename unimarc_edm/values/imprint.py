@@ -19,7 +19,7 @@ _UNDIVIDED = re.compile(r"([^,;]+), [^;]{12}")  # Paris, Librairie Plon
 _PLACE_AND_NAMES = re.compile(r"[^:;,]+((?: : [^:;,]+)+)(, \[?\d{4}\]?\.?)?")  # Faro : Lux, 1982
 _FUNCTION = re.compile(r"^\[?([a-zà-ÿ]+)\b|[\[(]([a-zà-ÿ]+)\.?[\])]$")  # diff. Sono, Sono (diff.)
 _A_IS_AN_ARTICLE = ("pt", "gl", "es")  # Spanish books use the Galician names of Galician towns.
-_LONGEST_TEXT = 1000
+_LONGEST_TEXT = 1000  # In characters. The rest of a subfield is not read.
 _LONGEST_UNKNOWN = 50  # In characters.
 _LONGEST_PLACE = 12  # In words. More is a colophon, copied whole.
 
@@ -46,8 +46,10 @@ def _place(text: str, language: str | None) -> str:
     text = _DOUBLED_CODE.sub("", text)
     if corrected := _CORRECTED.search(text):  # The place on the title page is false.
         text = corrected[1]
-    name = clean(_BRACKETED.sub(lambda part: publisher(part[0]), _DOUBT.sub("", text)))
-    name = name.removeprefix("\\").removesuffix("!")  # Half a pair of SBN's old brackets.
+    text = _DOUBT.sub("", text)
+    # `publisher` takes out [S.l.] as it does [s.n.], since one list has both.
+    name = clean(_BRACKETED.sub(lambda part: publisher(part[0]), text))
+    name = name.removeprefix("\\").removesuffix("!")  # Old SBN records have \Roma! for [Roma].
     if _WRAPPED.fullmatch(name):
         name = name.removesuffix(".")[1:-1]
     name = name.partition(":")[0].rstrip()
@@ -85,7 +87,8 @@ def publisher(text: str) -> str:
     name = _RUN_OF_YEARS.sub("", clean(text))
     if "[" not in name:
         return "" if is_unknown(name) else name
-    if (added := _BRACKETED.match(name)) and words.pattern("then").fullmatch(words.plain(added[0])):
+    added = _BRACKETED.match(name)
+    if added and words.pattern("then").fullmatch(words.plain(added[0])):  # A later publisher.
         name = clean(name[added.end() :])
     bare = _BRACKETED.sub(lambda part: "" if _is_remark(part[0]) else part[0], name)
     return "" if is_unknown(bare) else name
@@ -101,8 +104,9 @@ def publishers_in_place(text: str) -> list[str]:
     """
     if " : " not in text or not (found := _PLACE_AND_NAMES.fullmatch(clean(text))):
         return []
-    names = found[1].split(" : ")[1:]
-    if len(names) == 1 and not found[2]:
+    after_place, year = found.groups()
+    names = after_place.split(" : ")[1:]
+    if len(names) == 1 and not year:
         return []
     return [name for name in map(publisher, names) if name[:1].isupper() and not _is_date(name)]
 
@@ -134,6 +138,7 @@ def is_unknown(name: str) -> bool:
     if len(name) > _LONGEST_UNKNOWN:
         return False
     name = name.strip(" ,")
+    # An acronym such as SN may be a real name.
     is_short_name = len(name) < 4 and name.isalpha() and not name.islower()
     return not is_short_name and _letters(name) in _unknown()
 

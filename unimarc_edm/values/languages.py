@@ -10,9 +10,9 @@ from unimarc_edm.common.data import table
 from unimarc_edm.common.strings import fold
 
 _WITH_REGION = re.compile(r"([a-z]{2,3})[-_](?:[a-z]{2}|[a-z]{4})")  # pt-br, sr_latn
-_NOT_LATIN, _EITHER = (
-    frozenset(table("languages")["scripts"][name].split()) for name in ("not_latin", "either")
-)
+# The tags of languages that are written in another script than Latin, and of those that use both.
+_NOT_LATIN = frozenset(table("languages")["scripts"]["not_latin"].split())
+_EITHER = frozenset(table("languages")["scripts"]["either"].split())
 _LATIN_LETTER = re.compile("[A-Za-z]")
 # Greek, Cyrillic, Hebrew, Arabic and the scripts of Asia and Africa.
 _OTHER_LETTER = re.compile("[\u0370-\u1cff\u1f00-\u1fff\u2c80-\u2dff\u3040-\ud7ff]")
@@ -33,10 +33,11 @@ def codes(text: str) -> tuple[str, ...]:
         return (word,)
     if word in _names():
         return (_names()[word],)
-    if language := _language(word if len(word) == 2 else word.title()):
-        return (language.pt2b or language.pt3 or language.pt5,)
+    if language := _language(word if len(word) == 2 else word.title()):  # A code or English name.
+        return (language.pt2b or language.pt3 or language.pt5,)  # Parts 2/B, 3 and 5 of ISO 639.
     parts = re.findall("[a-z]{3}", word) if _RUN_TOGETHER.fullmatch(word) else []
-    return tuple(parts) if all((known := _language(part)) and known.pt2b for part in parts) else ()
+    are_all_codes = all(each and each.pt2b for each in map(_language, parts))
+    return tuple(parts) if are_all_codes else ()
 
 
 @lru_cache(maxsize=2048)

@@ -34,7 +34,7 @@ class LinkNote(NamedTuple):
 
 @lru_cache(maxsize=4096)  # A catalogue repeats a few notes on most of its links.
 def meaning_of(note: str) -> LinkNote:
-    """What a note says. One word that is not known keeps it from being an extract.
+    """What a note says. It counts as naming an extract only if all its words are known.
 
     >>> meaning_of("Sommaires depuis 1996").is_extract, meaning_of("Exemplar sem capa").is_extract
     (True, False)
@@ -83,16 +83,20 @@ def _may_be_partial(text: str) -> bool:
 
 
 def _is_extract(text: str) -> bool:
-    """Whether a note names a cover or an extract, and beside it only filler, volumes and dates."""
+    """Whether a note names a cover or an extract, and beside it only filler, volumes and dates.
+
+    Filler is the list of words that say nothing of how much a link holds.
+    """
     extract = words.pattern("cover", "extract")
     if not (first := extract.search(text)):
         return False
-    if words.pattern("including").search(text[: first.start()]):
+    before = text[: first.start()]
+    if words.pattern("including").search(before):  # "With its index" names more than the index.
         return False
     if words.pattern("whole").search(words.pattern("filler").sub("", text)):
         return False
     # "Vol. 1, with its index" is a volume; "Index of vol. 1" is not.
-    if words.pattern("volume").search(_without_filler(text[: first.start()], shortest=2)):
+    if words.pattern("volume").search(_without_filler(before, shortest=2)):
         return False
     rest = words.pattern("volume").sub("", _without_filler(extract.sub("", text), shortest=3))
     return all(word in words.months() for word in rest.split())

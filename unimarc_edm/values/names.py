@@ -11,7 +11,13 @@ from unimarc_edm.marc.paths import embedded_fields
 from unimarc_edm.values.markup import without_tags
 from unimarc_edm.values.text import clean, joined, paired, visible
 
-SUBDIVISIONS = "jxyz"
+SUBDIVISIONS = "jxyz"  # The subfields of a subject for form, topic, place and period.
+# A person's subfields as they are shown: surname, forename, forename in full, Roman numerals,
+# other additions, and dates.
+_PERSON_PARTS = "abgdcf"
+_BODY_PARTS = "abgh"  # Of a body's name: entry, unit, inverted part, and the rest of the name.
+_BODY_SEPARATORS = {"g": ", ", "h": " "}  # Any other part follows a full stop.
+_BODY_QUALIFIERS = "cdfe"  # As they are shown: addition, number, date and place.
 _OPEN_END = re.compile(r"(?<=-)\s*(?:\.{3,4}|_{4})|^\.{3,4}(?=-)")  # The dots of 1958-....
 _TITLE_SEPARATORS = {"a": " ; ", "e": " : ", "h": ". ", "i": ". ", "v": " ; "}
 _TITLE_TAGS = ("200", "225", "500", "530")
@@ -28,7 +34,7 @@ def person(subfields: list[Subfield]) -> str:
     parts: dict[str, list[str]] = {}
     for code, value in subfields:
         read = life_dates if code == "f" else _name_part
-        if code in "abcdfg" and (part := read(value)):
+        if code in _PERSON_PARTS and (part := read(value)):
             parts.setdefault(code, []).append(part)
     if "a" not in parts:
         return ""
@@ -37,7 +43,7 @@ def person(subfields: list[Subfield]) -> str:
         in_full = (part.strip("()") for part in parts.get("g", ()))
         parts["g"] = [f"({part})" for part in in_full if part[:1].isalpha()]
     name = ""
-    for code in "abgdcf":
+    for code in _PERSON_PARTS:
         for part in parts.get(code, ()):
             name = joined(name, " " if code == "d" or part[0] == "(" else ", ", part)
     return name
@@ -47,7 +53,8 @@ def _name_part(text: str) -> str:
     """One subfield of a person's name, cleaned; empty for the dots of an unknown forename."""
     if "<" in text or ">" in text:  # SBN puts what tells namesakes apart in angle brackets.
         text = without_tags(text)
-        if (end := _ANGLED_END.search(text)) and end.start() and "=" not in end[1]:
+        end = _ANGLED_END.search(text)
+        if end and end.start() > 0 and "=" not in end[1]:  # <a=b> is a sorting mark.
             more = map(life_dates, end[1].split(";"))
             text = ", ".join(filter(None, [clean(text[: end.start()]), *more]))
         text = clean(text).replace("<", "").replace(">", "")
@@ -102,15 +109,16 @@ def with_open_end(dates: str) -> str:
 def body(subfields: list[Subfield]) -> str:
     """`Body. Unit (qualifier)` or `Meeting (number ; date ; place)`. Empty without $a."""
     name, has_a = "", False
-    qualifiers: list[tuple[int, str]] = []  # Each with its place in the order c, d, f, e.
+    qualifiers: list[tuple[int, str]] = []  # Each with its place in `_BODY_QUALIFIERS`.
     for code, value in subfields:
-        if code in "abgh" and (part := paired(clean(value), "(", ")")):
-            if code in "ab" and name:
-                name, qualifiers = _qualified(name, qualifiers), []
-            name = joined(name, {"g": ", ", "h": " "}.get(code, ". "), part)
+        if code in _BODY_PARTS and (part := paired(clean(value), "(", ")")):
+            if code in "ab" and name:  # A new unit starts, so the last one gets its qualifiers.
+                name = _qualified(name, qualifiers)
+                qualifiers = []
+            name = joined(name, _BODY_SEPARATORS.get(code, ". "), part)
             has_a = has_a or code == "a"
-        elif code in "cdfe" and (part := _unwrapped(value)):
-            qualifiers.append(("cdfe".index(code), with_open_end(part)))
+        elif code in _BODY_QUALIFIERS and (part := _unwrapped(value)):
+            qualifiers.append((_BODY_QUALIFIERS.index(code), with_open_end(part)))
     return _qualified(name, qualifiers) if has_a else ""
 
 
@@ -129,14 +137,15 @@ def _unwrapped(text: str) -> str:
 
 
 def title(subfields: list[Subfield], tag: str = "") -> str:
-    """`Title : other. Part ; number`. By its `tag`, a key title or a uniform title has more."""
+    """`Title : other. Part ; number`. `tag` adds the rules for a series, key or uniform title."""
     text = ""
     if tag == "225":
-        subfields = title_proper(subfields, False)
+        subfields = title_proper(subfields, with_other_works=False)
     for (code, value), _ in groupby(subfields):  # A subfield that is typed twice counts once.
         if text or code == "a":
             text = _with_title_part(text, code, value, tag)
-    return "" if tag == "225" and text.startswith("...;") else text  # The set names the series.
+    is_untitled_series = tag == "225" and text.startswith("...;")  # Dots, and then only a number.
+    return "" if is_untitled_series else text
 
 
 def _with_title_part(text: str, code: str, value: str, tag: str) -> str:
@@ -163,18 +172,21 @@ def title_proper(subfields: list[Subfield], with_other_works: bool) -> list[Subf
     if "d" not in codes and "c" not in codes:
         return subfields
     kept: list[Subfield] = []
-    given: set[str] = set()
-    others: set[str] = set()  # The codes that, from here on, are another title's.
+    kept_codes: set[str] = set()
+    skipped_codes: set[str] = set()  # Those that, from here on, belong to another title.
     for subfield in subfields:
+        # $e is a subtitle, $h and $i are the number and name of a part, and $v is a volume.
         if subfield.code == "d":
-            others = given & set("ehiv")
+            skipped_codes = kept_codes & set("ehiv")
+        elif subfield.code == "c" and not with_other_works:
+            skipped_codes = set("ehi")
         elif subfield.code in ("a", "c"):
-            others = set() if subfield.code == "a" or with_other_works else set("ehi")
-        if subfield.code not in others:
+            skipped_codes = set()
+        if subfield.code not in skipped_codes:
             kept.append(subfield)
-            given.add(subfield.code)
+            kept_codes.add(subfield.code)
             if subfield.code in "hi":  # A subseries has a number of its own.
-                others.discard("v")
+                skipped_codes.discard("v")
     return kept
 
 
@@ -189,7 +201,8 @@ def linked_title(field: Field, with_number: bool = True) -> str:
         )
         return next(filter(None, titles), "")
     # $a is the author, but older records put the title there and have no $t.
-    renamed = {"t" if "t" in codes else "a": "a", "o": "e", "h": "h", "i": "i"}
+    title_code = "t" if "t" in codes else "a"
+    renamed = {title_code: "a", "o": "e", "h": "h", "i": "i"}  # To the codes that 200 has for them.
     if with_number:
         renamed["v"] = "v"
     return title(
@@ -203,14 +216,15 @@ def linked_title(field: Field, with_number: bool = True) -> str:
 
 def _name_and_title(subfields: list[Subfield]) -> str:
     """`Name. Title` from embedded fields. With standard subfields, `heading` adds $t."""
-    parts = [
-        _HEADINGS.get(each.tag[1:], title)(each.subfields)
-        if each.tag.startswith("7")
-        else title(each.subfields)
-        for each in embedded_fields(Field("604", subfields=subfields))
-    ]
-    is_person = any(code in "bf" for code, _ in subfields)
-    return ". ".join(filter(None, parts)) or (person if is_person else _topic)(subfields)
+    parts = []
+    for embedded in embedded_fields(Field("604", subfields=subfields)):
+        read = _HEADINGS.get(embedded.tag[1:], title) if embedded.tag.startswith("7") else title
+        if part := read(embedded.subfields):
+            parts.append(part)
+    if parts:
+        return ". ".join(parts)
+    is_person = any(code in "bf" for code, _ in subfields)  # It has a forename or dates.
+    return person(subfields) if is_person else _topic(subfields)
 
 
 def _topic(subfields: list[Subfield]) -> str:
@@ -223,6 +237,7 @@ _HEADINGS: dict[str, Callable[[list[Subfield]], str]] = {
     "20": person, "21": person, "22": person, "30": title, "31": title, "32": title, "35": title,
     "40": _name_and_title, "41": _name_and_title, "42": _name_and_title, "45": _name_and_title,
 }  # fmt: skip
+# The key in `_HEADINGS` for each subject field that holds a name or a title.
 _SUBJECT_HEADINGS = {"600": "00", "601": "10", "602": "20", "604": "40", "605": "30"}
 
 

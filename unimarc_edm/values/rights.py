@@ -32,8 +32,9 @@ def accepted(text: str) -> str | None:
     if named := statements.find(text) or _by_full_name().get(fold(text)):
         return named.iri
     bare = _SCHEME_OR_QUERY.sub("", text.strip().lower())
-    uri = "http://" + _ENDING.sub("", bare).replace("/page/", "/vocab/") + "/"
-    uri = next((known for known in statements.concepts if known.lower() == uri), uri)
+    # RightsStatements.org shows a statement at /page/, but its URI has /vocab/.
+    lower_case = "http://" + _ENDING.sub("", bare).replace("/page/", "/vocab/") + "/"
+    uri = next((known for known in statements.concepts if known.lower() == lower_case), lower_case)
     return uri if is_accepted_rights(uri) else None
 
 
@@ -50,7 +51,7 @@ def name_of(uri: str, language: str) -> str:
 
 
 def nearest(text: str) -> list[str]:
-    """The names of the statements that look most like a text, in the spoken language."""
+    """The names of the statements that look most like a text, in the user's language."""
     typed = fold(text).replace("-", " ")
 
     def likeness(statement: Concept) -> float:
@@ -79,18 +80,18 @@ def most_restrictive(uris: Iterable[str]) -> str:
 
 
 def is_open_access(access: Concept) -> bool:
-    """Whether this is Livre or Não definido, whose statement the `rights` setting may replace."""
+    """Whether access is Livre (free) or Não definido (not set), which `rights` applies to."""
     return "yieldsToRightsSetting" in access.facts
 
 
 def is_default_of_open_access(uri: str | None) -> bool:
-    """Whether this is the statement that Livre or Não definido gives by itself."""
+    """Whether this is the statement that open access gets when no setting names another."""
     values = scheme("access").concepts.values()
     return any(is_open_access(value) and value.facts["rights"] == uri for value in values)
 
 
 def chosen_by_access(rights: str | None, by_access: Mapping[str, str]) -> dict[str, str]:
-    """The statements that the settings put in place of the vocabulary's, by access value."""
+    """The statement for each access value that the settings `rights` and `rights_by_access` set."""
     access = scheme("access")
     chosen = {}
     if rights:
@@ -106,6 +107,7 @@ def chosen_by_access(rights: str | None, by_access: Mapping[str, str]) -> dict[s
 
 
 def _setting(text: str, key: str) -> str:
+    """The URI of the statement that a setting names. `key` names the setting in an error."""
     if uri := accepted(text):
         return uri
     nearest = suggest(text, scheme("rights-statements").concepts)

@@ -6,7 +6,7 @@ import unicodedata
 from unimarc_edm.common.strings import without_credentials
 from unimarc_edm.values.markup import without_entities, without_tags
 
-_ISBD = " \xa0,;:/="
+_ISBD = " \xa0,;:/="  # Spaces, and the signs that ISBD puts between the parts of a description.
 # Any character but plain Latin text: one that may be a mark, an accent to compose or a control.
 _NEEDS_CARE = re.compile(r'[^ -"$\'-)+-;=A-Z^-~\xc0-\xff]')
 _LINE_BREAK = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]")  # Or a tab.
@@ -56,7 +56,8 @@ def clean(text: str) -> str:
     trimmed = text.strip(_ISBD)
     # A link at the end keeps its own final / or =.
     if "://" in trimmed and (url := _ENDS_IN_URL.search(text.rstrip(" ,;:"))):
-        return trimmed + url[0][len(url[0].rstrip("/=")) :]
+        final_signs = url[0].removeprefix(url[0].rstrip("/="))
+        return trimmed + final_signs
     return trimmed
 
 
@@ -73,7 +74,8 @@ def _without_marks(text: str) -> str:
     """The text without the signs that library systems add. Quick tests spare most patterns."""
     if "<" in text or text.startswith("?"):
         text = _NON_SORTING.sub(_shown, text)
-        text = text if "</" in text else _ANGLED.sub(r"\1", text)
+        if "</" not in text:
+            text = _ANGLED.sub(r"\1", text)
     if "\\'" in text:  # An export escaped its apostrophes.
         text = _ESCAPED_APOSTROPHE.sub("'", text)
     if "!" in text or "´" in text:
@@ -86,6 +88,7 @@ def _without_marks(text: str) -> str:
 
 
 def _letter(number: re.Match[str]) -> str:
+    """The accented Latin-1 letter for a code such as #232#. Any other number stays as it is."""
     character = chr(int(number[1]))
     return character if character.isalpha() and "\xc0" <= character <= "\xff" else number[0]
 
@@ -115,4 +118,6 @@ def joined(text: str, separator: str, more: str) -> str:
     """Two parts as one, with no full stop doubled."""
     if not text:
         return more
-    return text + (separator[1:] if separator[:1] == text[-1] == "." else separator) + more
+    if text[-1] == "." and separator.startswith("."):
+        separator = separator[1:]
+    return text + separator + more

@@ -1,4 +1,4 @@
-"""Makes a usable link of what a cataloguer typed, and says what its address shows."""
+"""Makes a usable link of what a cataloguer typed, and tells its type and whether it is public."""
 
 import re
 from contextlib import suppress
@@ -91,6 +91,7 @@ def unwrapped(address: str) -> str:
     for pattern, template in _PROXIES:
         if wrapper := pattern.fullmatch(address):
             parts = wrapper.groups()
+            # Some proxies write the host example.com as example-com.
             dotted_host = parts[1].replace("-", ".") if len(parts) > 1 else ""
             inside = template.format(*parts, dotted=dotted_host)
             is_encoded = "://" not in inside[: len("https://")]
@@ -116,10 +117,11 @@ def is_private(link: str) -> bool:
     """
     found = _ANY_HOST.match(link)
     host = (found[1] or found[2] or "").rstrip(".").lower() if found else ""
-    if ":" in host or host[-1:].isdigit():
+    if ":" in host or host[-1:].isdigit():  # It may be an IPv6 or IPv4 address.
         with suppress(ValueError):
             return not ip_address(host).is_global
-    domain = host.rpartition(".")[2]  # No public one is a number, as in 192.168.001.004.
+    # A host such as 192.168.001.004 is no valid IP address, and no public name ends in a number.
+    domain = host.rpartition(".")[2]
     return "." not in host or domain.isdigit() or domain in _RULES["private_domains"]
 
 

@@ -58,6 +58,7 @@ class Scheme:
             for kind in (SKOS.prefLabel, SKOS.altLabel, SKOS.notation)
             for name in graph.objects(node, kind)
         }
+        # By the codes in a record's leader that stand for the value.
         self.by_leader = {
             code: concept
             for concept in self.concepts.values()
@@ -97,6 +98,7 @@ def _graph() -> Graph:
 
 
 def _concept(graph: Graph, node: Node) -> Concept:
+    """The value that a node of the graph describes. Its Portuguese label comes first."""
     names = (name for name in graph.objects(node, SKOS.prefLabel) if isinstance(name, Literal))
     labels = sorted(
         (Text(str(name), name.language) for name in names), key=lambda name: name.lang != "pt"

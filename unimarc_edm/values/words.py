@@ -1,4 +1,8 @@
-"""Looks for the words in `vocab/words.toml`, in any of its languages."""
+"""Looks for the words in `vocab/words.toml`, in any of its languages.
+
+That file has one list of words for each meaning, such as "volume". A text is made `plain` first:
+`pattern("volume").search(plain(text))`.
+"""
 
 import re
 from functools import cache
@@ -8,6 +12,8 @@ from unimarc_edm.common.strings import fold
 
 _WORD = re.compile(r"[^\W\d_]+|\d+")  # A run of letters, or one of figures: vol, 3.
 _NUMBER = r"\d+|(?=[ivxl])l?x{0,3}(?:ix|iv|v?i{0,3})"  # 14, xiv
+_SHORTEST_ABBREVIATION = 3  # Of a month, in letters.
+_OPENING_LENGTH = 80  # Enough of a title to hold its numbering.
 
 
 def plain(text: str) -> str:
@@ -49,8 +55,9 @@ def months() -> dict[str, int]:
     """The number of each month, by its `plain` names and their abbreviations."""
     numbers: dict[str, set[int]] = {}
     for index, name in enumerate(map(plain, entries("months"))):  # Twelve for each language.
-        for length in range(3, len(name) + 1):
+        for length in range(_SHORTEST_ABBREVIATION, len(name) + 1):
             numbers.setdefault(name[:length], set()).add(index % 12 + 1)
+    # An abbreviation that fits two months is left out.
     return {name: min(found) for name, found in numbers.items() if len(found) == 1}
 
 
@@ -68,11 +75,14 @@ def starts_with_numbering(title: str) -> bool:
     >>> [starts_with_numbering(title) for title in ("N.º 10350", "Т. 2 : Стихи", "1984", "A 5 km")]
     [True, True, False, False]
     """
-    if not (found := numbering().match(text := plain(title[:80]))):
+    opening = title[:_OPENING_LENGTH]
+    text = plain(opening)
+    if not (found := numbering().match(text)):
         return False
     if found.end() == len(text):
         return True
-    folded = fold(title[:80])
+    # `plain` has dropped the punctuation, so find the numbering's last word in the title itself.
+    folded = fold(opening)
     last_word = list(_WORD.finditer(folded))[found[0].count(" ")]
     rest = folded[last_word.end() :]
     is_compound = rest[:1] == "-" and rest[1:2].isalpha()  # N4-Macrocyclic

@@ -19,6 +19,7 @@ from unimarc_edm.values.date_statements import OPEN, EdtfDate, calendar_date, da
 _DATE_TYPES = {code: name for name, code in table("description")["date_types"].items()}
 _SERIAL_TYPES = ("current", "ceased", "status_unknown")
 _RUN_TYPES = (*_SERIAL_TYPES, "over_years")
+_SERIAL_LEVELS = ("s", "i")  # Leader/7: a serial, or an integrating resource.
 _STILL_RUNNING = "9999"  # The second date of a run that has not ended.
 _PUBLICATION = [Path.parse(path) for path in ("210$d", "214[*,#01]$d")]
 _MANUFACTURE = [Path.parse(path) for path in ("214$d", "210$h")]
@@ -57,8 +58,9 @@ def dates_of(
     """The dates of a record. What `is_unpublished` has a date of creation, and none of issue."""
     publication = _texts(_PUBLICATION, by_tag)
     manufacture = () if publication else _texts(_MANUFACTURE, by_tag)
+    # 455 links a reproduction to its original. Several originals give no single date.
     original = _texts(_ORIGINAL, by_tag)[:1] if len(by_tag.get("455", ())) == 1 else ()
-    is_serial = leader[7:8] in ("s", "i")
+    is_serial = leader[7:8] in _SERIAL_LEVELS
     return _dates(coded, publication, manufacture, original, is_serial, is_unpublished)
 
 
@@ -103,7 +105,7 @@ def _dates(
     if first_made := _date_of_original(coded, original, start):
         found = Dates(issued=str(start), created=str(first_made), run=run, period=first_made)
     elif is_unpublished or coded.type == "collection":
-        created = run if run.endswith(OPEN) else str(period)
+        created = run if run.endswith(OPEN) else str(period)  # A period has no open end.
         found = Dates(created=created, period=period, is_unpublished=True)
     else:
         found = Dates(issued=str(start), run=run, period=period)
@@ -120,8 +122,10 @@ def _says_more(imprint_texts: tuple[str, ...], given: Dates) -> bool:
     if has_doubt and "?" not in edtf and "~" not in edtf:
         return True
     years = sorted(_EDTF_YEAR.findall(" ".join(map(str, imprint))), key=dates.earliest)
-    ends = years[:1] if any(date.is_running for date in imprint) else [years[0], years[-1]]
-    return not all(any(_agree(end, year) for year in _EDTF_YEAR.findall(edtf)) for end in ends)
+    is_running = any(date.is_running for date in imprint)
+    ends = years[:1] if is_running else [years[0], years[-1]]
+    given_years = _EDTF_YEAR.findall(edtf)
+    return not all(any(_agree(end, year) for year in given_years) for end in ends)
 
 
 def _coded_year(code: str) -> str:
@@ -207,7 +211,8 @@ def _start_of_run(year: str, imprint: list[EdtfDate]) -> EdtfDate:
     written = min(imprint, key=lambda date: dates.earliest(date.year))
     if year and ("X" in written.year or not _agree(year, written.year)):
         return EdtfDate(year)
-    if len(written.first) != 4 or written.last == OPEN:  # A day, or before or after a year.
+    is_plain_year = len(written.first) == 4 and written.last != OPEN
+    if not is_plain_year:  # It is a day, or "before" or "after" a year.
         return written
     return EdtfDate(written.year, mark=written.mark)
 
@@ -225,11 +230,13 @@ def _end_of_run(coded: _CodedDates, imprint: list[EdtfDate], start: str, is_seri
         is_disputed = is_running and coded.type != "ceased"
         return end if _is_after(end, start) and not is_disputed else ""
     is_coded_open = coded.second_as_typed == _STILL_RUNNING
-    if coded.type == "current" and not written_end and (is_coded_open or is_serial or is_running):
-        return OPEN
-    if coded.type == "over_years" and (is_running or (is_coded_open and coded.first == start)):
-        return OPEN
-    return ""
+    if coded.type == "current":
+        goes_on = not written_end and (is_coded_open or is_serial or is_running)
+    elif coded.type == "over_years":
+        goes_on = is_running or (is_coded_open and coded.first == start)
+    else:
+        goes_on = False
+    return OPEN if goes_on else ""
 
 
 def _agree(one: str, other: str) -> bool:

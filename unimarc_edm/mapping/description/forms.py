@@ -54,7 +54,8 @@ def form_of(
 
     With `refine`, the coded fields add forms, and may correct a type that came from the leader.
     """
-    types, code = scheme("resource-types"), leader[6:8]
+    types = scheme("resource-types")
+    code = leader[6:8]  # The type of record and the bibliographic level.
     kind = type_in_sheet or types.by_leader.get(code) or types.by_leader.get(code[:1])
     if kind is None:
         findings.append(finding("unknown-type", quoted(code[:1])))
@@ -70,7 +71,8 @@ def form_of(
     if media and "type" in media[0]:
         kind = next(each for each in types.concepts.values() if each.name == media[0]["type"])
     forms = _matching_rows("forms", code, kind, by_tag)
-    terms = [] if any("instead" in form for form in forms) else [*_plain_form(kind).terms]
+    replaces_type = any("instead" in form for form in forms)
+    terms = [] if replaces_type else [*_plain_form(kind).terms]
     terms += [Text(form["label"], "pt") for form in forms]
     terms += [f"{_AAT}{form['aat']}" for form in forms if "aat" in form]
     is_unpublished = bool(_matching_rows("unpublished", code, kind, by_tag))
@@ -79,6 +81,7 @@ def form_of(
 
 @cache
 def _plain_form(kind: Concept) -> Form:
+    """The form that says no more than the resource type: its label and its AAT link."""
     return Form(kind, (kind.labels[0], kind.facts["closeMatch"]))
 
 
@@ -129,20 +132,20 @@ def _conditions(written: dict[str, str]) -> list[_Condition]:
 
 
 def _test(written: str) -> Callable[[str], object]:
-    """The test of a value, for each of the signs that the head of `vocab/forms.toml` explains."""
-    if written == "*":
+    """The function that tests a value against a condition, as written in `vocab/forms.toml`."""
+    if written == "*":  # Any value.
         return bool
-    if written == "#":
+    if written == "#":  # The number of a volume or issue.
         return lambda text: words.starts_with_numbering(clean(text))
-    if written == "DAY":
+    if written == "DAY":  # A full date.
         return is_day
-    if written == "NAME":
+    if written == "NAME":  # A publisher that is more than [s.n.].
         return imprint.publisher
-    if written[0] == "=":
+    if written[0] == "=":  # =LIST: one of the words of that list.
         return lambda text: words.pattern(written[1:]).fullmatch(words.plain(text))
-    if written[0] == "~":
+    if written[0] == "~":  # ~LIST: a text that holds one of them.
         return lambda text: words.pattern(written[1:]).search(words.plain(text))
-    codes = frozenset(written.split())
+    codes = frozenset(written.split())  # Codes of equal width. A value may hold several in a row.
     width = len(min(codes))
     if width == 1:
         return codes.intersection

@@ -22,22 +22,23 @@ def direction(tag: str, by_tag: dict[str, list[Field]], leader: str) -> str:
     level, rank = leader[7:8], leader[8:9]  # Rank 1 is the top of a hierarchy, and 2 is below it.
     if level == "a":  # An article or another component part.
         return "up"
-    # The same link in two scripts has the same $6.
-    count = len({(field.get("6") or "")[:3] or field for field in by_tag[tag]})
-    if level == "c" or rank == "1" or count > 1:
+    # The same link in two scripts has the same $6/0-2, and counts once.
+    links = {(field.get("6") or "")[:3] or field for field in by_tag[tag]}
+    if level == "c" or rank == "1" or len(links) > 1:  # Level c is a collection.
         return "down"
-    return "up" if tag == "462" and (rank == "2" or "461" in by_tag) else "unclear"
+    is_below_a_set = rank == "2" or "461" in by_tag
+    return "up" if tag == "462" and is_below_a_set else "unclear"
 
 
 def within_set(
     title: str, source: Field | None, paths: tuple[Path, ...], by_tag: dict[str, list[Field]]
 ) -> str:
-    """A title that is only a number or a day, put behind that of its set. Any other, as it is.
+    """The title, with that of its set put in front if it is only a number or a day.
 
     `source` is the field that the title came from, and `paths` lead to the fields that name a set.
     """
     link = next((field for path in paths for field in path.fields(by_tag)), None)
-    is_significant = source is None or source.indicator1 != "0"
+    is_significant = source is None or source.indicator1 != "0"  # 0: "title is not significant".
     if link is None or not _is_designation(title, is_significant, link):
         return title
     if link.tag.startswith("4"):
@@ -56,10 +57,12 @@ def title_of_link(link: Field, by_tag: dict[str, list[Field]], leader: str) -> s
     title = names.linked_title(link)
     if link.tag != "463" or not _is_only_a_number(names.linked_title(link, with_number=False)):
         return title
-    if direction("463", by_tag, leader) == "down":
-        whole = names.title(by_tag["200"][0].subfields) if "200" in by_tag else ""
-    else:
-        whole = names.linked_title(by_tag["461"][0], with_number=False) if "461" in by_tag else ""
+    whole = ""
+    if direction("463", by_tag, leader) == "down":  # The whole is this record.
+        if "200" in by_tag:
+            whole = names.title(by_tag["200"][0].subfields)
+    elif "461" in by_tag:
+        whole = names.linked_title(by_tag["461"][0], with_number=False)
     return joined(whole, ". ", title)
 
 
@@ -68,16 +71,19 @@ def _is_only_a_number(title: str) -> bool:
 
 
 def _is_designation(title: str, is_significant: bool, link: Field) -> bool:
-    """Whether a title only says which part of the linked whole this is."""
+    """Whether a title only says which part of the linked set or series this is.
+
+    It may be a numbering (`Vol. 2`), a span of years, a day, or the number in the link's $v.
+    """
     volume = link.get_subfields("v")
+    is_set = link.tag.startswith("46")  # Otherwise it is a publisher's series.
     if words.starts_with_numbering(title):
-        # In a publisher's series, Year one is a work's own name, unless it is volume one there.
+        # In a series, "Year one" may be a work's real title. It counts only if $v agrees.
         numbers = set(words.plain(" ".join(volume)).split())
-        is_in_set = link.tag.startswith("46") or not is_significant
-        return is_in_set or not numbers.isdisjoint(words.plain(title).split())
-    if link.tag.startswith("46") and _SPAN_OF_YEARS.fullmatch(title):
+        return is_set or not is_significant or not numbers.isdisjoint(words.plain(title).split())
+    if is_set and _SPAN_OF_YEARS.fullmatch(title):
         return True
     if not is_significant and (title in map(clean, volume) or is_day(title)):
         return True
-    number = title.partition(":")[0].partition(".")[0].strip(" []")  # As in 26: Science.
+    number = title.partition(":")[0].partition(".")[0].strip(" []")  # The 26 of "26: Science".
     return number.isdigit() and number in words.plain(" ".join(volume)).split()

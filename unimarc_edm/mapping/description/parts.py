@@ -51,7 +51,7 @@ def reworded_for_the_whole(
 
 def _make_further_works_parts(trace: list[TracedStatement], headings: list[Field]) -> None:
     """Give the title and the author of each work after the first as those of a part."""
-    works = [field for field in headings if field.indicator1 == "1"]
+    works = [field for field in headings if field.indicator1 == "1"]  # The rules read only these.
     further = {field for field in works[1:] if _work_key(field) != _work_key(works[0])}
     for statement in trace:
         if statement.field in further:
@@ -70,11 +70,12 @@ def _reworded(statement: TracedStatement, titles: dict[str, Field]) -> TracedSta
         return statement
     if not (number := part_number(field)):
         return statement
-    if (source := titles.get(number)) is None or not isinstance(term, Text):
+    if (title_field := titles.get(number)) is None or not isinstance(term, Text):
         return None
-    if source is field:
+    if title_field is field:
         return replace(statement, name="dcterms:hasPart")
-    title = names.linked_title(source) if source.tag < "500" else names.title(source.subfields)
+    is_link = title_field.tag.startswith("4")
+    title = names.linked_title(title_field) if is_link else names.title(title_field.subfields)
     if not title or name not in _NOTES:
         return None
     return replace(statement, term=Text(joined(title, ". ", term.value), term.lang))

@@ -1,4 +1,8 @@
-"""Takes out what a description says twice, for a profile with `say_once`."""
+"""Takes out what a description says twice, for a profile with `say_once`.
+
+That is a value that its property has twice, another title that equals the title, a contributor who
+is a creator, a note that only repeats a title or the years of a run, and a bar code of the ISBN.
+"""
 
 import re
 from functools import lru_cache
@@ -18,6 +22,9 @@ _LONGEST_HEADING = 300  # Longer texts are compared as they stand, which is quic
 _COVERED_BY = (("dcterms:alternative", "dc:title"), ("dc:contributor", "dc:creator"))
 _OTHER_TITLES = ("dcterms:alternative", "dcterms:isVersionOf")
 _LONGEST_RUN = len("[1990] - [1999].")
+_LONGEST_LABEL = 60  # Of the words that introduce a note, in characters.
+_SHORT_NUMBER_LENGTH = 10  # An old ISBN or ISMN.
+_EAN_LENGTH = 13
 
 
 def remove_repeats(
@@ -94,36 +101,51 @@ def _repeating_values(name: str, values: list[Term]) -> list[Term]:
             repeats.append(earlier)
         else:
             repeats.append(value)
-    if name == "dcterms:isPartOf" and len(kept) > 1:  # The fullest form of a series is enough.
-        for key, series in kept.items():
-            shorter = set(map(_wording, _shorter_forms(_trimmed(series.value)))) - {key}
-            repeats += (kept[each] for each in shorter & kept.keys())
+    if name == "dcterms:isPartOf" and len(kept) > 1:
+        repeats += _shortened_series(kept)
     return repeats
 
 
+def _shortened_series(by_wording: dict[str, Text]) -> list[Text]:
+    """The series that are only a shorter form of another one among these."""
+    found: list[Text] = []
+    for wording, series in by_wording.items():
+        shorter = set(map(_wording, _shorter_forms(_trimmed(series.value)))) - {wording}
+        found += (by_wording[each] for each in shorter & by_wording.keys())
+    return found
+
+
 def _shorter_forms(series: str) -> tuple[str, ...]:
-    """A series without its number, subtitle or qualifier. The longer form says all of these."""
-    title, between, number = series.partition(" ; ")
-    bare = _trimmed(title.partition(" : ")[0])
-    plain = bare.rpartition(" (")[0] if bare.endswith(")") else bare
-    return _trimmed(title), bare, bare + between + number, plain, plain + between + number
+    """The forms of `Title (qualifier) : subtitle ; number` that lack some of the later parts."""
+    full_title, semicolon, number = series.partition(" ; ")
+    qualified = _trimmed(full_title.partition(" : ")[0])
+    bare = qualified.rpartition(" (")[0] if qualified.endswith(")") else qualified
+    numbering = semicolon + number
+    return _trimmed(full_title), qualified, qualified + numbering, bare, bare + numbering
 
 
 def _repeating_notes(cho: Properties, by_tag: dict[str, list[Field]]) -> list[Term]:
     """Notes such as `Other title : X` beside that title, and `1990-` beside that run."""
-    run = text_of(cho["dc:date"][0]).replace("/", "-").rstrip(".") if "dc:date" in cho else ""
+    run = ""
+    if "dc:date" in cho:  # From EDTF to the way a note has it: 1990/.. becomes 1990-.
+        run = text_of(cho["dc:date"][0]).replace("/", "-").rstrip(".")
     found = []
     for note in cho["dc:description"]:
         text = text_of(note)
         label, _, rest = text.partition(": ")
-        if rest and words.pattern("other_title").fullmatch(words.plain(label[:60])):
-            title, _, makers = rest.partition(" / ")
-            said = [words.plain(text_of(t)) for name in _OTHER_TITLES for t in cho.get(name, ())]
-            if words.plain(title) in said and not (makers and without_heading([makers], by_tag)):
+        if rest and words.pattern("other_title").fullmatch(words.plain(label[:_LONGEST_LABEL])):
+            if _is_known_title(rest, cho, by_tag):
                 found.append(note)
         elif run and len(text) <= _LONGEST_RUN and _trimmed(text).replace(" ", "") == run:
             found.append(note)
     return found
+
+
+def _is_known_title(text: str, cho: Properties, by_tag: dict[str, list[Field]]) -> bool:
+    """Whether `Title / names` is one of the object's other titles, and names no one new."""
+    title, _, names = text.partition(" / ")
+    known = [words.plain(text_of(each)) for name in _OTHER_TITLES for each in cho.get(name, ())]
+    return words.plain(title) in known and not (names and without_heading([names], by_tag))
 
 
 def _repeating_eans(identifiers: list[Term]) -> list[Term]:
@@ -137,9 +159,9 @@ def _repeating_eans(identifiers: list[Term]) -> list[Term]:
 def _ean_digits(identifier: str) -> str:
     """A number as an EAN, without the check digit, which differs in the short forms."""
     number = identifier.partition("-")[2].replace("-", "").replace(" ", "")
-    if len(number) == 10:
+    if len(number) == _SHORT_NUMBER_LENGTH:  # An ISMN's M becomes 9790, and an ISBN gains 978.
         number = f"9790{number[1:]}" if number[0] == "M" else f"978{number}"
-    return number[:12]
+    return number[: _EAN_LENGTH - 1]
 
 
 def _covered_values(name: str, values: list[Term], others: list[Term]) -> list[Term]:
@@ -152,6 +174,6 @@ def _covered_values(name: str, values: list[Term], others: list[Term]) -> list[T
         whole = _wording(other.value)
         said.add(whole)
         if name == "dcterms:alternative":
-            # A title is said without its subtitle too. Its first word is only a filing aid.
+            # The title without its subtitle is a repeat too, and so is its first word alone.
             said.update((_wording(other.value.partition(" : ")[0]), whole.partition(" ")[0]))
     return [v for v in values if (v if isinstance(v, str) else _wording(v.value)) in said]

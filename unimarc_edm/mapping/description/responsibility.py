@@ -8,6 +8,9 @@ from pymarc import Field
 from unimarc_edm.values import imprint, words
 
 _HEADINGS = ("700", "701", "702", "710", "711", "712", "720", "721", "722", "576", "577")
+_NAME_SUBFIELDS = "abcg"  # Of a heading: the name and its additions, without dates.
+_FIRST_NAMED_SUBFIELDS = "acefi"  # Of 200: the titles, and the first statement of responsibility.
+_LONGEST_SMALL_WORD = 3  # An acronym may skip words such as "de" and "dos".
 _STEM_LENGTH = 5  # A name on a title page may be inflected, so only its first letters count.
 _LONG_WORD = re.compile(r"[^\W\d_]{3,}")  # Three letters or more: Reis, but not Sá or de.
 _BETWEEN_NAMES = re.compile(r"[,;&]| [a-zа-я]{1,3} ")  # A. Lima, B. Reis e C. Sá
@@ -54,9 +57,9 @@ def is_mentioned(texts: list[str], by_tag: dict[str, list[Field]]) -> bool:
 
 
 def is_secondary_on_title_page(heading: Field, by_tag: dict[str, list[Field]]) -> bool:
-    """Whether the title page puts others first (200 $f), or names this one among the rest ($g)."""
+    """Whether 200 gives a heading a lesser role: $f names only others, or $g names this one."""
     titles, name = by_tag.get("200", ()), _stems_in(heading, "a")
-    if not name or any(name & _stems_in(title, "acefi") for title in titles):
+    if not name or any(name & _stems_in(title, _FIRST_NAMED_SUBFIELDS) for title in titles):
         return False
     return any("f" in title or name & _stems_in(title, "g") for title in titles)
 
@@ -71,12 +74,13 @@ def is_same_name(name: str, heading: Field) -> bool:
         return True
     given = set(words.plain(name).split())
     others = given.difference(full.split())
-    return others != given and all(map(words.pattern("function").fullmatch, others))
+    shares_a_word = others != given
+    return shares_a_word and all(map(words.pattern("function").fullmatch, others))
 
 
 def _is_acronym(letters: str, name: str) -> bool:
-    """Whether these are the initials of a name, which may skip words of up to three letters."""
-    for longest_skipped in range(4):
+    """Whether these are the initials of a name, with or without those of its small words."""
+    for longest_skipped in range(_LONGEST_SMALL_WORD + 1):
         initials = "".join(word[0] for word in name.split() if len(word) > longest_skipped)
         if letters == initials:
             return len(letters) > 1
@@ -87,7 +91,7 @@ def _stems_of_headings(by_tag: dict[str, list[Field]]) -> set[str]:
     stems: set[str] = set()
     for tag in _HEADINGS:
         for field in by_tag.get(tag, ()):
-            stems |= _stems_in(field, "abcg")
+            stems |= _stems_in(field, _NAME_SUBFIELDS)
     return stems
 
 

@@ -15,7 +15,7 @@ from unimarc_edm.values import imprint, words
 CREATOR, CONTRIBUTOR, PUBLISHER = "dc:creator", "dc:contributor", "dc:publisher"
 AUTHORSHIP = (CREATOR, CONTRIBUTOR)  # The properties that a relator code may replace.
 _IMPRINT_TAGS = ("210", "214")
-_DISTRIBUTOR_CODE = "310"
+_DISTRIBUTOR_CODE = "310"  # In UNIMARC's list of relator codes.
 _OPENING_LENGTH = 24  # Enough of a statement of responsibility to hold "edited by" in any language.
 
 
@@ -50,11 +50,11 @@ def with_corrected_roles(
     if profile.say_once:
         trace = _without_repeated_imprint(trace, fields[PUBLISHER], fields[CONTRIBUTOR])
     if fields[CREATOR]:
-        _move(trace, _lesser_creators(fields[CREATOR], context, profile), CREATOR, CONTRIBUTOR)
+        demoted = _lesser_creators(fields[CREATOR], context, profile)
+        _move(trace, demoted, old=CREATOR, new=CONTRIBUTOR)
     else:
-        _move(
-            trace, _secondary_authors(fields[CONTRIBUTOR], context, profile), CONTRIBUTOR, CREATOR
-        )
+        promoted = _secondary_authors(fields[CONTRIBUTOR], context, profile)
+        _move(trace, promoted, old=CONTRIBUTOR, new=CREATOR)
     return trace
 
 
@@ -66,11 +66,11 @@ def _without_repeated_imprint(
     trace: list[TracedStatement], publishers: set[Field], contributors: set[Field]
 ) -> list[TracedStatement]:
     """The statements, without the names in the imprint that a 7XX heading gives too."""
-    publishers = {field for field in publishers if "4" in field}
+    coded_publishers = {field for field in publishers if "4" in field}  # 7XX has $4, 210 has not.
     distributors = {each for each in contributors if _DISTRIBUTOR_CODE in each.get_subfields("4")}
-    if not publishers and not distributors:
+    if not coded_publishers and not distributors:
         return trace
-    headings = {PUBLISHER: publishers, CONTRIBUTOR: publishers | distributors}
+    headings = {PUBLISHER: coded_publishers, CONTRIBUTOR: coded_publishers | distributors}
 
     def is_repeated(statement: TracedStatement) -> bool:
         if statement.field is None or statement.field.tag not in _IMPRINT_TAGS:

@@ -44,7 +44,8 @@ def _qualified_title(title: str, link: Field, by_tag: dict[str, list[Field]]) ->
     if issn := _issn(link):
         is_own = any(issn in (each.get("a") or "") for each in by_tag.get("011", ()))
         return "" if is_own else f"{title} (ISSN {issn})"
-    years = "" if "1" in link else clean(link.get("d") or "")
+    has_embedded_fields = "1" in link  # Its $d is then not the date of publication.
+    years = "" if has_embedded_fields else clean(link.get("d") or "")
     return f"{title} ({years})" if years else ""
 
 
@@ -69,10 +70,15 @@ def _pairs(statements: list[Field], links: list[Field]) -> list[tuple[Field, Fie
     all_have_one = all(statement.indicator1 in _HAS_HEADING for statement in statements)
     if all_have_one and len(statements) == len(links):
         pairs = list(zip(statements, links, strict=True))
-        if not any(_issn(one) and _issn(other) not in ("", _issn(one)) for one, other in pairs):
+        if not any(_have_different_issns(statement, link) for statement, link in pairs):
             return pairs
     with_issn = [statement for statement in statements if _issn(statement)]
-    return [(one, other) for one in with_issn for other in links if _issn(one) == _issn(other)]
+    return [(each, link) for each in with_issn for link in links if _issn(each) == _issn(link)]
+
+
+def _have_different_issns(statement: Field, link: Field) -> bool:
+    issn = _issn(statement)
+    return bool(issn) and _issn(link) not in ("", issn)
 
 
 def _says_more(heading: str, statement: str) -> bool:
@@ -85,6 +91,7 @@ def _says_more(heading: str, statement: str) -> bool:
 
 
 def _issn(field: Field) -> str:
+    """The ISSN in $x or in an embedded 011; empty if there is none."""
     texts = field.get_subfields("x")
     texts += (each.get("a") or "" for each in embedded_fields(field) if each.tag == "011")
     return found[0] if (found := _ISSN.search(" ".join(texts))) else ""

@@ -25,7 +25,7 @@ def _divided(field: Field) -> Field:
     """A copy of a field, with the typed codes as subfields."""
     subfields: list[Subfield] = []
     for code, value in field.subfields:
-        first, *rest = _TYPED_CODE.split(value)
+        first, *rest = _TYPED_CODE.split(value)  # The rest is: code, text, code, text…
         codes, texts = rest[::2], rest[1::2]
         if len(codes) != value.count("$"):  # Another $ makes it a formula or a price.
             subfields.append(Subfield(code, value))

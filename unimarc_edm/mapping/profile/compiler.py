@@ -88,9 +88,10 @@ def _from_record(rule: Rule) -> _ValuesOf:
 
 def _from_fields(rule: Rule, paths: tuple[Path, ...], read_field: FieldReader | None) -> _ValuesOf:
     """Reads the fields at these paths: each as a whole with `read_field`, or else by subfield."""
-    read_text, prefix, lang = VALUE_READERS.get(rule.read, clean), rule.prefix, rule.lang
-    is_link, direction = rule.read == "link", rule.direction
-    uses_own_languages = not SOURCES_IN_FIELD.isdisjoint(lang)
+    read_text = VALUE_READERS.get(rule.read, clean)
+    prefix, lang, direction = rule.prefix, rule.lang, rule.direction
+    is_link = rule.read == "link"
+    uses_field_languages = not SOURCES_IN_FIELD.isdisjoint(lang)
     if rule.pattern:
         read_field = _rewriter(rule, read_field)
 
@@ -103,7 +104,7 @@ def _from_fields(rule: Rule, paths: tuple[Path, ...], read_field: FieldReader | 
             if direction and not _is_in_direction(direction, path, context):
                 continue
             for field in path.fields(by_tag):
-                own = languages_in(field, path) if uses_own_languages else NO_LANGUAGES
+                stated = languages_in(field, path) if uses_field_languages else NO_LANGUAGES
                 texts: Iterable[str | None]
                 if read_field:
                     texts = read_field(field, path, context)
@@ -112,7 +113,7 @@ def _from_fields(rule: Rule, paths: tuple[Path, ...], read_field: FieldReader | 
                 for index, text in enumerate(texts):
                     if not text:
                         continue
-                    tag = language_tag(lang, text, field, own, index, context) if lang else None
+                    tag = language_tag(lang, text, field, stated, index, context) if lang else None
                     if prefix:
                         text = _prefixed(prefix, text)
                     found.append((text if is_link else Text(text, tag), field))
@@ -143,9 +144,10 @@ def _rewriter(rule: Rule, read_field: FieldReader | None) -> FieldReader:
 
 
 def _joiner(rule: Rule, joining: Iterable[Rule]) -> FieldReader:
-    """Reads a field's subfields as one value; as none if it has only those of joining rules.
+    """Reads a field's subfields as one value, such as `Title : subtitle` from 200 $a and $e.
 
-    Each subfield is put behind the `separator` of the rule that reads it.
+    Each subfield follows the `separator` of its owner, which is `rule` or one of the `joining`
+    rules. A field that has no subfield of `rule` itself gives no value.
     """
     joining_rules = {
         (path.tag, code): each for each in joining for path in each.sources for code in path.codes
@@ -169,7 +171,7 @@ def _joiner(rule: Rule, joining: Iterable[Rule]) -> FieldReader:
                 separator = owner.after.get(previous_code, owner.separator or "")
                 if part.startswith(". "):  # The record has its own punctuation.
                     separator, part = ". ", part[2:]
-                if separator[:1] == parts[-1][-1:] == ".":
+                if separator.startswith(".") and parts[-1].endswith("."):
                     separator = separator[1:]
                 part = separator + part
             parts.append(part)
@@ -191,10 +193,10 @@ def _by_occurrence(rule: Rule, values: _ValuesOf) -> _ValuesOf:
     is_by_script = rule.occurrence in ("original-script", "other-scripts")
     # A joined field is one value, so there are no others unless the field is repeated.
     is_joined = rule.separator is not None and len(rule.sources) == 1 and not rule.otherwise
-    repeated = rule.sources[0].tag if is_joined and not is_main else None
+    tag_to_repeat = rule.sources[0].tag if is_joined and not is_main else None
 
     def selected(context: Context) -> list[RuleValue]:
-        if repeated and len(context.fields.get(repeated, ())) < 2:
+        if tag_to_repeat and len(context.fields.get(tag_to_repeat, ())) < 2:
             return []
         found = values(context)
         if is_by_script and len(found) > 1:
@@ -209,6 +211,7 @@ def _by_occurrence(rule: Rule, values: _ValuesOf) -> _ValuesOf:
 def _script_rank(value: RuleValue) -> tuple[bool, bool]:
     """Lowest for text in its language's own script, and then for text that is not romanised."""
     term, _ = value
+    # Text in another script than its language's has no tag, or one such as ru-Latn.
     has_bare_tag = isinstance(term, Text) and term.lang is not None and "-" not in term.lang
     return not has_bare_tag, languages.is_romanised(text_of(term))
 
@@ -244,7 +247,7 @@ def _conditional(rule: Rule, values: _ValuesOf) -> _ValuesOf:
 
 
 def _prefixed(prefix: str, text: str) -> str:
-    """The text behind its prefix, which a cataloguer may have typed already."""
+    """The text with the prefix in front, and only once if the cataloguer typed it too."""
     word = prefix.rstrip(" -:")
     is_typed = word and text.startswith((prefix, f"{word} "))
     return prefix + (text[len(word) :].lstrip(" -:") if is_typed else text)

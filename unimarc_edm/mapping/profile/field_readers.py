@@ -1,4 +1,9 @@
-"""The ways in which a rule can `read` each subfield, or each field."""
+"""The ways in which a rule can `read` each subfield, or each field.
+
+The tables at the end list them by the names that a profile uses. A value reader takes the text of
+one subfield. A field reader takes a field, the rule's path and the record's context, and returns
+texts, of which the empty ones are ignored.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -82,11 +87,11 @@ def _authors_of_work(field: Field, path: Path, _: Context) -> list[str]:
 
 
 def _version_of_work(field: Field, path: Path, context: Context) -> list[str]:
-    """A work's title and what tells this version from others, if the record says that only here."""
-    marks = [clean(text) for text in path.values(field)]
-    if not marks or "t" not in field or responsibility.is_mentioned(marks, context.fields):
+    """`Title (translator)` and the like, unless a heading or 200 has those words already."""
+    details = [clean(text) for text in path.values(field)]
+    if not details or "t" not in field or responsibility.is_mentioned(details, context.fields):
         return []
-    return [f"{clean(field['t'])} ({' ; '.join(filter(None, marks))})"]
+    return [f"{clean(field['t'])} ({' ; '.join(filter(None, details))})"]
 
 
 def _publishers_in_place(field: Field, path: Path, _: Context) -> list[str]:
@@ -100,6 +105,7 @@ def _responsibility(field: Field, path: Path, context: Context) -> list[str]:
 
 
 def _places(field: Field, path: Path, context: Context) -> list[str]:
+    """The places in a field. An imprint with no publisher ($c) may have been typed whole in $a."""
     has_publisher = field.tag not in ("210", "214") or "c" in field
     language = context.language_tags["title"]
     return [

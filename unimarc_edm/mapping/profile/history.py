@@ -44,7 +44,7 @@ def earliest_release(options: Iterable[str], rules: RuleTables, built_in: list[s
 
     `options` and `rules` are the file's own. `built_in` names the profiles that it extends.
     """
-    words = set(options)
+    words = set(options)  # Each option, key, reader and entity that the file names.
     for keys in rules.values():
         words.update(keys, (str(keys.get(key)).lower() for key in ("read", "entity")))
     changed = {name for name, keys in rules.items() if not _is_complete(keys)}
@@ -84,7 +84,10 @@ def _is_complete(keys: RuleKeys) -> bool:
 
 
 def _free_name(tables: RuleTables, name: str, own: RuleKeys) -> None:
-    """Clear a name that a later built-in rule took. That rule is renamed if it does other work."""
+    """Make room for a user's new rule whose name a later release gave to a built-in rule.
+
+    The built-in rule is dropped if both read or fill the same thing, and is renamed if not.
+    """
     built_in = tables.pop(name)
     fills_the_same = "from" in built_in and built_in.get("edm") == own.get("edm")
     reads_the_same = any(_overlaps(path, paths_in(own)) for path in paths_in(built_in))
@@ -104,12 +107,14 @@ def _restore(
     """Put a built-in rule back as it was when the user's `change` to it was written.
 
     `once_read` are the paths that it read then, and `gained` the keys that it has gained since.
-    It returns those of the paths that no later rule may read in its place.
+    It returns the paths that other built-in rules must stop reading: those that the user has
+    dropped or limited, and those that this rule has taken back.
     """
     if "from" in change or "read" in change:
         for key in gained:
             built_in.pop(key, None)
     tags = {path.tag for path in paths_in(built_in)}
+    # A later release may have given some of the rule's fields to another rule.
     moved_away = [path for path in once_read if path.tag not in tags]
     if moved_away and "from" in built_in:
         built_in["from"] = [path.text for path in _parsed(built_in["from"]) + moved_away]

@@ -46,26 +46,26 @@ def language_tag(
     sources: tuple[str, ...],
     text: str,
     field: Field,
-    own: FieldLanguages,
+    stated: FieldLanguages,
     index: int,
     context: Context,
 ) -> str | None:
     """The tag of a field's value at `index`, by the first of the `sources` that knows one.
 
-    `own` is what the field itself says. Text that is not in that language's script gets no tag,
+    `stated` is what the field itself says. Text that is not in that language's script gets no tag,
     unless the field says that it is romanised.
     """
     tag = None
     for source in sources:
         if source == "$z":
-            if index < len(own.of_values):
-                tag = languages.tag(own.of_values[index])
+            if index < len(stated.of_values):
+                tag = languages.tag(stated.of_values[index])
                 break
         elif source == "$2":
-            if tag := own.of_system:
+            if tag := stated.of_system:
                 break
         elif source == "devised":
-            # Text in brackets is the cataloguer's, unless it may be from the item in its language.
+            # Text in brackets is in the cataloguer's language or the item's, so both must agree.
             is_in_brackets = text[0] == "[" and text.find("]") == len(text) - 1
             if is_in_brackets and context.language_tags["cataloguing"]:
                 tag = context.language_tags["agreed"]
@@ -78,7 +78,7 @@ def language_tag(
 
 
 def _is_romanisation(text: str, field: Field) -> bool:
-    """Whether $7 says that text in the wrong script is romanised. It might be a translation."""
+    """Whether $7 names the Latin script (ba). Without that, the text might be a translation."""
     if field.tag in _IMPRINT_TAGS:  # A place is as often given by its foreign name: Jerusalem.
         return False
     return control_subfield(field, "7").startswith("ba") and languages.is_romanised(text)

@@ -25,6 +25,7 @@ from unimarc_edm.values import languages
 from unimarc_edm.values.vocabulary import scheme
 
 _STATUS_TAG = "958"
+_NO_SUCH_TAG = "ZZZ"  # No record has it. Paths into 958 lead here if there is no status field.
 
 
 def _authors(value: Any) -> dict[str, Any]:
@@ -100,7 +101,10 @@ def _merged(file: pathlib.Path, children: tuple[pathlib.Path, ...]) -> _Merged:
 
 
 def _merge_rules(merged: _Merged, file: pathlib.Path, content: dict[str, Any]) -> None:
-    """Apply a file's rules. A user's rules mean what they did in the release that they are for."""
+    """Apply a file's rules to those that it inherits.
+
+    For a user's file, the inherited rules are first adapted to the release it was written for.
+    """
     written = expect.at(f"{file}: rule", expect.table_of(expect.table), content.get("rule", {}))
     rules = {
         name: lower_keys(keys, f"{file}: rule.{name}")
@@ -136,12 +140,17 @@ def _change(tables: RuleTables, name: str, keys: dict[str, Any], where: str) -> 
             f"{where}: there is no such rule to change, and a new one needs `from`. "
             f"{suggest(name, tables)}"
         )
-    if not expect.at(f"{where}.drop", expect.flag, keys.pop("drop", False)):
-        inherited = tables.get(name, {})
-        if keys.get("separator") and inherited.get("read") in ("punctuated", "title-of-work"):
-            keys = {"read": "text"} | keys  # The file's own punctuation wins.
-        tables[name] = _without_false(inherited | keys)
+    if expect.at(f"{where}.drop", expect.flag, keys.pop("drop", False)):
+        _drop(tables, name)
         return
+    inherited = tables.get(name, {})
+    if keys.get("separator") and inherited.get("read") in ("punctuated", "title-of-work"):
+        keys = {"read": "text"} | keys  # Those readers take no separator.
+    tables[name] = _without_false(inherited | keys)
+
+
+def _drop(tables: RuleTables, name: str) -> None:
+    """Remove a rule, and its name from the `join` of the others."""
     tables.pop(name, None)
     for other in tables.values():
         if isinstance(other.get("join"), list):
@@ -172,8 +181,8 @@ def _checks(status_field: str | None) -> dict[str, Callable[[Any], Any]]:
 
     def path(text: Any) -> Path:
         written = expect.text(text)
-        if written.startswith(_STATUS_TAG):  # No record has a field ZZZ.
-            written = (status_field or "ZZZ") + written[3:]
+        if written.startswith(_STATUS_TAG):
+            written = (status_field or _NO_SUCH_TAG) + written.removeprefix(_STATUS_TAG)
         return Path.parse(written)
 
     allowed = properties_by_class()
@@ -211,13 +220,14 @@ def _checks(status_field: str | None) -> dict[str, Callable[[Any], Any]]:
 def _fault(rule: Rule, tables: RuleTables) -> str | None:
     """What is wrong with a rule whose keys are each valid, but do not fit together."""
     keys = tables[rule.name]
-    fixed = RECORD_READERS[rule.read].source if rule.read in RECORD_READERS else None
+    reads_whole_record = rule.read in RECORD_READERS
+    fixed = RECORD_READERS[rule.read].source if reads_whole_record else None
     if fixed and "from" in keys:
         return f'read = "{rule.read}" always reads {fixed}. To use `from`, set read = "text" too.'
     if not fixed and not rule.sources and rule.default is None:
         return "it has no `from`."
     for_fields = {"prefix", "lang"} if rule.read == "language" else {"otherwise", "prefix", "lang"}
-    if rule.read in RECORD_READERS and (unused := for_fields & keys.keys()):
+    if reads_whole_record and (unused := for_fields & keys.keys()):
         return f'read = "{rule.read}" takes no `{min(unused)}`.'
     if rule.separator is not None and rule.read != "text":
         return f'read = "{rule.read}" takes no `separator`.'
@@ -261,5 +271,6 @@ def _join_fault(rule: Rule, rules: tuple[Rule, ...]) -> str | None:
 
 
 def _language(value: Any) -> str:
+    """One entry of `lang`: a language code of up to three letters, or the name of a source."""
     tag = languages.tag(value) if len(expect.text(value)) <= 3 else None
     return tag or expect.one_of(language_tags.SOURCES)(value)

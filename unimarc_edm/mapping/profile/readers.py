@@ -1,4 +1,8 @@
-"""The ways in which a rule can `read` the record as a whole."""
+"""The ways in which a rule can `read` the record as a whole.
+
+`RECORD_READERS` lists them by the names that a profile uses. Each takes the rule and the record's
+context, and returns the rule's values.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -15,21 +19,29 @@ from unimarc_edm.values.vocabulary import scheme
 
 # These give the links that were chosen, and their rules say where to look for them.
 LINK_READERS = ("direct-file", "landing-page", "thumbnail", "iiif")
+_FILLERS = " |#-"  # What cataloguers put in a coded subfield that they leave empty.
 
 
 class RecordReader(NamedTuple):
-    """A way to read. `source` names what it always reads; without one, `from` says that."""
+    """A reader's function, and what it always reads. Without a `source`, the rule needs `from`."""
 
     read: Callable[[Rule, Context], Iterable[Term | None]]
     source: str | None = None
 
 
 def _languages(rule: Rule, context: Context) -> list[Text]:
-    """The language codes; else those named in `otherwise`; else a score's `und` or the setting."""
+    """The languages of the object, from the first of these that gives any.
+
+    1. The codes at the rule's `from`.
+    2. The names of languages at its `otherwise`.
+    3. `und` (undetermined), for a score.
+    4. The `language` setting, for a text.
+    """
     found: list[Text] = []
     for text in texts_at(rule.sources, context.fields):
         codes = languages.codes(text)
-        if not (codes and all(map(languages.is_known, codes))) and text.strip(" |#-"):
+        is_understood = bool(codes) and all(map(languages.is_known, codes))
+        if not is_understood and text.strip(_FILLERS):
             context.findings.append(finding("unknown-language", quoted(text), str(rule.sources[0])))
         found += map(Text, codes)
     if not found and rule.otherwise:
