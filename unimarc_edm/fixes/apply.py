@@ -17,6 +17,7 @@ def fixed(record: Record, settings: Settings) -> Record:
             break
         copy = copy_of(record)
         try:
+            # The only fix that is given by name is "archires".
             result = apply_rules(copy, settings.archires) if isinstance(fix, str) else fix(copy)
             if result is not None and not isinstance(result, Record):
                 raise TypeError(tr("it gave a {type}, not a record", type=type(result).__name__))

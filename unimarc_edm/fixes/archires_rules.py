@@ -30,7 +30,7 @@ def apply_rules(record: Record, options: _Options) -> Record:
     _merge_local_fields(record)
     _set_type(record, options)
     if any(kind.strip() in options["electronic"] for kind in _values(record, "099", "t")):
-        _set(record, "099", "x", "1")
+        _set(record, "099", "x", "1")  # Marks the record for the export to Omeka S.
     for summary in _values(record, "330", "a"):
         _keep_original(record, "972", summary, options)
     _move_series(record, options["number_subfield"])
@@ -61,6 +61,7 @@ def _is_bracketed(text: str) -> bool:
 
 
 def _merge_local_fields(record: Record) -> None:
+    """Merge all fields 099 into the first, without repeating a subfield."""
     fields = record.get_fields("099")
     for other in fields[1:]:
         fields[0].subfields += [each for each in other.subfields if each not in fields[0].subfields]
@@ -79,7 +80,8 @@ def _set_type(record: Record, options: _Options) -> None:
     kind = types.get(fold(original), original)
     if options["types"] and fold(original) not in types:
         record.findings.append(finding("archires-unknown-type", quoted(original)))
-    if "1" in map(str.strip, _values(record, "075", "a")):
+    is_digital = "1" in map(str.strip, _values(record, "075", "a"))
+    if is_digital:
         kind = rules["digital"].get(kind, kind)
     if kind in rules["theses"] and kind not in _values(record, "029", "w"):
         _first(record, "029").add_subfield("w", kind)

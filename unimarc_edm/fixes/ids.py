@@ -13,11 +13,14 @@ _path_of = cache(Path.parse)  # The setting is the same for every record.
 
 
 def keys_at(path: Path, record: Record) -> list[str]:
-    """The ids or shelfmarks at a path. One with several codes, as `852$aj`, gives one a field."""
+    """The ids or shelfmarks at a path. With several codes, as in `852$aj`, a field's are joined."""
     keys: list[str] = []
     for field in path.fields({path.tag: record.get_fields(path.tag)}):
         values = [value.strip() for value in path.values(field) if value.strip()]
-        keys += [" ".join(values)] if values and len(path.codes) > 1 else values
+        if values and len(path.codes) > 1:
+            keys.append(" ".join(values))
+        else:
+            keys += values
     return keys
 
 

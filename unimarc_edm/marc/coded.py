@@ -12,6 +12,9 @@ _BIBLIOGRAPHIC_100 = re.compile(r"[\d #-]{8}[a-lu|][\d ?.#xX-]{4}")  # 20201127d
 # language of cataloguing with the code that follows it (pory, before the 50).
 _FIRST_DATE = re.compile(r"(?:[\d #|-]{8}[^\d]|[\d #|-]{0,10}?[a-lu])(?=.{4})")
 _LANGUAGE_THEN_CHARSET = re.compile(r"[a-z]{3}[abcy |#-](?=\d\d)")
+GENERAL_DATA_SIZE = 36  # Of a whole 100 $a in a bibliographic record.
+CHARSETS_AT = 26  # Where it names the character sets.
+_AUTHORITY_CHARSETS_AT = 13
 
 
 class GeneralData(NamedTuple):
@@ -47,8 +50,13 @@ def general_data(text: str) -> GeneralData:
     >>> general_data("20201127d1572 m y0pory50 ba").cataloguing_language
     'por'
     """
-    if len(text) == 36 and text[8].isalpha():
-        return GeneralData(text[8], text[9:13], text[13:17], text[22:25])
+    if len(text) == GENERAL_DATA_SIZE and text[8].isalpha():
+        return GeneralData(
+            date_type=text[8],
+            first_date=text[9:13],
+            second_date=text[13:17],
+            cataloguing_language=text[22:25],
+        )
     # The language and one more code stand right before the character sets.
     charsets = _bibliographic_charset_position(text)
     language = text[charsets - 4 : charsets - 1] if charsets else ""
@@ -67,15 +75,19 @@ def charset_position(record: Record) -> int | None:
     """Where 100 $a names the character sets, if it can be told."""
     text = general_text(record)
     if is_authority(record):
-        return 13 if len(text) >= 15 else None
+        has_code = len(text) >= _AUTHORITY_CHARSETS_AT + 2
+        return _AUTHORITY_CHARSETS_AT if has_code else None
     return None if is_marc21(record) else _bibliographic_charset_position(text)
 
 
 def _bibliographic_charset_position(text: str) -> int | None:
-    if len(text) != 36 and (found := _LANGUAGE_THEN_CHARSET.search(text, 12)):
+    if len(text) == GENERAL_DATA_SIZE:
+        return CHARSETS_AT
+    if found := _LANGUAGE_THEN_CHARSET.search(text, 12):  # The search starts after the dates do.
         return found.end()
-    is_in_place = len(text) == 36 or (len(text) >= 25 and not text[26:30].strip(" #|-0123456789"))
-    return 26 if is_in_place else None
+    reaches_language = len(text) >= 25  # The language of cataloguing is at positions 22-24.
+    has_codes_or_blanks = not text[CHARSETS_AT : CHARSETS_AT + 4].strip(" #|-0123456789")
+    return CHARSETS_AT if reaches_language and has_codes_or_blanks else None
 
 
 def is_deleted(record: Record) -> bool:
@@ -96,7 +108,7 @@ def is_marc21(record: Record) -> bool:
 def is_authority(record: Record) -> bool:
     """Whether this is an authority record. Some exports put its code on bibliographic ones."""
     code = str(record.leader)[6:7]
-    if code not in "xyz ":
+    if code not in "xyz ":  # The types of record in the authority format, or a blank.
         return False
     text = general_text(record)
     if _AUTHORITY_100.match(text):
@@ -104,5 +116,5 @@ def is_authority(record: Record) -> bool:
     tags = {field.tag for field in record.fields}
     if code == " ":  # Koha may leave it blank. Only the authority format has a field 152.
         return "152" in tags
-    is_described = "200" in tags and not tags.isdisjoint({"210", "214", "215"})
-    return not is_described and not _BIBLIOGRAPHIC_100.match(text)
+    has_title_and_description = "200" in tags and not tags.isdisjoint({"210", "214", "215"})
+    return not has_title_and_description and not _BIBLIOGRAPHIC_100.match(text)

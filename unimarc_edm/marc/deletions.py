@@ -1,4 +1,8 @@
-"""OAI-PMH names a deleted record only by its own identifier, which usually ends in the 001."""
+"""Finds the id of a record that an OAI-PMH harvest reports as deleted.
+
+The harvest gives only the OAI identifier, which reading keeps in 035 $a. It usually ends in the
+001 of the deleted record.
+"""
 
 import re
 from urllib.parse import unquote
@@ -10,8 +14,10 @@ from unimarc_edm.marc.coded import control, is_deleted
 
 def harvested_as(record: Record) -> str:
     """The OAI identifier that a deletion mark with no 001 carries; empty for any other record."""
-    source = record.get("035") if is_deleted(record) and not control(record, "001") else None
-    return (source.get("a") if source else None) or ""
+    if not is_deleted(record) or control(record, "001"):
+        return ""
+    field = record.get("035")
+    return "" if field is None else field.get("a") or ""
 
 
 def possible_ids(identifier: str) -> list[str]:

@@ -15,7 +15,7 @@ from unimarc_edm.common.messages import Phrase, phrase
 from unimarc_edm.marc.charsets.decoding import UNREADABLE
 from unimarc_edm.marc.charsets.detection import Detector, around_lost_letter
 from unimarc_edm.marc.charsets.repair import repair_for
-from unimarc_edm.marc.coded import charset_position, general_text
+from unimarc_edm.marc.coded import CHARSETS_AT, GENERAL_DATA_SIZE, charset_position, general_text
 from unimarc_edm.marc.odd_codes import UNUSUAL_CODE, mend_codes
 from unimarc_edm.marc.record import DELIMITER, FieldRow, Record, build
 
@@ -44,7 +44,7 @@ class Raw(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """One record's place in an input, and what stands there."""
+    """One record of an input, or the reason why it cannot be read, with its place."""
 
     where: str  # The file, and the byte or line.
     content: Raw | pymarc.Record | str | Phrase  # A text says why there is no record.
@@ -63,6 +63,7 @@ class Entry(NamedTuple):
 
 
 def _decode(raw: Raw) -> Record:
+    """Parse a record's bytes, repair garbled text and odd subfield codes, and build the record."""
     findings: list[Finding] = []
     leader, rows, charset = raw.parse(raw.data, raw.detector, findings)
     if _is_comarc(rows):
@@ -90,12 +91,13 @@ def note_lost_letters(rows: list[FieldRow], findings: list[Finding]) -> None:
     """Add the findings for U+FFFD in a record, whether a letter was lost here or before."""
     codes = {found.code for found in findings}
     lost = [(tag, text) for tag, text in rows if UNREADABLE in text]
-    if "charset-doubt" in codes or not (lost or "bad-bytes" in codes):
+    if "charset-doubt" in codes:  # The record is rejected already, and was not decoded.
         return
-    if "bad-bytes" not in codes:
+    if lost and "bad-bytes" not in codes:
         tag, text = lost[0]
         findings.append(finding("bad-bytes", around_lost_letter(text), tag))
-    findings.append(finding("letters-lost"))
+    if lost or "bad-bytes" in codes:
+        findings.append(finding("letters-lost"))
 
 
 def _is_comarc(rows: list[FieldRow]) -> bool:
@@ -110,7 +112,8 @@ def _declares(record: Record, charset: str) -> bool:
     """Whether field 100 names this set."""
     text = general_text(record)
     # Nearly always 100 $a is whole, and need not be searched for the place of its codes.
-    start = 26 if len(text) == 36 and text[9:11].isdigit() else charset_position(record)
+    is_whole = len(text) == GENERAL_DATA_SIZE and text[9:11].isdigit()  # A year starts at 9.
+    start = CHARSETS_AT if is_whole else charset_position(record)
     if start is None:
         return False
     codes, names = text[start : start + 4], table("charsets")["declared"]

@@ -19,7 +19,8 @@ _SYSTEM_TAG = re.compile(r"[-+_#@*][ -~]{2}|[A-Za-z][ -~]{2,}|\d{4}")  # -01, L_
 def has_proper_tag(tag: str, findings: list[Finding]) -> bool:
     """Whether to keep a field. One with a system's own tag is left out, with a finding.
 
-    Any other odd tag raises `RecordError`: it may be a damaged one, which hides a status.
+    Any other odd tag raises `RecordError`: it may be the damaged tag of a field that says that
+    the record must not be published.
     """
     if len(tag) == 3 and tag.isascii() and tag.isalnum():
         return True
@@ -30,10 +31,10 @@ def has_proper_tag(tag: str, findings: list[Finding]) -> bool:
 
 
 def mend_codes(rows: list[FieldRow], findings: list[Finding]) -> list[FieldRow]:
-    """The rows, with small letters in each field whose subfield codes are all capitals.
+    """The rows, with $A changed to $a in each field whose subfield codes are all capitals.
 
-    Beside small letters, or in local fields alone, capitals are subfields in their own right.
-    A code outside ASCII stays, with a finding.
+    Capitals are left alone in a field that also has small codes, and in a record that has them
+    only in local fields: there they are real codes. A code outside ASCII stays, with a finding.
     """
     in_capitals = set()
     for tag, text in rows:
@@ -42,7 +43,8 @@ def mend_codes(rows: list[FieldRow], findings: list[Finding]) -> list[FieldRow]:
         if tag not in CONTROL_TAGS:
             for code in _CODE_OUTSIDE_ASCII.findall(text):
                 findings.append(finding("subfield-code", quoted(code), tag))
-    if all("9" in tag or not tag.isdigit() for tag, _ in in_capitals):
+    are_all_local = all("9" in tag or not tag.isdigit() for tag, _ in in_capitals)
+    if are_all_local:
         return rows
     findings.append(finding("capital-codes"))
     return [(row[0], _with_small_codes(row[1])) if row in in_capitals else row for row in rows]

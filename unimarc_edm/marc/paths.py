@@ -24,7 +24,7 @@ _PATH = re.compile(
 _ANY = frozenset({"", *map(chr, range(256))})
 _LETTERS = frozenset("abcdefghijklmnopqrstuvwxyz")
 SECRET = {"856": frozenset("kl")}  # A password and a login.
-_STAFF = {"856": frozenset("x")}
+_STAFF = {"856": frozenset("x")}  # A note for staff, which is read only if a path names it.
 # The bibliographic fields in which $1 starts an embedded field. Elsewhere it is a local subfield.
 _HOSTS = frozenset({*map(str, range(400, 500)), "576", "577", "604"})
 
@@ -42,7 +42,7 @@ def embedded_fields(host: Field) -> list[Field]:
     starts = [index for index, (code, _) in enumerate(subfields) if code == "1"]
     fields: list[Field] = []
     for start, end in pairwise([*starts, len(subfields)]):
-        head = subfields[start].value.ljust(5)
+        head = subfields[start].value.ljust(5)  # $1 holds a tag and two indicators: 2001#
         if not is_control(head[:3]):
             field = Embedded(head[:3], Indicators(*head[3:5]), subfields[start + 1 : end])
             field.host = host
@@ -75,7 +75,7 @@ class Path:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """The path that is written so, or `ValueError`."""
+        """Parse a path such as `200$a`, or raise `ValueError`."""
         if not (found := _PATH.fullmatch(text.replace(" ", ""))):
             raise ValueError(f"{text!r} is not a path such as 200$a, 100$a/9-12 or 856[4,0]$u.")
         tag, first, second, embedded, codes, start, end = found.groups()
@@ -83,7 +83,7 @@ class Path:
             raise ValueError(f"{text!r}: {tag} has no indicators or subfields.")
         if end and int(end) < int(start):
             raise ValueError(f"{text!r}: its positions run backwards.")
-        codes = re.sub(r"(.)-(.)", _letters_between, codes or "")
+        codes = re.sub(r"(.)-(.)", _letters_between, codes or "")  # a-c becomes abc.
         secret = SECRET.get(embedded or tag, frozenset())
         if secret.intersection(codes):
             raise ValueError(f"{text!r} holds a login or a password, which is never written out.")
@@ -98,7 +98,7 @@ class Path:
         )
 
     def __str__(self) -> str:
-        """As a finding names it: without the indicators."""
+        """The path without its indicators, as findings show it."""
         return self.tag + self.text.rpartition("]")[2] if self.indicators else self.text
 
     def fields(self, by_tag: dict[str, list[Field]]) -> list[Field]:

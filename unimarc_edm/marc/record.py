@@ -90,7 +90,10 @@ def is_control(tag: str) -> bool:
 
 
 def _field_without_two_indicators(tag: str, text: str, findings: list[Finding]) -> Field:
-    """Text that stands in the place of the indicators becomes a subfield $a."""
+    """A data field that has more or fewer than two characters before its first subfield.
+
+    Missing indicators become blanks, a third is dropped, and longer text becomes a subfield $a.
+    """
     head, subfields = text.partition(DELIMITER)[0], subfields_in(text)
     if len(head.rstrip()) <= 2:
         return data_field(tag, head[:2], subfields)
@@ -120,5 +123,6 @@ def _whole_leader(leader: str, findings: list[Finding]) -> str:
     else:
         fault = phrase("it is missing")
     findings.append(finding("leader", fault))
-    codes = _SQUEEZED_LEADER.match(" ".join(leader.split()))
-    return f"00000{''.join(codes.groups()) if codes else '':5}2200000   450 "
+    squeezed = _SQUEEZED_LEADER.match(" ".join(leader.split()))
+    codes = "".join(squeezed.groups()) if squeezed else ""  # Status, type and level.
+    return f"00000{codes.ljust(5)}2200000   450 "

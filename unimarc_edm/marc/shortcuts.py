@@ -13,12 +13,12 @@ _NON_SORT = re.compile("[\x88\x89\x98\x9c]|<<|>>")  # The marks round an article
 _ISBN = re.compile(r"\d[\d -]{7,}[\dxX]")  # 972-20-1234-X
 
 
-def _shortcut(answer: Callable[["Shortcuts"], object]) -> Any:
-    """A property that gives this answer, but pymarc's own for a MARC 21 record."""
-    for_marc21 = getattr(pymarc.Record, answer.__name__).fget
+def _shortcut(for_unimarc: Callable[["Shortcuts"], object]) -> Any:
+    """Make a method a property. For a MARC 21 record, pymarc's property of that name is used."""
+    for_marc21 = getattr(pymarc.Record, for_unimarc.__name__).fget
     return property(
-        lambda record: for_marc21(record) if is_marc21(record) else answer(record),
-        doc=answer.__doc__,
+        lambda record: for_marc21(record) if is_marc21(record) else for_unimarc(record),
+        doc=for_unimarc.__doc__,
     )
 
 
@@ -72,7 +72,7 @@ class Shortcuts(pymarc.Record):
 
     @_shortcut
     def sudoc(self) -> str | None:
-        """The number of a United States government publication, 022 $b. It is no id of Sudoc."""
+        """The number of a United States government publication, 022 $b. Not the French Sudoc id."""
         return self._first("022", "b") if self._first("022", "a") == "US" else None
 
     @_shortcut

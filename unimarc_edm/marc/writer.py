@@ -18,7 +18,9 @@ from unimarc_edm.marc.record import DELIMITER, FieldRow, field_text
 _SURROGATES = "\ud800-\udfff"
 _NOT_IN_TEXT = re.compile(f"[\x1f{_SURROGATES}]")
 _NOT_IN_ISO2709 = re.compile(f"[\x1d-\x1f{_SURROGATES}]")
-_CHARSET_CODES = re.compile(r"[\d #|^-]{2,8}|..", re.S)  # 0103####, in 100 $a
+# The codes of up to four character sets, in 100 $a/26-33 of a bibliographic record: 0103####
+_CHARSET_CODES = re.compile(r"[\d #|^-]{2,8}|..", re.S)
+_UNICODE = "50"  # UNIMARC's code for ISO 10646.
 
 
 class Format(NamedTuple):
@@ -83,6 +85,7 @@ def _name(target: Path, position: int, record: Record) -> str:
 
 
 def _leader(record: Record) -> str:
+    """The leader as exactly 24 printable ASCII characters."""
     return re.sub("[^ -~]", " ", str(record.leader))[:24].ljust(24)
 
 
@@ -90,14 +93,16 @@ def _rows(record: Record, container: Format, findings: list[Finding]) -> list[Fi
     """The fields, declaring UTF-8, and without the characters that the container cannot hold."""
     rows = []
     position = charset_position(record)
+    must_declare = True  # Only the first field 100 is changed.
     for field in record.fields:
         if not (len(field.tag) == 3 and field.tag.isascii() and field.tag.isalnum()):
             raise RecordError(f"a field has the tag {quoted(field.tag)}")
         head, *subfields = field_text(field).split(DELIMITER)
         if not field.control_field:  # A value that holds a delimiter must not become two.
             subfields = [(code or " ") + value for code, value in field.subfields]
-        if field.tag == "100" and position is not None:
-            subfields, position = _declaring_utf8(subfields, position), None
+        if field.tag == "100" and must_declare and position is not None:
+            subfields = _declaring_utf8(subfields, position)
+            must_declare = False
         parts = [container.forbidden.sub("", part) for part in (head, *subfields)]
         if parts != [head, *subfields]:
             findings.append(finding("control-characters", field=field.tag))
@@ -106,10 +111,10 @@ def _rows(record: Record, container: Format, findings: list[Finding]) -> list[Fi
 
 
 def _declaring_utf8(subfields: list[str], position: int) -> list[str]:
-    """Field 100 with code 50 in place of the character sets that its first $a names."""
+    """The subfields of 100, with Unicode for the character sets at `position` in the first $a."""
     index = next(index for index, part in enumerate(subfields) if part.startswith("a"))
-    text = subfields[index][1:].ljust(position + 2)
-    codes = _CHARSET_CODES.match(text, position)
-    size = len(codes[0]) if codes else 2
-    declared = f"a{text[:position]}{'50':{size}}{text[position + size :]}"
+    text = subfields[index].removeprefix("a").ljust(position + len(_UNICODE))
+    old_codes = _CHARSET_CODES.match(text, position)
+    size = len(old_codes[0]) if old_codes else len(_UNICODE)
+    declared = "a" + text[:position] + _UNICODE.ljust(size) + text[position + size :]
     return [*subfields[:index], declared, *subfields[index + 1 :]]

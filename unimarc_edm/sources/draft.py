@@ -10,7 +10,10 @@ from unimarc_edm.marc.record import Record
 
 
 class Draft:
-    """A record in the making. A target is a tag and a code, such as `200$a`."""
+    """A record that is built value by value. A target is a tag and a code, such as `200$a`.
+
+    `indicators` gives the usual indicators for each tag. Those of other tags are blank.
+    """
 
     def __init__(self, record_id: str, indicators: Mapping[str, str]) -> None:
         self._indicators = indicators
@@ -25,7 +28,7 @@ class Draft:
         beside: Iterable[tuple[str, str]] = (),
         indicators: str | None = None,
     ) -> Field:
-        """Add a field of its own for this value."""
+        """Add a new field with this text, followed by the subfields in `beside`."""
         tag, _, code = target.partition("$")
         subfields = [Subfield(code, text), *(Subfield(*each) for each in beside)]
         self._fields.append(
@@ -34,7 +37,7 @@ class Draft:
         return self._fields[-1]
 
     def merge(self, target: str, text: str, number: int = 0) -> Field:
-        """Add a subfield to the field that merged values of this tag and number share."""
+        """Add a subfield. All calls with the same tag and `number` add to the same field."""
         tag, _, code = target.partition("$")
         if (tag, number) in self._merged:
             self._merged[tag, number].add_subfield(code, text)
@@ -47,7 +50,7 @@ class Draft:
         self._fields += fields
 
     def values(self, target: str) -> list[str]:
-        """What stands there so far."""
+        """The values that were added at this target so far."""
         tag, _, code = target.partition("$")
         return [
             value

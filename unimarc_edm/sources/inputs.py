@@ -46,12 +46,13 @@ def entries(
 ) -> Iterator[Entry]:
     """An entry for every record of every input, in order. Those of Omeka S come last.
 
-    What concerns no one record goes to `note`, and each count of bytes from a file to `on_read`.
+    `note` gets the findings that are about no single record, and `on_read` the number of bytes of
+    each read from a file. `for_edm` says that the records are going to be converted to EDM.
     """
     omeka = PublicResources()
     for position, each in enumerate(_each_input(source), 1):
         if isinstance(each, pymarc.Record):
-            # A class from the user's script would be unknown to a worker.
+            # A subclass from the user's script is copied, since a worker could not unpickle it.
             yield Entry(
                 tr("record {position}", position=position),
                 each if type(each) in (Record, pymarc.Record) else copy_of(each),
@@ -94,7 +95,7 @@ def names_of(source: Source) -> list[str]:
 
 
 def peeked(source: Source) -> tuple[object, Source]:
-    """The first input, and the source with that one still in it."""
+    """The first input, and a source to use from now on, since looking may advance an iterator."""
     inputs = _each_input(source)
     if inputs is not source or isinstance(source, list | tuple):  # Looking uses nothing up.
         return next(iter(inputs), None), source
@@ -150,6 +151,7 @@ def _file_entries(
 def _stream_entries(
     stream: Stream, size: int | None, settings: Settings, omeka: PublicResources
 ) -> Iterator[Entry]:
+    """The entries of one plain file, or `ForeignFileError` if its format is not known."""
     if omeka_api.recognises(stream.head):
         for resource in omeka_api.saved(stream, size):
             omeka.add(stream.name, resource)
@@ -179,7 +181,7 @@ def _opened(source: object) -> tuple[str, Path | IO[bytes]]:
 
 
 def _container(head: bytes) -> Callable[[Stream], Iterator[Entry]] | None:
-    """The function that cuts a file which starts so into entries."""
+    """The `split` function for the format of a file, told by its first bytes; None if unknown."""
     if isis.recognises(head):
         return isis.split
     if iso2709.recognises(head):

@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import count
+from typing import NamedTuple
 from urllib.parse import parse_qsl
 
 from unimarc_edm.common.errors import InputError
@@ -32,6 +33,14 @@ _IDENTIFIER = tag_pattern("identifier", ">([^<]*)")
 _Arguments = list[tuple[str, str]]
 
 
+class _Resumption(NamedTuple):
+    """A page's `resumptionToken`. A number that the server does not give is 0."""
+
+    token: str = ""  # Asks for the next page. It is empty on the last.
+    list_size: int = 0
+    cursor: int = 0  # The number of records before this page.
+
+
 def harvest(
     url: str, settings: Settings, note: Callable[[Finding], object], for_edm: bool
 ) -> Iterator[Entry]:
@@ -43,14 +52,17 @@ def harvest(
     arguments, kept = _first_request(query, settings)
     if for_edm and settings.to != "rnod" and {"from", "until"} & dict(arguments).keys():
         note(finding("partial-harvest"))
-    last_places: dict[str | int, int] = {}  # By identifier; without one, by the place itself.
+    # The position of each record's last copy, by its identifier or, if it has none, that position.
+    last_places: dict[str | int, int] = {}
     received = pages = promised = 0
     with tempfile.TemporaryFile() as waiting:
         for found, size in _pages(base, arguments, kept, settings):
             for place, entry in enumerate(found, received):
                 last_places[entry.oai_identifier or place] = place
             pickle.dump(found, waiting)
-            received, pages, promised = received + len(found), pages + 1, size
+            received += len(found)
+            pages += 1
+            promised = size
         if len(last_places) < received:
             note(finding("harvest-repeats", number(received - len(last_places))))
         if len(last_places) < promised:
@@ -64,7 +76,10 @@ def harvest(
 def _pages(
     base: str, arguments: _Arguments, kept: _Arguments, settings: Settings
 ) -> Iterator[tuple[list[Entry], int]]:
-    """Each page's entries, and how many records the server says it will send."""
+    """Each page's entries, and how many records the server says it will send.
+
+    `arguments` are those of the first request, and `kept` are sent again with each later one.
+    """
     may_fall_short = settings.oai["accept_shortfall"]
     tokens: set[str] = set()
     received = skipped = promised = 0
@@ -81,11 +96,12 @@ def _pages(
             may_be_empty = page_number == 1 or may_fall_short or 0 < promised <= received
             if fault := _fault(content, page.status, may_be_empty, earlier):
                 raise InputError(f"{name}: {fault}, so the harvest is not complete.")
-            token, size, cursor = _resumption(content)
+            token, list_size, cursor = _resumption(content)
             if page_number == 1 and "resumptionToken" in dict(arguments):
-                received = skipped = cursor
+                received = skipped = cursor  # The user resumes a harvest part of the way through.
             received += len(found)
-            promised, earlier = size or promised, _IDENTIFIER.findall(content)
+            promised = list_size or promised
+            earlier = _IDENTIFIER.findall(content)
             yield found, promised - skipped
             if not token:
                 break
@@ -104,7 +120,7 @@ def _pages(
 
 
 def _fault(content: bytes, status: int, may_be_empty: bool, earlier: list[bytes]) -> str | None:
-    """Why this is no whole page. `earlier` are the identifiers on the page before."""
+    """What is wrong with a page, if anything. `earlier` are the identifiers on the page before."""
     if not _END.search(content):
         return "the answer is cut short"
     if may_be_empty and _NO_RECORDS.search(content):
@@ -123,21 +139,24 @@ def _first_request(query: str, settings: Settings) -> tuple[_Arguments, _Argumen
         "metadataPrefix": options["prefix"],
         **{name: options[name] for name in ("set", "from", "until")},
     }
-    own = {"verb", "identifier", "resumptionToken", *selection}
+    protocol_names = {"verb", "identifier", "resumptionToken", *selection}
     if given.get("verb") == "GetRecord":
         selection = {"metadataPrefix": options["prefix"]}
     else:
         given["verb"] = "ListRecords"
     arguments = given if "resumptionToken" in given else selection | given
     first = [(name, value) for name, value in arguments.items() if value]
-    return first, [(name, value) for name, value in given.items() if name not in own]
+    return first, [(name, value) for name, value in given.items() if name not in protocol_names]
 
 
-def _resumption(content: bytes) -> tuple[str, int, int]:
-    """The token for the next page, and the list's size and this page's place, or 0 for those."""
+def _resumption(content: bytes) -> _Resumption:
     if not (found := _TOKEN.search(content)):
-        return "", 0, 0
+        return _Resumption()
     numbers = {name: int(digits) for name, digits in _NUMBER.findall(found[1] or b"")}
     in_cdata, escaped = (part.decode(errors="replace") for part in found.groups(b"")[1:])
     token = in_cdata or html.unescape(escaped)
-    return token.strip(), numbers.get(b"completeListSize", 0), numbers.get(b"cursor", 0)
+    return _Resumption(
+        token=token.strip(),
+        list_size=numbers.get(b"completeListSize", 0),
+        cursor=numbers.get(b"cursor", 0),
+    )

@@ -21,7 +21,8 @@ def records(
 ) -> Iterator[Record]:
     """Each record, after the fixes of the settings.
 
-    One that is left out gives `on_error` its error, or `on_finding` its place and the reason.
+    A record that cannot be read or fixed is left out, and `on_error` gets the error. `on_finding`
+    gets the place and each finding of the others, even of those that a finding withholds.
     """
     for entry in entries(source, settings, lambda found: on_finding("", found)):
         try:

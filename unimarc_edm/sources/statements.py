@@ -16,9 +16,10 @@ from unimarc_edm.marc.record import subfield_text
 TAG = "988"
 NOT_AN_OBJECT = "rdf:type"  # The property of a statement that says what the record is instead.
 _FORMAT = "unimarc-edm:1"
-_CODES = "palufw"  # In the order of a statement's parts.
-_CONTINUES = "1"
-# ISO 2709 holds 9,999 bytes in a field. A cut inside a word survives readers that trim.
+_CODES = "palufw"  # The subfield for each part of a `DublinCoreStatement`, in the same order.
+_CONTINUES = "1"  # The second indicator of a field that continues the text of the one before.
+# ISO 2709 holds 9,999 bytes in a field, so a long text is cut into pieces. It is cut inside a word
+# if possible, since other programs may trim a space from the end of a subfield.
 _PIECE = re.compile(r".{1,1500}(?<=\S)(?=\S|\Z)|.{1,1500}", re.S)
 
 
@@ -61,5 +62,6 @@ def statements_in(fields: Iterable[Field]) -> list[tuple[DublinCoreStatement, Fi
         if field.indicator2 != _CONTINUES:
             found.append((statement, field, [statement.text]))
         elif found:
-            found[-1][2].append(statement.text)
+            _, _, pieces = found[-1]
+            pieces.append(statement.text)
     return [(each._replace(text="".join(pieces)), field) for each, field, pieces in found]

@@ -1,4 +1,8 @@
-"""Decodes bytes in a named character set: any of Python's, and those that only libraries use."""
+"""Decodes bytes in a named character set: any of Python's, and those that only libraries use.
+
+The library sets, such as ISO 5426 and MARC-8, write an accent before its letter, and may switch to
+another script with an escape of ISO 2022.
+"""
 
 import codecs
 import re
@@ -15,7 +19,7 @@ UNREADABLE = "\ufffd"
 _LATIN1_AS_CP850 = "latin1-as-cp850"  # Latin-1 that was read as cp850 and saved as Latin-1.
 _OWN_SETS = ("iso5426", "iso5428", "iso6937", "marc8", _LATIN1_AS_CP850)
 # ISO 2022 names a set by a letter. These are the keys of pymarc's tables.
-_ASCII, _EXTENDED_LATIN, _GREEK, _EAST_ASIAN = b"BES1"
+_ASCII, _EXTENDED_LATIN, _GREEK, _EAST_ASIAN = ord("B"), ord("E"), ord("S"), ord("1")
 _FROM_PYMARC = {"marc8": _EXTENDED_LATIN, "iso5428": _GREEK}
 # An escape to another script, or to MARC-8's subscripts, superscripts or Greek symbols and back.
 ESCAPED = re.compile(rb"\x1b(?:[(,)-][NQS234]|\$,?1|[bgp][^\x1b\x1e\x1f]+\x1bs)")
@@ -84,20 +88,27 @@ def _byte_by_byte(data: bytes, charset: str) -> str:
 
 
 def _with_escapes(data: bytes, charset: str) -> str:
-    """Text in which escapes put other sets in the lower or upper half, until the subfield ends."""
+    """Decode text with escapes. Each selects a set until the end of its subfield.
+
+    `lower` is the set for the bytes below 0x80, and `upper` that for the rest.
+    """
     first, *rest = _ESCAPE.split(data)
-    text, lower, upper = [_byte_by_byte(first, charset)], _ASCII, _EXTENDED_LATIN
+    text = [_byte_by_byte(first, charset)]
+    lower, upper = _ASCII, _EXTENDED_LATIN
     for kind, name, run in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
-        if name is None:
+        if name is None:  # The end of a subfield.
             lower, upper = _ASCII, _EXTENDED_LATIN
-        elif b")" in kind or b"-" in kind:
-            upper = _ASCII if name == b"s" else name[0]
         else:
-            lower = _ASCII if name == b"s" else name[0]
+            selected = _ASCII if name == b"s" else name[0]  # ESC s returns to ASCII.
+            if b")" in kind or b"-" in kind:
+                upper = selected
+            else:
+                lower = selected
         for character in (_WIDE_CHARACTER if lower == _EAST_ASIAN else _BYTE).findall(run):
             code = int.from_bytes(character)
             chosen = upper if 0x80 <= code <= 0xFF else lower
-            if chosen in (_ASCII, _EXTENDED_LATIN) or code <= 0x20 or 0x80 <= code < 0xA0:
+            is_space_or_control = code <= 0x20 or 0x80 <= code < 0xA0
+            if chosen in (_ASCII, _EXTENDED_LATIN) or is_space_or_control:
                 text.append(_byte_by_byte(character, charset))
             else:
                 text.append(_character(chosen, code))
@@ -105,7 +116,7 @@ def _with_escapes(data: bytes, charset: str) -> str:
 
 
 def _character(name: int, code: int) -> str:
-    """A character of one of pymarc's tables, in whichever half the set stands."""
+    """A character of one of pymarc's tables, which lists it with or without its top bit."""
     known = CODESETS.get(name, {})
     found = known.get(code) or known.get(code ^ 0x80)
     return chr(found[0]) if found else UNREADABLE
@@ -116,7 +127,7 @@ def _characters(charset: str) -> str:
     """The character for each of the 256 bytes."""
     characters = [chr(byte) if byte < 0x80 else UNREADABLE for byte in range(256)]
     if name := _FROM_PYMARC.get(charset):
-        characters[0x88:0x8A] = "\x98\x9c"
+        characters[0x88:0x8A] = "\x98\x9c"  # The non-sort marks.
         characters[0xA1:0xFF] = (_character(name, byte) for byte in range(0xA1, 0xFF))
     for first, run in table("charsets")["table"].get(charset, {}).items():
         start = int(first, 16)
@@ -132,15 +143,22 @@ def _way_back_from_cp850() -> dict[int, str]:
 
 
 def _accent_after_letter(run: str) -> str:
-    """Put accents on the letter after them. Before a space an accent is a sign, as the ring is."""
+    """Combine some accents with the letter that follows them, as Unicode has it.
+
+    An accent before a space, or a ring on its own, becomes a sign such as °. Other accents without
+    a letter are unreadable.
+    """
     if run[-1].isalnum():
-        marks = sorted(run[:-1], key=_GREEK_ACCENTS.find) if "Α" <= run[-1] <= "ω" else run[:-1]
-        return unicodedata.normalize("NFC", run[-1] + "".join(marks))
+        letter, marks = run[-1], list(run[:-1])
+        if "Α" <= letter <= "ω":  # Greek.
+            marks.sort(key=_GREEK_ACCENTS.find)
+        return unicodedata.normalize("NFC", letter + "".join(marks))
     accents, space, _ = run.partition(" ")
     spacing: dict[str, str] = table("charsets")["spacing"]
-    is_sign = space or accents == "\u030a"
-    lost = UNREADABLE * len(accents)
-    return (spacing.get(accents, lost) if is_sign else lost) + space
+    is_sign = space or accents == "\N{COMBINING RING ABOVE}"
+    if is_sign and accents in spacing:
+        return spacing[accents] + space
+    return UNREADABLE * len(accents) + space
 
 
 def _non_sort_marks(found: re.Match[str]) -> str:

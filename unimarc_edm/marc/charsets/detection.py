@@ -1,8 +1,9 @@
 """Tells a record's character set from its bytes, or says that they do not tell.
 
-Valid UTF-8 is taken as UTF-8. Where a file has settled its set (see `survey`), other bytes are read
-in that set or rejected. Elsewhere they are read in the set whose reading is clearly the likeliest
-(see `readings`). All costs and margins are in bits.
+Valid UTF-8 is taken as UTF-8. Other bytes are in a "legacy" set, such as Latin-1 or ISO 5426. If
+the records nearby leave no doubt about the file's set (it is "settled", see `survey`), the record
+is read in that set or rejected. Otherwise it is read in the set that is clearly the likeliest (see
+`readings`), or rejected if none is. All costs and margins are in bits.
 """
 
 import re
@@ -19,10 +20,10 @@ from unimarc_edm.marc.charsets.survey import FULL_HEAD_START, Survey, is_valid_u
 _VALUE = re.compile(rb'[^\x1e\x1f<>"\n]+')  # A subfield's text, in any container.
 # ISO 2022's escape to a set that is not read, as in ESC $ B. The text after it looks like ASCII.
 _FOREIGN_ESCAPE = re.compile(rb"\x1b(\$[()]?[@-Z]|\([@AC-DF-IK-Z])")
-_SLIGHT_MARGIN = 5
+_SLIGHT_MARGIN = 5  # A difference in cost that is too small to act on.
 _UTF8_MARGIN = 10  # By which some words must read better as UTF-8, for a record to count as mixed.
-_FOREIGN_SHARE = 0.15  # Of a record's accented words, which may be foreign names without doubt.
-_OTHER_REGION = 40  # Against a set that is made for no language of a record or its settled file.
+_FOREIGN_SHARE = 0.15  # This share of a record's accented words may be foreign names.
+_OTHER_REGION = 40  # The extra cost of a set that is made for no language of the record or file.
 
 
 class Guess(NamedTuple):
@@ -60,13 +61,14 @@ class Detector(NamedTuple):
             return self._decode_legacy(data, findings)
         charset = UNKNOWN if self.file.is_mostly_utf8 else self.file.charset
         if charset != UNKNOWN and _utf8_gain(words_in(data), charset) < 0:
-            return _decoded(data, charset, findings), charset  # Valid by chance, as ATÉ… is.
+            # It is valid UTF-8 only by chance, as "ATÉ…" in cp1252 is.
+            return _decoded(data, charset, findings), charset
         return text, "utf-8"
 
     def _decode_legacy(self, data: bytes, findings: list[Finding]) -> tuple[str, str | None]:
         """As `decode`, for bytes that are not valid UTF-8. Some of their words may be."""
         words = words_in(data)
-        if self.stated and self._must_be_believed(self.stated, data, words):
+        if self.stated and self._trusts_declaration(self.stated, data, words):
             return _decoded(data, self.stated, findings), None
         legacy = list(filterfalse(readings.is_utf8, words))
         if not legacy:
@@ -77,7 +79,8 @@ class Detector(NamedTuple):
             and _utf8_gain(list(filter(readings.is_utf8, words)), charset) > _UTF8_MARGIN
         )
         if doubt:
-            if self._has_one_stray_byte(data) or (has_utf8 and 2 * len(legacy) <= len(words)):
+            is_half_utf8 = has_utf8 and 2 * len(legacy) <= len(words)
+            if self._has_one_stray_byte(data) or is_half_utf8:  # It is damaged UTF-8.
                 return _decoded(data, "utf-8", findings), None
             findings.append(finding("charset-doubt", doubt))
             return data.decode("ascii", "replace"), None
@@ -90,10 +93,11 @@ class Detector(NamedTuple):
     def _has_one_stray_byte(self, data: bytes) -> bool:
         return self.file.is_mostly_utf8 and decode(data, "utf-8").count(UNREADABLE) == 1
 
-    def _must_be_believed(self, stated: str, data: bytes, words: list[bytes]) -> bool:
-        """Whether the XML declaration names a set that is not tried, and nothing belies it.
+    def _trusts_declaration(self, stated: str, data: bytes, words: list[bytes]) -> bool:
+        """Whether to use the set in the XML declaration without ranking the others.
 
-        It is belied if it spells few words in the record's languages, and another set most.
+        That is only for a set that a ranking does not try. Even so it is overruled if it gives few
+        familiar words in the record's languages, and another set gives far more.
         """
         if stated in readings.CANDIDATES:
             return False
@@ -107,7 +111,8 @@ class Detector(NamedTuple):
         if 2 * as_stated > len(words):
             return True
         best = self._guess(data, words).charset
-        return best == UNKNOWN or familiar_words(best) <= max(2 * as_stated + 1, len(words) // 2)
+        most_without_overruling = max(2 * as_stated + 1, len(words) // 2)
+        return best == UNKNOWN or familiar_words(best) <= most_without_overruling
 
     def _guess(self, data: bytes, words: list[bytes]) -> Guess:
         """The set of a record with these words. It is in doubt if it would lose a letter."""
@@ -124,7 +129,7 @@ class Detector(NamedTuple):
         return Guess(guess.charset, _word_with_lost_letter(words, guess.charset))
 
     def _is_spelt_as_the_file(self, words: list[bytes]) -> bool:
-        """A quick test that spares most records a ranking of all the sets."""
+        """Whether the words make sense in the file's set. If so, no ranking of sets is needed."""
         charset, languages = self.file.charset, self.file.languages
         for rival in self._file_sets()[1:]:
             if any(readings.is_disputed(word, charset, rival) for word in words):
@@ -145,23 +150,25 @@ class Detector(NamedTuple):
     def _confirm_file_set(self, words: list[bytes], hints: readings.Hints) -> Guess:
         """The file's set, in doubt if another one reads the record far better."""
         handicaps = {}
-        if hints.languages:  # Russian in Latin letters may look like Latvian, but is not called so.
+        # Russian in Latin letters may look like Latvian, but its record does not state Latvian.
+        if hints.languages:
             unlikely = readings.latin_sets_for_none_of({*hints.languages, *self.file.languages})
             handicaps = dict.fromkeys([*unlikely, UNKNOWN], _OTHER_REGION)
-        own = self._file_sets()
+        file_sets = self._file_sets()
         handicaps |= {
-            name: CLEAR_MARGIN - bits for name, bits in self.file.head_starts if name in own
+            name: CLEAR_MARGIN - bits for name, bits in self.file.head_starts if name in file_sets
         }
         ranked = [each.charset for each in readings.ranking(words, hints, handicaps)]
-        if ranked[0] in own:
+        if ranked[0] in file_sets:
             return Guess(ranked[0])
-        return Guess(own[0], readings.difference(words, own[0], ranked[0]))
+        return Guess(file_sets[0], readings.difference(words, file_sets[0], ranked[0]))
 
     def _likeliest_set(self, words: list[bytes], hints: readings.Hints) -> Guess:
         """The set that reads the record best, in doubt if a different reading is nearly as good."""
         handicaps = {name: -bits for name, bits in self.file.head_starts}
-        if handicaps:  # A set that is tried is in the file, so one that is not is less likely.
-            handicaps.setdefault(UNKNOWN, self.file.head_starts[0][1] // 2)
+        if handicaps:  # The file favours a known set, which makes an unknown one less likely.
+            _, best_head_start = self.file.head_starts[0]
+            handicaps.setdefault(UNKNOWN, best_head_start // 2)
         ranked = readings.ranking(words, hints, handicaps or self._stated_handicap())
         if ranked[0].charset == UNKNOWN:
             return Guess(UNKNOWN, quoted(reading(words[-1], "ascii")))

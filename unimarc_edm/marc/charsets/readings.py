@@ -1,8 +1,9 @@
 """Ranks the character sets by how well they read some words.
 
-Costs are in bits, as in `spelling`: what is half as likely costs one more. A reading costs what
-its words cost in the likeliest language, plus the prior cost of its set and that language.
-`UNKNOWN` represents every set that is not tried: a reading that costs more than it is nonsense.
+A reading is the text that some bytes give in one set. Its cost is in bits, as in `spelling`: what
+is half as likely costs one more. That is the cost of its words in the likeliest language, plus a
+prior cost for how rare the set and the language are. `UNKNOWN` represents all the sets that are not
+tried. If it has the lowest cost, none of the readings makes sense.
 """
 
 import re
@@ -23,9 +24,11 @@ _FACTS = table("charsets")
 _WEIGHTS: dict[str, int] = _FACTS["weights"]
 CANDIDATES = list(_FACTS["candidates"])  # The sets that are tried.
 UNKNOWN = "unknown"
-CLEAR_MARGIN = 7  # By which a reading must beat every different one.
-REACH = 45  # A set that falls so far behind the best is not weighed further.
-_WORDS_OF_A_RECORD = 200
+CLEAR_MARGIN = 7  # The bits by which the best reading must beat every different one.
+REACH = 45  # A set that falls this many bits behind the best is dropped from a ranking.
+_MOST_WORDS = 200  # Of one record, that are weighed.
+_MOST_PLAIN_WORDS = 20
+_MOST_LANGUAGES = 4
 _SEPARATORS = bytes(range(0x1F)) + b" !\"#%&'()*+,-/:;<=>?"  # CDS/ISIS ends a field with #.
 _AS_SPACES = bytes.maketrans(_SEPARATORS, b" " * len(_SEPARATORS))
 # The text formats open a subfield with $, and CDS/ISIS with ^, which may also end a GBK letter.
@@ -35,7 +38,8 @@ _HIGH_RUN = re.compile(rb"[\x80-\xff]+")
 # A word of text in ASCII, such as Lisboa, and not a name of the container's, such as datafield.
 _PLAIN_WORD = re.compile(rb"""(?:(?<= )[a-z]|[A-Z])[a-z]+(?=[ ,\x1e\x1f<"\r\n])""")
 _LONGEST_WORD = 60
-_PLAIN_GAIN = 10  # Bits by which a reading beats nonsense, so that no other need be tried.
+_UTF8_GAIN = 10  # If UTF-8 beats `UNKNOWN` by more bits than this, no other set need be tried.
+_LONGEST_CHANCE_RUN = 4  # More bytes outside ASCII in a row do not make sense by chance.
 # A subfield $a of three small letters, as 101 has: $apor, "a">por< or "a": "por".
 _LANGUAGE = re.compile(rb"""(?:[\x1f$^][aA] ?|a["']>|"a": ?")([a-z]{3})(?= ?[\x1e\x1f$^#<"\r\n])""")
 # 100 $a: the date of entry, then the cataloguing language, a code, and the two character sets.
@@ -45,12 +49,12 @@ _GENERAL_DATA = re.compile(
 
 
 class Hints(NamedTuple):
-    """What records say of themselves. Any of it may be missing or wrong."""
+    """Clues to the language and character set of some records. Any may be missing or wrong."""
 
     languages: tuple[str, ...] = ()
-    declared: str | None = None
+    declared: str | None = None  # The set that 100 $a names.
     plain_words: tuple[str, ...] = ()  # They hint at the language, where none is stated.
-    has_untried_script: bool = False  # No set that is tried holds one of its languages.
+    has_untried_script: bool = False  # A stated language needs a set that is not tried.
 
 
 class RankedSet(NamedTuple):
@@ -77,25 +81,25 @@ def running_words(data: bytes) -> list[bytes]:
 
 def first_to_weigh(words: list[bytes]) -> list[bytes]:
     """Enough of a record's words. Short ones are first: they recur, so their costs are cached."""
-    return sorted(words[:_WORDS_OF_A_RECORD], key=len)
+    return sorted(words[:_MOST_WORDS], key=len)
 
 
 def hints_in(data: bytes) -> Hints:
     """What 100 and 101 say, in any container. They are found by shape, before any decoding."""
     general = _GENERAL_DATA.findall(data)
     codes = Counter(_LANGUAGE.findall(data) + [language for language, *_ in general])
-    names = (
-        _FACTS["spelt_like"].get(code.decode(), code.decode()) for code, _ in codes.most_common()
-    )
+    stated = [code.decode() for code, _ in codes.most_common()]
+    # A language whose spelling is not known counts as one that is spelt like it.
+    names = (_FACTS["spelt_like"].get(code, code) for code in stated)
     known = [name for name in names if name in spelling.languages()]
     sets = Counter(_FACTS["declared"].get(code.decode()) for _, *pair in general for code in pair)
     declared = next((name for name, _ in sets.most_common() if name), None)
     plain = [] if known else _PLAIN_WORD.findall(data)
     return Hints(
-        languages=tuple(dict.fromkeys(known))[:4],
+        languages=tuple(dict.fromkeys(known))[:_MOST_LANGUAGES],
         declared=declared,
-        plain_words=tuple(word.decode() for word in plain[:20]),
-        has_untried_script=any(code.decode() in _FACTS["untried_scripts"] for code in codes),
+        plain_words=tuple(word.decode() for word in plain[:_MOST_PLAIN_WORDS]),
+        has_untried_script=any(code in _FACTS["untried_scripts"] for code in stated),
     )
 
 
@@ -105,7 +109,7 @@ def ranking(
     handicaps: Mapping[str, int] | None = None,
     reach: int = REACH,
 ) -> list[RankedSet]:
-    """The sets, the best reader of these words first.
+    """The sets in order of what these words cost in them, the lowest first.
 
     `handicaps` are added to the costs of some sets. One that falls `reach` behind is left out.
     """
@@ -162,7 +166,7 @@ def reading(word: bytes, charset: str) -> str:
 
 @lru_cache(maxsize=50_000)
 def is_disputed(word: bytes, charset: str, rival: str) -> bool:
-    """Whether a rival set reads a word differently, and perhaps rightly."""
+    """Whether a rival set reads a word differently, unless only `charset` gives a familiar word."""
     if reading(word, charset) == reading(word, rival):
         return False
     return is_familiar(word, rival, ()) or not is_familiar(word, charset, ())
@@ -179,12 +183,15 @@ def is_familiar(word: bytes, charset: str, languages: tuple[str, ...]) -> bool:
 
 @lru_cache(maxsize=50_000)
 def shortfall(word: bytes, charset: str, languages: tuple[str, ...]) -> int:
-    """How much better than this set any other reads a word, in a file of these languages."""
+    """By how many bits another set reads a word better than this one; 0 if none does.
+
+    `languages` are those of the file, the main one first.
+    """
     if is_familiar(word, charset, languages):
         return 0
-    own, unknown = least_cost(word, charset), least_cost(word, UNKNOWN)
-    if own < unknown and any(len(run) > 4 for run in _HIGH_RUN.findall(word)):
-        return 0  # So many letters do not make sense by chance.
+    makes_sense = least_cost(word, charset) < least_cost(word, UNKNOWN)
+    if makes_sense and any(len(run) > _LONGEST_CHANCE_RUN for run in _HIGH_RUN.findall(word)):
+        return 0
     main = spelling.languages().index(languages[0])
     cost = _costs_in_record(word, charset, languages)[main]
     best = min(_costs_in_record(word, rival, languages)[main] for rival in _rival_sets(word))
@@ -195,10 +202,11 @@ def shortfall(word: bytes, charset: str, languages: tuple[str, ...]) -> int:
 def is_utf8(word: bytes) -> bool:
     """Whether a word is UTF-8, perhaps with a letter cut, and not only valid as such by chance."""
     kept = word.decode("utf-8", "ignore")
-    if kept.isascii() or len(word) - len(kept.encode()) > 2:
+    invalid_bytes = len(word) - len(kept.encode())
+    if kept.isascii() or invalid_bytes > 2:  # A letter that was cut leaves one or two.
         return False
     cost = least_cost(word, "utf-8")
-    return cost < least_cost(word, UNKNOWN) - _PLAIN_GAIN or all(
+    return cost < least_cost(word, UNKNOWN) - _UTF8_GAIN or all(
         cost < least_cost(word, rival) for rival in _rival_sets(word)
     )
 
@@ -227,12 +235,13 @@ def _costs(word: bytes, charset: str) -> Costs:
     text = reading(word, charset)
     if charset.startswith("iso8859"):  # It has nothing at 0x9C, which is Windows's œ.
         text = text.replace("\x9c", UNREADABLE)
-    if word.startswith(b"\x1fa") and text[:1].islower():
+    if word.startswith(b"\x1fa") and text[:1].islower():  # $a usually starts with a capital.
         return tuple(cost + _WEIGHTS["small_first_letter"] for cost in _text_costs(text))
     return _text_costs(text)
 
 
 def _cost_in_unknown_set(word: bytes) -> int:
+    """A word's cost if nothing is known of its letters: it depends only on how many there are."""
     runs = _HIGH_RUN.findall(word)
     high = sum(map(len, runs))
     return (
@@ -247,7 +256,10 @@ _text_costs = lru_cache(maxsize=10_000)(spelling.costs)
 
 @lru_cache(maxsize=10_000)
 def _costs_in_record(word: bytes, charset: str, stated: tuple[str, ...]) -> Costs:
-    """A word's cost by the record's main language. Names and notes may be in another."""
+    """A word's cost for each language that may be the record's main one.
+
+    Names and notes may be in another language, so no cost exceeds that of a foreign word.
+    """
     costs = _costs(word, charset)
     foreign = min(costs) + _WEIGHTS["foreign_word"]
     for index in map(spelling.languages().index, stated):
@@ -274,7 +286,7 @@ def _prior_costs(charset: str, stated: tuple[str, ...]) -> Costs:
 
 
 def _plain_costs(words: tuple[str, ...]) -> list[int]:
-    """What words without accents say against each language. They cannot rule one out."""
+    """The cost in each language of words without accents, capped so that they rule none out."""
     nothing = (0,) * len(spelling.languages())
     totals = list(map(sum, zip(nothing, *map(_text_costs, words), strict=True)))
     least = min(totals)

@@ -1,4 +1,11 @@
-"""Undoes what an earlier conversion did to text, where the damage is certain."""
+"""Undoes what an earlier conversion did to text, where the damage is certain.
+
+Three kinds are repaired, and tried in this order:
+
+- UTF-8 that was read in a code page other than cp1252, such as cp850;
+- UTF-8 that was read as Latin-1 or cp1252, and so encoded twice: CoraÃ§Ã£o;
+- another set, such as ISO 5426, that was read as Latin-1: CamÄoes.
+"""
 
 import codecs
 import re
@@ -18,7 +25,7 @@ _TAIL = f"[\x80-\xbf{''.join(_WINDOWS)}]"  # Any byte of a character but its fir
 _CHARACTER = f"(?:[Â-ß]{_TAIL}|[à-ï]{_TAIL}{{2}}|[ð-ô]{_TAIL}{{3}})"  # Ã© for é
 _TWICE_ENCODED = re.compile(f"{_CHARACTER}+")
 _FIRST_BYTE = re.compile(f"[Â-ô]{_TAIL}")
-# What no cataloguer types. Much that looks like it is sound: 10 Å², «IRMÃ», JOÃº, VÄŠ, groß».
+# Sound text can look twice encoded: 10 Å², «IRMÃ», JOÃº, VÄŠ, groß». These patterns exclude it.
 _CLOSING = "[»”’…–—\xa0ºª®]"  # The signs that may follow a word.
 _AFTER_UNIT = r"[²·]|± ?\d"  # mÅ², kÅ·s, mÅ±2
 _CERTAINLY_TWICE_ENCODED = re.compile(
@@ -48,11 +55,11 @@ _NON_SORT = re.compile("[\x98\x9c]")
 # The bytes of ASCII and of à to ÿ in UTF-8. Text with no others is sound, and quick to tell.
 _PLAIN_BYTES = bytes([*range(0x80), 0xC3, *range(0xA0, 0xC0)])
 _NOT_ASCII = re.compile("[^\x00-\x7f][^\x00-\x7f]*")  # Without +, the search is quicker.
-_CLEAR_GAIN = 30  # Bits by which mended text must be likelier than the text as it stands.
+_CLEAR_GAIN = 30  # Bits by which mended text must be likelier than the unmended text.
 
 
 def repair_for(whole: str, findings: list[Finding]) -> Callable[[str], str] | None:
-    """What mends each field of the record that has this text; None if the text is sound.
+    """A function that mends one field, given the text of the whole record; None if it is sound.
 
     >>> mend = repair_for("CoraÃ§Ã£o, SÃO JOÃO", [])
     >>> mend("CoraÃ§Ã£o"), mend("SÃO JOÃO"), repair_for("«IRMÃ»", [])
@@ -81,7 +88,7 @@ def _page_taken_for_utf8(whole: str) -> str | None:
     first = _NOT_ASCII.search(whole)
     if first is None or not (pages := _pages_that_undo(first[0])):
         return None
-    if _undone(whole.translate(_AS_LATIN1), "latin-1"):
+    if _undone(whole.translate(_AS_LATIN1), "latin-1"):  # That is left to `_second_decoder`.
         return None
     costs = {page: _cost(meant) for page in pages if (meant := _undone(whole, page))}
     best = min(costs, key=costs.__getitem__, default=None)
@@ -104,7 +111,7 @@ def _undone(text: str, page: str) -> str | None:
 
 @cache
 def _bytes_of(page: str) -> dict[int, int]:
-    """Windows reads a byte that a page leaves unused as the control of that number."""
+    """The byte for each character of a page. As in Windows, an unused byte is a control code."""
     return {ord(bytes([b]).decode(page, "ignore") or chr(b)): b for b in range(0x100)}
 
 
@@ -120,7 +127,7 @@ def _is_certainly_twice_encoded(text: str) -> bool:
 
 
 def _second_decoder(whole: str) -> Callable[[str], str] | None:
-    """What decodes the UTF-8 in a field again; None if that would change nothing."""
+    """A function that decodes a field's UTF-8 once more; None if that would change nothing."""
     is_all_garbled = _TWICE_ENCODED.sub("", whole).isascii()
 
     def mend(text: str) -> str:
@@ -130,7 +137,7 @@ def _second_decoder(whole: str) -> Callable[[str], str] | None:
 
 
 def _decode_again(value: str, is_garbled: bool = False) -> str:
-    """One subfield. Beside sound accents, only what is certainly garbled is touched."""
+    """Mend one subfield. If it also has sound accents, mend only what is certainly garbled."""
     if _is_certainly_twice_encoded(value) and _TWICE_ENCODED.sub("", value).isascii():
         is_garbled = True
 

@@ -1,6 +1,7 @@
 """Says how unlikely a word is in each language, as a cost in bits: a chance of 1 in 8 costs 3.
 
-The costs of letters are counted, in `vocab/letters.json`. Those of capitals and signs are in
+A word is cut into "runs": each letter with the one or two before it. `vocab/letters.json` has the
+cost of each run, from counts in sample texts. The costs of capitals and signs are in
 `vocab/charsets.toml`.
 """
 
@@ -14,6 +15,7 @@ from unimarc_edm.common.data import VOCAB, table
 
 Costs = tuple[int, ...]  # One for each of `languages()`.
 
+# A letter of the Latin, Greek, Cyrillic, Hebrew or Arabic script.
 _LETTER = "[A-Za-zÀ-ÖØ-öø-ɏΆΈ-ӿא-תء-يḀ-ῼ]"
 IDEOGRAPH = re.compile(r"[^\W\x00-\u303f]")  # With kana and hangul: each counts as a word.
 LETTERS = re.compile(f"({_LETTER}+|{IDEOGRAPH.pattern})")  # A word, or one ideograph.
@@ -26,8 +28,10 @@ _ABSURD = re.compile(
 )
 _POLYTONIC = re.compile("[\u1f00-\u1fff]")  # Greek with the older accents, such as ἐ.
 _AS_MONOTONIC = str.maketrans("\u0300\u0342", "\u0301\u0301", "\u0313\u0314\u0345")
-# What it costs to fall back on a shorter run of letters, and a letter that a language lacks.
-_NO_TRIPLE, _NO_PAIR, _NO_LETTER, _NO_IDEOGRAPH = 2, 3, 17, 22
+# The extra cost of a run of three or of two letters that a language's table lacks.
+_NO_TRIPLE, _NO_PAIR = 2, 3
+# The cost of a single letter or ideograph that it lacks.
+_NO_LETTER, _NO_IDEOGRAPH = 17, 22
 
 
 @cache
@@ -50,10 +54,15 @@ def costs(text: str) -> Costs:
 
 
 def is_familiar(text: str, expected: Iterable[str]) -> bool:
-    """Whether one of these languages has each accented letter beside those neighbours."""
+    """Whether a word could be in one of the `expected` languages.
+
+    It must have usual capitals and no odd signs, and the language must have each of its pairs of
+    letters that include an accented one.
+    """
     parts = LETTERS.split(_USUAL_SIGN.sub(" ", text))
     words = [word for word in parts[1::2] if not word.isascii()]
-    if not "".join(parts[::2]).isascii() or "$" in text or not all(map(_has_usual_case, words)):
+    has_odd_sign = not "".join(parts[::2]).isascii() or "$" in text
+    if has_odd_sign or not all(map(_has_usual_case, words)):
         return False
     pairs = {pair for word in words for run in _runs(word) if not (pair := run[-2:]).isascii()}
     return any(pairs <= _tables()[language].keys() for language in expected)
@@ -74,7 +83,10 @@ def small(text: str) -> str:
 
 
 def _runs(word: str) -> Iterator[str]:
-    """Each letter, and the word's end, with the two letters before it."""
+    """A word's runs, with _ for its edges. Only those with an accent are three letters long.
+
+    For "pão" they are _p, _pã, pão and ão_. For "pau" they are _p, pa, au and u_.
+    """
     if IDEOGRAPH.match(word):
         yield word
         return

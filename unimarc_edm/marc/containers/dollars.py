@@ -8,9 +8,11 @@ from unimarc_edm.common.findings import Finding, finding
 from unimarc_edm.common.strings import quoted
 from unimarc_edm.marc.record import DELIMITER
 
+# Patterns of a $ that is text. Portuguese amounts have one before the centavos or réis.
 _NO_CODE = r"\$(?!\w)(?!\$\w)"  # US$ 5
 _AMOUNT = r"(?<=\d)\$(?=(?:[0-8]\d\d?|900)(?![\d:]))"  # 20$00 and 1$500
-# As in id=$c1: no link ends in such a sign, and no note, format or further link follows.
+# Inside a link, as in id=$c1. It follows a sign that no link ends in, and what comes next is not
+# the code of a subfield that usually follows a link, such as $q or $z.
 _IN_LINK = r"(?<=[.=_?&:(-])\$(?=[^qsuxyz29\s][^\s$]*(?:\$|$))"
 _ENDS_IN_LINK = re.compile(r"\x1fu ?\w+://[^\s\x1f]*$")  # $uhttp://example.org/?id=
 
@@ -22,11 +24,12 @@ def delimited(tag: str, text: str, findings: list[Finding]) -> str:
     ['1 ', 'aCustou 20$00', 'eum conto']
     """
     result, done = "", 0
-    for found in _bare_dollar(tag).finditer(text, text.find("$") + 1):
+    after_first = text.find("$") + 1  # The first $ always opens a subfield.
+    for found in _bare_dollar(tag).finditer(text, after_first):
         result += text[done : found.start()].replace("$", DELIMITER)
         done = found.end()
         if found["link"] and not _ENDS_IN_LINK.search(result[-2048:]):
-            result += DELIMITER
+            result += DELIMITER  # It looked like part of a link, but no link precedes it.
         else:
             result += "$"
             around = text[max(found.start() - 8, 0) : done + 8]
@@ -36,7 +39,7 @@ def delimited(tag: str, text: str, findings: list[Finding]) -> str:
 
 @lru_cache(maxsize=1024)
 def _bare_dollar(tag: str) -> re.Pattern[str]:
-    """The pattern of a $ that is text in a field, by the subfields that the field can have."""
+    """The pattern of a $ that is text in this field, as one is before a code that it never has."""
     patterns = [_NO_CODE, f"(?P<link>{_IN_LINK})"]
     for tags, codes in table("formats")["subfields"].items():
         if re.fullmatch(tags.replace("X", r"\d"), tag):

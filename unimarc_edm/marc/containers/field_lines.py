@@ -37,9 +37,11 @@ def mrk_row(line: str, findings: list[Finding]) -> FieldRow | None:
     if not (found := _MRK_LINE.fullmatch(line)):
         return None
     tag, text = found[1], found[2] or ""
-    is_plain = is_control(tag) or tag in LEADER_TAGS
-    text = text.replace("\\", " ") if is_plain else delimited(tag, text, findings)
-    text = _ACCENT_FIRST.sub(r"\2\1", text)
+    if is_control(tag) or tag in LEADER_TAGS:
+        text = text.replace("\\", " ")  # A backslash is written for a blank.
+    else:
+        text = delimited(tag, text, findings)
+    text = _ACCENT_FIRST.sub(r"\2\1", text)  # Unicode puts an accent after its letter.
     return tag, _MNEMONIC.sub(lambda name: _MNEMONICS.get(name[1]) or chr(int(name[2], 16)), text)
 
 
@@ -90,7 +92,7 @@ def serialize_mrk(leader: str, rows: list[FieldRow]) -> bytes:
 
 
 def _with_dollars(tag: str, text: str) -> str:
-    """A delimiter is written $, unless that would be read back as text."""
+    """Write each delimiter as $, or as {U+001F} where a $ would be read back as text."""
     while "$" in (read_back := delimited(tag, text.replace(DELIMITER, "$"), [])):
         text = read_back.replace("$", "{U+001F}")
     return text.replace(DELIMITER, "$")

@@ -1,4 +1,4 @@
-"""What CDS/ISIS and its kin make of ISO 2709.
+"""Reads the variant of ISO 2709 that CDS/ISIS and related systems, such as IRBIS, export.
 
 They put ^ before a subfield. Their export also ends each field and record with #, breaks its
 lines after 80 bytes, and has zeros for the leader's codes.
@@ -21,6 +21,8 @@ _END_OF_RECORD = re.compile(rb"#(?=[\r\n]*" + _LEADER + rb")")
 _ENTRY = re.compile(rb"(\w{3})(\d{4})(\d{5})")  # A field's tag, length and start.
 _CARET = re.compile(r"\^([A-Za-z0-9])")  # ^a
 _FIRST_CARET = re.compile(r"(?:[\d #_|]{2})?\^[A-Za-z0-9]")  # 1#^a, or ^a alone
+_LEADER_SIZE = 24
+_ENTRY_SIZE = 12
 _IRBIS_TAGS = frozenset({"903", "907", "920", "951"})  # Id, cataloguer, worksheet and link.
 
 
@@ -48,8 +50,8 @@ def split(stream: Stream) -> Iterator[Entry]:
 def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
     """The leader and rows of one record, found by its directory, or `RecordError`."""
     head, _, body = data.translate(None, b"\r\n").lstrip().partition(b"#")
-    entries = _ENTRY.findall(head[24:])
-    if 24 + 12 * len(entries) != len(head):
+    entries = _ENTRY.findall(head[_LEADER_SIZE:])
+    if _LEADER_SIZE + _ENTRY_SIZE * len(entries) != len(head):
         raise RecordError(tr("its directory is damaged"))
     fields = [body[int(start) : int(start) + int(length)] for _, length, start in entries]
     for (tag, length, _), field in zip(entries, fields, strict=True):
@@ -62,19 +64,23 @@ def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
         raise RecordError(tr("its directory and its data disagree in length"))
     text, charset = detector.decode(b"\x1e".join(field[:-1] for field in fields), findings)
     rows = list(zip((tag.decode() for tag, *_ in entries), text.split("\x1e"), strict=False))
-    leader = head[:24].decode("latin-1")
-    if leader[5:8].isdigit():
+    leader = head[:_LEADER_SIZE].decode("latin-1")
+    if leader[5:8].isdigit():  # Zeros for status, type and level: keep only the two numbers.
         leader = f"{leader[:5]}     22{leader[12:17]}   450 "
     return Parsed(leader, without_carets(rows, findings), charset)
 
 
 def without_carets(rows: list[FieldRow], findings: list[Finding]) -> list[FieldRow]:
-    """The fields with delimiters for their carets; none, if they are not those of UNIMARC."""
-    firsts = [found[0] for _, text in rows if (found := _FIRST_CARET.match(text))]
-    if not firsts:
+    """The rows with a subfield delimiter for each ^.
+
+    A database with no indicators, and with tags of IRBIS or no title in 200, is not UNIMARC. It
+    gives no rows, and a finding.
+    """
+    field_starts = [found[0] for _, text in rows if (found := _FIRST_CARET.match(text))]
+    if not field_starts:
         return rows
     tags = {tag for tag, _ in rows}
-    has_indicators = any(len(first) > 2 for first in firsts)
+    has_indicators = any(len(start) > 2 for start in field_starts)
     if not has_indicators and (tags & _IRBIS_TAGS or "200" not in tags):
         findings.append(finding("other-format", "IRBIS" if tags & _IRBIS_TAGS else "CDS/ISIS"))
         return []

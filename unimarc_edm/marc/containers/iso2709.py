@@ -1,4 +1,10 @@
-"""ISO 2709, the exchange format. Terminators frame a record; its lengths only confirm them."""
+"""Reads and writes ISO 2709, the exchange format.
+
+A record is a leader, a directory with an entry for each field, and the fields. The leader gives the
+record's length (positions 0-4) and the base address, at which the fields start (positions 12-16).
+Exports often get these numbers wrong, so a file is cut at its terminators, and the numbers serve
+only to check and repair the pieces.
+"""
 
 import re
 import struct
@@ -17,6 +23,8 @@ from unimarc_edm.marc.record import DELIMITER, FieldRow
 
 _END_OF_RECORD = b"\x1d"
 _END_OF_FIELD = b"\x1e"
+_USUAL_END = _END_OF_FIELD + _END_OF_RECORD
+# What exports leave between records: blanks, line ends, end-of-file and byte order marks.
 _PADDING = b" ^#\t\r\n\x00\x1a\xef\xbb\xbf"
 _RECORD_ENDING = re.compile(b"(\x1d)")
 _SIGNATURE = re.compile(
@@ -29,9 +37,14 @@ _LEADER = re.compile(rb"(?=[ \d]{4}\d[a-z ].{4}[2 ]{2}(\d{5}))", re.S)  # 00714n
 # A directory has an entry for each field, with its tag, length and start: 200 0031 00077.
 _DIRECTORY = re.compile(r"(?:[!-~]{3}[ \d]{9})*", re.A)
 _ENTRY = re.compile(r"[ -~]{3}[ 0-9]{9}")
+_LEADER_SIZE = 24
+_ENTRY_SIZE = 12
+_LENGTH_DIGITS = 5  # Of the record's length, at the start of the leader.
+_SHORTEST_LEADER = 18  # Of a damaged one that is still told apart from its directory.
+_SHORTEST_HEAD = 20  # A leader and directory with fewer bytes are taken for no record.
 _LONGEST_RECORD = 99_999
 _LONGEST_FIELD = 9_999
-_Piece = tuple[int, bytes | None]  # Its offset, and its bytes unless they are too many.
+_Piece = tuple[int, bytes | None]  # An offset in the file, and the bytes there; None if too large.
 
 
 def recognises(head: bytes) -> bool:
@@ -48,20 +61,23 @@ def split(stream: Stream) -> Iterator[Entry]:
 
 def _frames(stream: Stream) -> Iterator[_Piece]:
     """The offset and bytes of each record."""
-    for offset, piece in _rejoined(stream.pieces(_RECORD_ENDING)):
+    for offset, piece in _joined_at_stray_terminators(stream.pieces(_RECORD_ENDING)):
         if piece is None or _is_as_its_leader_says(piece):
             yield offset, piece
-            continue
-        if unwrapped := _unwrapped(piece):
-            yield offset + len(piece) - len(piece.lstrip(b"\r\n")), unwrapped
-            continue
-        # Padding, a wrong length, or a record that lost its end and runs into the next.
-        starts = [0, *_leader_positions(piece), len(piece)]
-        for start, end in pairwise(starts):
-            part = piece[start:end]
-            if part.strip(_PADDING + _END_OF_RECORD):
-                padding = _padding_before(part)
-                yield offset + start + padding, part[padding:]
+        elif record := _without_line_wrapping(piece):
+            line_ends_before = len(piece) - len(piece.lstrip(b"\r\n"))
+            yield offset + line_ends_before, record
+        else:
+            yield from _records_in_damaged_piece(offset, piece)
+
+
+def _records_in_damaged_piece(offset: int, piece: bytes) -> Iterator[_Piece]:
+    """Cut a piece at each leader, since a record may have lost its terminator, and trim padding."""
+    for start, end in pairwise([0, *_leader_positions(piece), len(piece)]):
+        part = piece[start:end]
+        if part.strip(_PADDING + _END_OF_RECORD):
+            padding = _padding_before(part)
+            yield offset + start + padding, part[padding:]
 
 
 def _is_as_its_leader_says(data: bytes) -> bool:
@@ -70,8 +86,12 @@ def _is_as_its_leader_says(data: bytes) -> bool:
     return _stated_length(data) == len(data) and data.find(_END_OF_FIELD) + 1 == base
 
 
-def _rejoined(pieces: Iterator[_Piece]) -> Iterator[_Piece]:
-    """The pieces, but as one where a record's length shows that a terminator in it is a stray."""
+def _joined_at_stray_terminators(pieces: Iterator[_Piece]) -> Iterator[_Piece]:
+    """Join the pieces of a record that has a record terminator inside its text.
+
+    A piece that is shorter than its leader says is held back. If the next pieces make up exactly
+    the missing bytes, they are joined to it. Otherwise all are passed on separately.
+    """
     held: list[tuple[int, bytes]] = []
     missing = 0
     for offset, piece in pieces:
@@ -79,94 +99,113 @@ def _rejoined(pieces: Iterator[_Piece]) -> Iterator[_Piece]:
             if piece is not None and len(piece) <= missing and not _LEADER.match(piece):
                 held.append((offset, piece))
                 missing -= len(piece)
-                if not missing:
-                    yield held[0][0], b"".join(part for _, part in held)
+                if missing == 0:
+                    first_offset, _ = held[0]
+                    yield first_offset, b"".join(part for _, part in held)
                     held = []
                 continue
             yield from held
             held = []
-        if piece is not None and not piece.endswith(b"\x1e\x1d"):
+        if piece is not None and not piece.endswith(_USUAL_END):
             record = piece.lstrip(b"\r\n")
-            if (missing := _stated_length(record) - len(record)) > 0:
+            missing = _stated_length(record) - len(record)
+            if missing > 0:
                 held = [(offset + len(piece) - len(record), record)]
                 continue
         yield offset, piece
     yield from held
 
 
-def _unwrapped(piece: bytes) -> bytes | None:
-    """A record without the line ends that were put in it, if its leader does not count them."""
+def _without_line_wrapping(piece: bytes) -> bytes | None:
+    """The record without its line ends, if a program wrapped it into lines; else None.
+
+    Line ends may also be text. They are taken for wrapping if the length in the leader is right
+    only without them, or if there is one in the leader or directory.
+    """
     record = piece.lstrip(b"\r\n")
     joined = record.translate(None, b"\r\n")
-    is_counted = _stated_length(joined) == len(record)
-    is_in_directory = joined.find(_END_OF_FIELD) != record.find(_END_OF_FIELD)
-    if is_counted or _stated_length(joined) != len(joined):
-        return joined if is_in_directory and _LEADER.match(joined) else None
-    return joined
+    if len(joined) < len(record) and _stated_length(joined) == len(joined):
+        return joined
+    has_line_end_in_head = joined.find(_END_OF_FIELD) != record.find(_END_OF_FIELD)
+    return joined if has_line_end_in_head and _LEADER.match(joined) else None
 
 
 def _leader_positions(piece: bytes) -> Iterator[int]:
-    """Where a leader stands: its base address points at the end of a directory."""
+    """Where further records start in a piece: at each leader that a whole directory follows."""
     for found in _LEADER.finditer(piece, 1):
         start, base = found.start(), int(found[1])
-        if base % 12 == 1 and piece[start + base - 1 : start + base] == _END_OF_FIELD and base > 24:
-            directory = piece[start + 24 : start + base - 1].decode("latin-1")
+        directory_start = start + _LEADER_SIZE
+        directory_end = start + base - 1  # A field terminator comes just before the base address.
+        size = directory_end - directory_start
+        has_whole_entries = size >= 0 and size % _ENTRY_SIZE == 0
+        if has_whole_entries and piece.startswith(_END_OF_FIELD, directory_end):
+            directory = piece[directory_start:directory_end].decode("latin-1")
             # Digits inside a directory can look like the start of a leader, but not like all of it.
-            if not piece[start : start + 24].isdigit() and _DIRECTORY.fullmatch(directory):
+            if not piece[start:directory_start].isdigit() and _DIRECTORY.fullmatch(directory):
                 yield start
 
 
 def _padding_before(part: bytes) -> int:
-    """How much to skip. Spaces that fill out a leader's length belong to the record."""
+    """The number of bytes before a record's leader.
+
+    A length may be written "  714", and those spaces belong to the leader. A leader and directory
+    together are a multiple of the entry size, which shows how many spaces to give back.
+    """
     padding = len(part) - len(part.lstrip(_PADDING))
-    missing = (padding - part.find(_END_OF_FIELD)) % 12  # For a whole leader and whole entries.
-    if missing <= 5 and part[:padding].endswith(b" " * missing):
+    head_size = part.find(_END_OF_FIELD) - padding
+    missing = -head_size % _ENTRY_SIZE  # Up to the next multiple.
+    if missing <= _LENGTH_DIGITS and part[:padding].endswith(b" " * missing):
         return padding - missing
     return padding
 
 
 def _stated_length(data: bytes) -> int:
-    return int(digits) if (digits := data[:5].strip()).isdigit() else 0
+    """The record's length according to its leader; 0 if that is no number."""
+    digits = data[:_LENGTH_DIGITS].strip()
+    return int(digits) if digits.isdigit() else 0
 
 
 def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
     """The leader and rows of one record, or `RecordError`."""
     head, _, body = data.partition(_END_OF_FIELD)
-    if len(head) < 20 or len(head) == len(data):
+    if len(head) < _SHORTEST_HEAD or len(head) == len(data):
         raise RecordError(
             tr("it is cut short, or is no record: it has no whole leader and directory")
         )
-    tags = _tags_if_usual(head[24:])
-    if tags and body.endswith(b"\x1e\x1d") and body.count(_END_OF_FIELD) == len(tags):
-        leader, body = head[:24].decode("latin-1"), body[:-2]
-    else:
-        leader, entries = _directory(head.decode("latin-1"), len(data))
+    directory = head[_LEADER_SIZE:]
+    tags = _tags_if_usual(directory)
+    is_usual = tags and body.endswith(_USUAL_END) and body.count(_END_OF_FIELD) == len(tags)
+    if is_usual:
+        leader = head[:_LEADER_SIZE].decode("latin-1")
+        fields = body.removesuffix(_USUAL_END)
+    else:  # The slow way, for a record that is damaged or laid out in another order.
+        leader, entries = _leader_and_entries(head.decode("latin-1"), len(data))
         tags = [entry[:3] for entry in entries]
-        starts = [entry[7:] for entry in entries]
-        is_in_order = starts == sorted(starts) or len(data) > _LONGEST_RECORD
-        body = _END_OF_FIELD.join(_unusual_fields(entries, body, is_in_order, findings))
-    if _END_OF_RECORD in body:
+        fields = _END_OF_FIELD.join(_unusual_fields(entries, body, len(data), findings))
+    if _END_OF_RECORD in fields:
         findings.append(finding("control-characters"))
-        body = body.replace(_END_OF_RECORD, b"")
+        fields = fields.replace(_END_OF_RECORD, b"")
     _check_framing(data, findings)
-    text, charset = detector.decode(body, findings)
+    text, charset = detector.decode(fields, findings)
     texts = text.split("\x1e") if tags else []
     if len(texts) != len(tags):
         raise RecordError(
             tr("its field terminators are not readable as {charset}", charset=detector.forced)
         )
     rows = list(zip(tags, texts, strict=True))
-    if not head[24:].isalnum():  # Only then can a tag be odd.
+    if not directory.isalnum():  # Only then can a tag be odd.
         rows = [row for row in rows if has_proper_tag(row[0], findings)]
-    return Parsed(leader, rows if DELIMITER in text else without_carets(rows, findings), charset)
+    if DELIMITER not in text:  # CDS/ISIS marks subfields with ^ instead.
+        rows = without_carets(rows, findings)
+    return Parsed(leader, rows, charset)
 
 
 def _tags_if_usual(directory: bytes) -> list[str]:
     """The tags of a directory that has only digits and lists its fields in order; else none.
 
-    Nearly every directory is such, and is read here several times as fast as by `_directory`.
+    Nearly every directory is like that. This is several times as fast as `_leader_and_entries`.
     """
-    count, rest = divmod(len(directory), 12)
+    count, rest = divmod(len(directory), _ENTRY_SIZE)
     if rest or not directory.isdigit():
         return []
     parts = struct.unpack("3s4x5s" * count, directory)  # A tag, a length to skip, and a start.
@@ -185,54 +224,68 @@ def _check_framing(data: bytes, findings: list[Finding]) -> None:
 
 
 def _unusual_fields(
-    entries: list[str], body: bytes, is_in_order: bool, findings: list[Finding]
+    entries: list[str], body: bytes, record_size: int, findings: list[Finding]
 ) -> list[bytes]:
-    """The fields of a record that is not simply a field for each entry, in order, then its end."""
+    """The fields of an unusual record: cut at the terminators if that agrees with the directory."""
     is_closed = body.endswith(_END_OF_RECORD)
     body = body[:-1] if is_closed else body.rstrip(_PADDING)
     fields = body.split(_END_OF_FIELD)
     if not is_closed or not fields[-1].strip(_PADDING):
-        fields.pop()
+        fields.pop()  # What follows the last terminator is padding, or a field that was cut.
     if not is_closed and len(fields) < len(entries):
         read, count = len(fields), len(entries)
         raise RecordError(
             tr("it is cut short, after {read} of its {count} fields", read=read, count=count)
         )
+    starts = [entry[7:] for entry in entries]
+    # The starts in an overlong record have outgrown their five digits, and cannot be compared.
+    is_in_order = starts == sorted(starts) or record_size > _LONGEST_RECORD
     if is_in_order and len(fields) == len(entries):
         return fields
     return _fields_by_directory(entries, body, findings)
 
 
-def _directory(head: str, size: int) -> tuple[str, list[str]]:
-    """The leader and the directory's entries, counted from the end: a leader may be short."""
-    leader_size = 18 + (len(head) - 18) % 12
-    leader, directory = head[:leader_size], head[leader_size:]
-    if size > _LONGEST_RECORD and (entries := _widened_entries(head[24:])):
-        return head[:24], entries
-    entries = _ENTRY.findall(directory)
-    if len(entries) * 12 != len(directory):
+def _leader_and_entries(head: str, record_size: int) -> tuple[str, list[str]]:
+    """The leader and the directory's entries, or `RecordError`.
+
+    A leader may have lost or gained bytes, so it is what is left after counting whole entries back
+    from the end of the directory.
+    """
+    if record_size > _LONGEST_RECORD and (entries := _widened_entries(head[_LEADER_SIZE:])):
+        return head[:_LEADER_SIZE], entries
+    entry_count = (len(head) - _SHORTEST_LEADER) // _ENTRY_SIZE
+    leader_size = len(head) - entry_count * _ENTRY_SIZE
+    leader = head[:leader_size]
+    entries = _ENTRY.findall(head[leader_size:])
+    if len(entries) != entry_count:
         raise RecordError(tr("its directory is damaged"))
-    if leader_size > 24:  # A letter outside ASCII took more than one byte.
+    if leader_size > _LEADER_SIZE:  # A letter outside ASCII took more than one byte.
         leader = leader.encode("latin-1").decode("utf-8", "replace")
     return leader, entries
 
 
 def _widened_entries(directory: str) -> list[str] | None:
-    """Entries of an overlong record whose writer let the offsets grow to six digits and more."""
-    entries, at, offset = [], 0, 0
+    """The entries of an overlong record, whose starts may have over five digits; else None.
+
+    Each field starts where the last ended, so an entry's end is found by searching for that number.
+    """
+    entries = []
+    at = field_start = 0
     while at < len(directory):
-        start = f"{offset:05}"
-        # A field's length may have outgrown its four digits too.
-        end = directory.find(start, at + 7, at + 9 + len(start))
-        if end < 0 or not (length := directory[at + 3 : end]).isdecimal():
+        digits = f"{field_start:05}"
+        # Before them are a tag of 3 characters and a length of 4 to 6 digits.
+        digits_at = directory.find(digits, at + 7, at + 9 + len(digits))
+        if digits_at < 0 or not (length := directory[at + 3 : digits_at]).isdecimal():
             return None
-        entries.append(directory[at : end + len(start)])
-        at, offset = end + len(start), offset + int(length)
+        end = digits_at + len(digits)
+        entries.append(directory[at:end])
+        at = end
+        field_start += int(length)
     return entries
 
 
 def _fields_by_directory(entries: list[str], body: bytes, findings: list[Finding]) -> list[bytes]:
-    """Fields out of order or apart, as the standard allows, or with a stray terminator inside."""
+    """Cut out each field by its entry: fields may be out of order, or hold a stray terminator."""
     fields, size = [], 0
     for entry in entries:
         length, start = (int(digits.replace(" ", "0")) for digits in (entry[3:7], entry[7:]))
@@ -260,7 +313,7 @@ def serialize(leader: str, rows: list[FieldRow]) -> bytes:
             raise RecordError(_too_long(f"field {tag}", len(field), _LONGEST_FIELD))
         directory += f"{tag}{len(field):04}{len(body):05}".encode()
         body += field
-    base = 24 + len(directory) + 1
+    base = _LEADER_SIZE + len(directory) + 1
     if (size := base + len(body) + 1) > _LONGEST_RECORD:
         raise RecordError(_too_long("it", size, _LONGEST_RECORD))
     head = f"{size:05}{leader[5:10]}22{base:05}{leader[17:20]}450{leader[23]}".encode()

@@ -22,6 +22,7 @@ from unimarc_edm.marc.record import FieldRow
 
 # What is left of a line that was cut, and then a leader: $aOs Ma=LDR  00714nam  2200205   450
 _LEADER_AT_END = re.compile(rb"(?:=LDR  )?\d{5}[a-z]{2}...22\d{5}.{3}45.{0,2}$")
+# The start of a line that is meant to hold a leader, so that one at its end is no sign of a cut.
 _LEADER_LABEL = re.compile(rb"=000  |LDR |000 |\d{9} LDR|%b$" % LABELLED_LEADER.encode())
 _TAG_AND_SPACE = re.compile(rb"\d{3} ")
 # A damaged field, which must not be taken for wrapped text: 20 1#$aOs Maias
@@ -38,7 +39,7 @@ class _TextLine(NamedTuple):
 
 
 class Dialect(NamedTuple):
-    """One such format."""
+    """A format with a field on each line: `MRK`, `ALEPH` or `YAZ`."""
 
     signature: re.Pattern[bytes]  # A line that only this format has.
     leader: re.Pattern[bytes] | None  # None if each line starts with its record's number.
@@ -118,9 +119,10 @@ YAZ = Dialect(
 
 
 class _RecordStarts:
-    """Is shown each line in turn, and says whether a record starts there.
+    """Finds where records start. Call `is_at` with every line, in order.
 
-    An empty line is not enough: it must not part a record from the fields that withhold it.
+    An empty line alone starts no record. A stray one would cut off the last fields of a record,
+    and those may say that it must not be published.
     """
 
     def __init__(self, leader: re.Pattern[bytes] | None) -> None:
@@ -129,9 +131,16 @@ class _RecordStarts:
         self._has_leader = self._has_id = False
 
     def is_at(self, line: _TextLine) -> bool:
-        data, previous, self._previous = line.data, self._previous, line.data
+        """Whether a record starts at this line.
+
+        In Aleph it does where the record's number changes. Elsewhere it does at a new leader, at a
+        second 001, or after an empty line if the tags start again or the line has no numeric tag.
+        """
+        data, previous = line.data, self._previous
+        self._previous = data
         if self._leader is None:
-            return data[:9] != previous[:9] and data[:9].isdigit() and data[9:10] == b" "
+            number = data[:9]
+            return number != previous[:9] and number.isdigit() and data[9:10] == b" "
         tag, tag_before = data.removeprefix(b"=")[:3], previous.removeprefix(b"=")[:3]
         is_leader, is_id = bool(self._leader.match(data)), tag == b"001"
         is_new_leader = self._has_leader or line.follows_gap or not tag_before.isdigit()
@@ -139,8 +148,9 @@ class _RecordStarts:
         if (is_leader and is_new_leader) or (is_id and is_new_id):
             is_start = True
         else:
-            goes_back = tag_before.isdigit() and tag < min(tag_before, b"300")
-            is_start = line.follows_gap and (goes_back or not tag.isdigit())
+            # Every record has a title in 200, so its first tag is below 300.
+            tags_start_again = tag_before.isdigit() and tag < min(tag_before, b"300")
+            is_start = line.follows_gap and (tags_start_again or not tag.isdigit())
         self._has_leader = is_leader or (self._has_leader and not is_start)
         self._has_id = is_id or (self._has_id and not is_start)
         return is_start
@@ -153,7 +163,7 @@ def _lines(stream: Stream) -> Iterator[_TextLine]:
     ending = re.compile(b"(%b(?:[%b]*%b)?)" % (end, _BLANK, end))
     number, follows_gap = 1, False
     for _, piece in stream.pieces(ending):
-        if piece is None:
+        if piece is None:  # A line over the limit: put in one that makes its record too large.
             piece = b"?" * (limits.RECORD_BYTES + 1) + end
         line, _, empty_lines = piece.removeprefix(codecs.BOM_UTF8).partition(end)
         line = _with_plain_spaces(line.rstrip(b"\r\n"))
@@ -169,7 +179,7 @@ def _lines(stream: Stream) -> Iterator[_TextLine]:
 
 
 def _with_plain_spaces(line: bytes) -> bytes:
-    """A line that was copied from a web page has no-break spaces before its first subfield."""
+    """Replace the no-break spaces before the first subfield, which copying a web page leaves."""
     if _NO_BREAK_SPACE not in line or line.startswith(b"="):
         return line
     start, dollar, rest = line.partition(b"$")
@@ -180,7 +190,7 @@ def _with_plain_spaces(line: bytes) -> bytes:
 
 def _leader_in_mid_line(line: bytes) -> bytes | None:
     """The leader that a line ends in, where a record was cut and the next follows at once."""
-    if b"45" not in line[-4:]:
+    if b"45" not in line[-4:]:  # A quick test: a leader ends in "450 " or "4500".
         return None
-    found = _LEADER_AT_END.search(line, max(len(line) - 30, 0))
+    found = _LEADER_AT_END.search(line, max(len(line) - 30, 0))  # "=LDR  " and 24 characters.
     return found[0] if found and found.start() > 0 and not _LEADER_LABEL.match(line) else None

@@ -35,7 +35,7 @@ def recognises(head: bytes) -> bool:
 
 
 def split(stream: Stream) -> Iterator[Entry]:
-    """An entry for each record."""
+    """An entry for each record, and one for the end of the file if an array is left open there."""
     if not _RECORD_KEY.search(stream.head) and _CONTENT.search(stream.head):
         raise ForeignFileError(f"{stream.name} is JSON, but not MARC-in-JSON or Omeka S data.")
     window = Window(stream)
@@ -50,7 +50,7 @@ def split(stream: Stream) -> Iterator[Entry]:
         if start is None and not window.grow():
             break
         if wrapper and not open_arrays and window.find(_RECORD_START) is None:
-            return
+            return  # The list of records has ended, and only the wrapper's other keys are left.
         if start is not None:
             where = stream.at_line(window.line)
             data, is_whole = _next_record(window)
@@ -60,14 +60,18 @@ def split(stream: Stream) -> Iterator[Entry]:
 
 
 def _next_record(window: Window) -> tuple[bytes | None, bool]:
-    """The bytes of one value and whether it is whole. A damaged one ends where the next starts."""
+    """Take the next JSON value: its bytes, or None if too large, and whether it is whole.
+
+    It is sought in more and more of the window. A damaged one ends where the next record starts.
+    """
     size = 8192
     while True:
         following = _RECORD_START.search(window.data, 1, size)
         end = following.start() if following else size
         try:
             # Latin-1 keeps one character to a byte; the real decoding comes later.
-            return window.take(_DECODER.raw_decode(window.data[:end].decode("latin-1"))[1]), True
+            _, length = _DECODER.raw_decode(window.data[:end].decode("latin-1"))
+            return window.take(length), True
         except (ValueError, RecursionError):
             if following:
                 return window.take(end), False
@@ -111,12 +115,14 @@ def _with_escapes_restored(text: str, findings: list[Finding]) -> str:
 
 
 def _row(tag: str, value: Any, findings: list[Finding]) -> FieldRow:
+    """The row for one field. Plain text under the tag of a data field becomes its $a."""
     if not isinstance(value, dict):
-        return tag, ("" if is_control(tag) else f"  {DELIMITER}a") + _text(value)
+        text = _text(value)
+        return tag, text if is_control(tag) else f"  {DELIMITER}a{text}"
     indicators = "".join((_text(value.get(key)) or " ")[0] for key in ("ind1", "ind2"))
     subfields = []
     for each in _objects(value.get("subfields")):
-        coded = [pair for pair in each.items() if len(pair[0]) <= 1]
+        coded = [(key, content) for key, content in each.items() if len(key) <= 1]
         if each and not coded:
             code = quoted(next(iter(each)))
             raise RecordError(tr("a subfield of {tag} has the code {code}", tag=tag, code=code))

@@ -35,7 +35,8 @@ def parse(
 ) -> Parsed:
     """The leader and rows of one `record` or `notice` element, or `RecordError`.
 
-    `depth` elements stand round it, and `is_deleted` is what its OAI-PMH header says.
+    `depth` is the number of elements that enclose it in the document. `is_deleted` says that the
+    OAI-PMH header before it marks it as deleted.
     """
     text, charset = detector.decode(data, findings)
     root = element(text, findings, depth)
@@ -43,18 +44,33 @@ def parse(
     if notice is not None and (fields := notice.findall("{*}f")):
         leader = _pmb_leader(notice)
         rows = [row for row in map(_pmb_row, fields) if has_proper_tag(row[0], findings)]
-        header = root.find("{*}header")
-        is_deleted = is_deleted or (header is not None and header.get("status") == "deleted")
+        is_deleted = is_deleted or _has_deleted_header(root)
     else:
-        try:
-            leader, rows = _leader_and_rows(root, findings)
-        except RecordError:
-            if not other_format(data):
-                raise
-            leader, rows = "", []
-        if not rows and (name := other_format(data)):
-            findings.append(finding("other-format", name))
-    return Parsed(f"{leader[:5]:5}d{leader[6:]}" if is_deleted else leader, rows, charset)
+        leader, rows = _marc_or_other_format(root, data, findings)
+    if is_deleted:
+        leader = leader[:5].ljust(5) + "d" + leader[6:]  # Position 5 is the record's status.
+    return Parsed(leader, rows, charset)
+
+
+def _has_deleted_header(record: etree._Element) -> bool:
+    """Whether an OAI-PMH `record`, which holds PMB's `notice`, is marked as deleted."""
+    header = record.find("{*}header")
+    return header is not None and header.get("status") == "deleted"
+
+
+def _marc_or_other_format(
+    record: etree._Element, data: bytes, findings: list[Finding]
+) -> tuple[str, list[FieldRow]]:
+    """The leader and rows. A record in a known other format has no rows, and gets a finding."""
+    try:
+        leader, rows = _leader_and_rows(record, findings)
+    except RecordError:
+        if not other_format(data):
+            raise
+        leader, rows = "", []
+    if not rows and (name := other_format(data)):
+        findings.append(finding("other-format", name))
+    return leader, rows
 
 
 def _leader_and_rows(record: etree._Element, findings: list[Finding]) -> tuple[str, list[FieldRow]]:
@@ -72,8 +88,10 @@ def _leader_and_rows(record: etree._Element, findings: list[Finding]) -> tuple[s
             leader = _content(child)
         elif name == "datafield":
             rows.append((tag, _subfields(child)))
-        else:
-            rows.append((tag, ("" if is_control(tag) else f"  {DELIMITER}a") + _content(child)))
+        elif is_control(tag):
+            rows.append((tag, _content(child)))
+        else:  # A `controlfield` with the tag of a data field: its text becomes $a.
+            rows.append((tag, f"  {DELIMITER}a{_content(child)}"))
     return leader, rows
 
 
@@ -96,7 +114,7 @@ def _subfields(field: etree._Element) -> str:
     indicators = (field.get("ind1") or " ")[0] + (field.get("ind2") or " ")[0]
     text = indicators + (field.text or "").strip()
     for subfield in field:
-        if not len(subfield):
+        if len(subfield) == 0:  # The usual case: text with no elements inside.
             text += f"{DELIMITER}{subfield.get('code') or ' '}{subfield.text or ''}"
         elif subfield.tag.endswith("embeddeddata"):  # MarcXchange 2's spelling of $1.
             text += "".join(_embedded(each) for each in subfield if each.get("tag"))
@@ -111,6 +129,7 @@ def _embedded(field: etree._Element) -> str:
 
 
 def _content(leaf: etree._Element) -> str:
+    """All the text in an element, including that of any markup inside it."""
     return "".join(map(str, leaf.itertext())) if len(leaf) else leaf.text or ""
 
 
@@ -121,13 +140,15 @@ def _pmb_leader(notice: etree._Element) -> str:
 
 
 def _pmb_row(field: etree._Element) -> FieldRow:
+    """The row for one of PMB's fields: <f c="200" ind="1 "><s c="a">Os Maias</s></f>."""
     tag, text = field.get("c", "").strip(), (field.text or "").strip()
     subfields = [(each.get("c") or " ", _content(each)) for each in field]
     if is_control(tag):
         return tag, text or "".join(value for _, value in subfields)
     if text:
         subfields.insert(0, ("a", text))
-    return tag, f"{field.get('ind', ''):2.2}{subfield_text(subfields)}"
+    indicators = field.get("ind", "")[:2].ljust(2)
+    return tag, indicators + subfield_text(subfields)
 
 
 def serialize(leader: str, rows: list[FieldRow]) -> bytes:

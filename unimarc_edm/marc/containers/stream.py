@@ -55,15 +55,19 @@ class Stream:
 
         `ending` is one group, which matches what ends a piece. The piece includes that.
         """
-        offset, skipped, rest = self.start, 0, b""
+        offset = self.start
+        rest = b""  # The start of a piece that goes on in the next block.
+        skipped = 0  # The bytes dropped so far from a piece that is too large.
         for block in self.blocks:
             *parts, rest = ending.split(rest + block)
             for piece, end in zip(parts[::2], parts[1::2], strict=True):
                 is_too_large = skipped or len(piece) > limits.RECORD_BYTES
                 yield offset, None if is_too_large else piece + end
-                offset, skipped = offset + skipped + len(piece) + len(end), 0
+                offset += skipped + len(piece) + len(end)
+                skipped = 0
             if skipped or len(rest) > limits.RECORD_BYTES:
-                skipped, rest = skipped + len(rest), b""
+                skipped += len(rest)
+                rest = b""
         if skipped or rest:
             yield offset, None if skipped else rest
 

@@ -1,7 +1,7 @@
 """Finds the MARC records in an XML document: a collection, or an answer of OAI-PMH or SRU.
 
-Those two put a `record` of their own round each MARC record, or send one that holds only a deletion
-mark or an error.
+OAI-PMH and SRU wrap each MARC record in a `record` element of their own, the envelope. An envelope
+may also hold no MARC record, but a mark that it was deleted, or an error.
 """
 
 import html
@@ -29,6 +29,7 @@ from unimarc_edm.marc.containers.xml_segments import (
 from unimarc_edm.marc.entry import TOO_LARGE, Entry, Raw
 from unimarc_edm.marc.record import Record
 
+# An element of MARCXML, or PMB's <f c="200">.
 _MARC_CONTENT = tag_pattern(r"leader|controlfield|datafield|subfield|f(?=\s+(?:ind=.{4}\s+)?c=)")
 _RECORD_START = tag_pattern("record|notice")
 _ENVELOPE = tag_pattern("header|metadata|recordData|recordSchema")
@@ -80,12 +81,13 @@ def _oai_identifier(segment: Segment, previous: Segment) -> str:
     around = None if previous.is_closed else previous.data
     for data in (segment.data, around):
         if data and b"header" in data and (found := _OAI_IDENTIFIER.search(data)):
-            return found[1].decode(errors="replace").strip() if found[1] else _text(found[2] or b"")
+            in_cdata, escaped = found.groups(b"")
+            return in_cdata.decode(errors="replace").strip() if in_cdata else _text(escaped)
     return ""
 
 
 def _envelope_depth(head: bytes) -> int:
-    """How many elements stand round the first record, and so round each."""
+    """How many elements enclose the first record. The others are taken to be as deep."""
     first = _MARC_CONTENT.search(head)
     starts = list(_RECORD_START.finditer(head, 0, first.start())) if first else []
     return depth_after(head[: starts[-1].start()]) if starts else 0
@@ -94,13 +96,14 @@ def _envelope_depth(head: bytes) -> int:
 def _content_of(
     segment: Segment, previous: Segment, stream: Stream, depth: int
 ) -> Raw | Record | str | Phrase | None:
-    """The content of a segment's entry; None if it is only a part of the envelope."""
+    """A segment's record, or a text that says why it has none; None for a part of the envelope."""
     if segment.data is None:
         return TOO_LARGE
-    bare = without_comments(segment.data)
-    if b"ecordData" in bare and (packed := _PACKED.search(bare)):
+    uncommented = without_comments(segment.data)
+    # The first test is a quick one, for recordData with a small or a capital r.
+    if b"ecordData" in uncommented and (packed := _PACKED.search(uncommented)):
         return _unpack(packed, stream.detector)
-    if _MARC_CONTENT.search(bare):
+    if _MARC_CONTENT.search(uncommented):
         if not segment.is_opened:
             return tr("its start tag is missing or damaged")
         if not segment.is_closed:
@@ -110,36 +113,37 @@ def _content_of(
         parser = partial(parse, depth=depth, is_deleted=is_deleted)
         return Raw(segment.data, parser, stream.detector)
     if segment.is_opened:
-        return _without_marc(segment, bare, stream.detector)
-    _raise_server_error(stream.name, bare)
+        return _without_marc(segment, uncommented, stream.detector)
+    _raise_server_error(stream.name, uncommented)
     return None
 
 
-def _without_marc(segment: Segment, bare: bytes, detector: Detector) -> Raw | Record | str | None:
+def _without_marc(
+    segment: Segment, uncommented: bytes, detector: Detector
+) -> Raw | Record | str | None:
     """The content for a `record` with no MARC in it; None if it only wraps the real one."""
     if not segment.is_closed:
-        is_envelope = _ENVELOPE.search(bare) or bare.count(b">") > 1
+        is_envelope = _ENVELOPE.search(uncommented) or uncommented.count(b">") > 1
         return None if is_envelope else tr("it is empty or cut short")
-    identifier = _text(found[1]) if (found := _IDENTIFIER.search(bare)) else ""
-    if _DELETED.search(bare):
+    identifier = _text(found[1]) if (found := _IDENTIFIER.search(uncommented)) else ""
+    if _DELETED.search(uncommented):
         source = Field("035", Indicators(" ", " "), [Subfield("a", identifier)])
         return Record("00000d    2200000   450 ", [source])
-    if _DIAGNOSTIC.search(bare):
+    if _DIAGNOSTIC.search(uncommented):
         return tr(
             "the server sent an error in place of record {id} ({error})",
             id=identifier,
-            error=_diagnosis(bare),
+            error=_diagnosis(uncommented),
         )
-    if _ENVELOPE.search(bare) and not other_format(bare):
+    if _ENVELOPE.search(uncommented) and not other_format(uncommented):
         return tr("record {id} is not in MARCXML or MarcXchange", id=identifier)
-    return Raw(bare, parse, detector)
+    return Raw(uncommented, parse, detector)
 
 
 def _unpack(packed: re.Match[bytes], detector: Detector) -> Raw | str:
     """The record that SRU sent as a string."""
-    data = packed[1] or _ESCAPE.sub(
-        lambda found: html.unescape(found[0].decode()).encode(), packed[2] or b""
-    )
+    in_cdata, escaped = packed.groups(b"")
+    data = in_cdata or _ESCAPE.sub(lambda found: html.unescape(found[0].decode()).encode(), escaped)
     if start := _RECORD_START.search(data):
         return Raw(data[start.start() :], parse, detector)
     return tr("the server sent no MARC record here ({error})", error=_diagnosis(data))

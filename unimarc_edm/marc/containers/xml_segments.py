@@ -53,7 +53,7 @@ def tag_pattern(names: str, rest: str = r"[\s>/]") -> re.Pattern[bytes]:
 
 
 def segments(stream: Stream) -> Iterator[Segment]:
-    """The whole document, in segments."""
+    """The whole document, cut before each <record> and after each </record>."""
     record_tag = _record_tag(stream.head)
     if b"<!ENTITY" in _COMMENT.sub(b"", record_tag.split(stream.head, 1)[0]):
         raise InputError(f"{stream.name} declares XML entities, which are never expanded here.")
@@ -61,21 +61,28 @@ def segments(stream: Stream) -> Iterator[Segment]:
     while window.data or window.grow():
         line = window.line
         is_opened = bool(record_tag.match(window.data)) and window.data[1:2] != b"/"
-        end = _next_tag(window, record_tag, is_opened)
-        if end is None and window.is_full:
+        next_tag = _next_tag(window, record_tag, is_opened)
+        if next_tag is None and window.is_full:
             window.skip_to(record_tag)
-            yield Segment(line, None, is_opened, False)
+            yield Segment(line, None, is_opened, is_closed=False)
             continue
-        is_closed = end is not None and window.data[end + 1 : end + 2] == b"/"
-        if end is not None and is_closed:
-            end = window.find(_TAG_END, end + 1)
-            is_closed = end is not None and window.data[end : end + 1] == b">"
-        if end is None:
-            end = len(window.data)
-        data = window.take(end + 1 if is_closed else end)
-        yield Segment(
-            line, data if len(data) <= limits.RECORD_BYTES else None, is_opened, is_closed
-        )
+        size, is_closed = _segment_size(window, next_tag)
+        data = window.take(size)
+        yield Segment(line, data if size <= limits.RECORD_BYTES else None, is_opened, is_closed)
+
+
+def _segment_size(window: Window, next_tag: int | None) -> tuple[int, bool]:
+    """The size of the segment at the window's start, and whether it ends with a whole end tag."""
+    if next_tag is None:
+        return len(window.data), False
+    if not window.data.startswith(b"</", next_tag):  # A start tag belongs to the next segment.
+        return next_tag, False
+    bracket = window.find(_TAG_END, next_tag + 1)
+    if bracket is None:
+        return len(window.data), False
+    if window.data.startswith(b">", bracket):
+        return bracket + 1, True
+    return bracket, False  # The end tag was cut, and another tag starts here.
 
 
 def _record_tag(head: bytes) -> re.Pattern[bytes]:
@@ -111,7 +118,10 @@ def _next_tag(window: Window, record_tag: re.Pattern[bytes], is_in_record: bool)
 def _end_of_section(
     window: Window, start: int, tag: int, opener: bytes, closer: bytes
 ) -> int | None:
-    """Where the comment or CDATA section ends that opens after `start` and hides a tag, if any."""
+    """If the record tag at `tag` is inside a comment or CDATA section, where that ends; else None.
+
+    `opener` and `closer` delimit the section, and only one that opens after `start` counts.
+    """
     data = window.data
     opened = data.rfind(opener, start, tag)
     if opened < 0 or data.find(closer, opened, tag) >= 0:
@@ -129,17 +139,21 @@ def without_comments(data: bytes) -> bytes:
 
 
 def missing_end(stream: Stream, last: Segment) -> Iterator[Entry]:
-    """An entry that says so, if the document stops between two records with its root open."""
+    """Yield an error entry if the document stops between two records, with its root still open."""
     root = _ROOT.search(without_comments(stream.head))
-    if root is None or root[2] or _record_tag(stream.head).match(root[0]) or last.data is None:
+    if root is None or last.data is None:
         return
-    ends_early = last.is_closed if last.is_opened else b"</" + root[1] not in last.data
+    root_name, is_empty = root.groups()
+    if is_empty or _record_tag(stream.head).match(root[0]):  # There is no list of records to end.
+        return
+    # A last record that is not closed has an error entry of its own already.
+    ends_early = last.is_closed if last.is_opened else b"</" + root_name not in last.data
     if ends_early:
         yield Entry(tr("{file}, after line {line}", file=stream.name, line=last.line), CUT_SHORT)
 
 
 def element(text: str, findings: list[Finding], depth: int = 0) -> etree._Element:
-    """Parse one segment on its own, or raise `RecordError`. `depth` elements stand round it."""
+    """Parse one segment on its own, or raise `RecordError`. `depth` elements enclose it."""
     root = _parse_leniently(text, findings)
     room = limits.NESTING_DEPTH - depth
     if room <= 0 or _has_depth(room)(root):

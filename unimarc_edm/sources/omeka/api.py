@@ -74,10 +74,14 @@ def saved(stream: Stream, size: int | None = None) -> Iterator[Resource]:
 def fetch(
     url: str, options: Mapping[str, Any], wants_files: bool
 ) -> Iterator[tuple[str, Resource, bool]]:
-    """Each resource with its list's name, and whether it was asked for or only needed."""
+    """Each resource, as (the address of its list, the resource, whether `url` asks for it).
+
+    Those that `url` does not ask for are fetched because the others need them: see `_Site.needed`.
+    """
     from unimarc_edm.common.http import Server  # httpx is slow to import.
 
     found = _API.fullmatch(url)
+    # `one` is "/5" in the address of a single resource, and otherwise empty.
     api, kind, one, query = found.groups("") if found else (url, "", "", "")
     given = parse_qsl(query)
     key = [each for each in given if each[0] in KEY] or _key_from_environment()
@@ -102,7 +106,7 @@ def _key_from_environment() -> Arguments:
 
 
 class _Site:
-    """One site's API. It remembers what it has fetched, and so what that needs."""
+    """One site's API. It remembers the resources it has fetched, to follow their links."""
 
     def __init__(self, server: "Server", api: str, key: Arguments, per_page: int) -> None:
         self._server, self._api, self._key, self._per_page = server, api, key, per_page
@@ -123,7 +127,10 @@ class _Site:
             yield from self._remembered(resources_in_answer(answer, name, self._key))
 
     def needed(self, asked: str, is_part: bool, wants_files: bool) -> Iterator[Resource]:
-        """The media of what was fetched, the resources that it links to, and their items."""
+        """The media of what was fetched, the resources that it links to, and their items.
+
+        `asked` is the list that was fetched, and `is_part` says that only some of it was.
+        """
         if asked == "items" and wants_files:
             yield from self._media() if is_part else self.search("media", [])
         elif asked == "media" and not is_part:
@@ -147,7 +154,7 @@ class _Site:
                 yield medium
                 is_filtered = is_filtered and id_of(medium.get("o:item")) == id_of(item)
                 if listed == {id_of(medium)} and is_filtered:
-                    break
+                    break  # That was the last of the item's media, so no further page is needed.
                 listed.discard(id_of(medium))
             if not is_filtered:  # The server does not know item_id, and has sent them all.
                 return

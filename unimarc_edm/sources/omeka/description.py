@@ -54,17 +54,18 @@ class Description:
         for name, values in self.values.items():
             target = self._target(name, CHO)
             if target is None:
-                self._report(name)
+                self._note_unmapped(name)
             elif name != "dcterms:language":  # The 101 has it, as a code.
                 for value in values:
                     yield from _statements(target, value, fingerprints.get((name, value), ""))
-        name = kinds.class_of(self._item)
-        if name.startswith(tuple(_RULES["named_classes"])):
-            yield DublinCoreStatement("dc:type", kinds.in_words(name), "en")
+        item_class = kinds.class_of(self._item)
+        if item_class.startswith(tuple(_RULES["named_classes"])):
+            yield DublinCoreStatement("dc:type", kinds.in_words(item_class), "en")
         for medium in self._media:
             yield from self._about_file(medium)
 
     def _values_of(self, resource: Resource) -> dict[str, list[PropertyValue]]:
+        """A resource's public values by property. Annotations and odd licences give findings."""
         found = {}
         for name in properties_of(resource):
             if self._targets.get(name) == "":  # The settings leave it out.
@@ -73,7 +74,7 @@ class Description:
                 found[name] = values
             for value in public_values(resource, name):
                 if isinstance(notes := value.get("@annotation"), dict) and properties_of(notes):
-                    self._report(f"{name} @annotation")
+                    self._note_unmapped(f"{name} @annotation")
         licences = found.get(_LICENCE, [])
         if not any(map(rights_statement_in, licences)):
             self._findings += (
@@ -91,28 +92,30 @@ class Description:
             if not any(name in own for name in group)
             for name in group
         ]
-        if _rights_in(offered) and not _rights_in(self.values):  # A note is no statement.
+        # An item may have only a note on its rights. Then it still takes the medium's statement.
+        if _rights_in(offered) and not _rights_in(self.values):
             names += _RIGHTS
         return {name: offered[name] for name in names if name in offered}
 
     def _about_file(self, medium: Resource) -> Iterator[DublinCoreStatement]:
+        """The statements about a medium's file. A value that goes nowhere gives a finding."""
         address, values = files.link_of(medium)[0], self._values_of(medium)
         for name in values:
             if address and (target := self._target(name, WEB_RESOURCE)) is not None:
                 for value in values[name]:
                     yield from _statements(target, value, file=address)
             elif name not in self._inherited:
-                self._report(f"o:Media {name}")
+                self._note_unmapped(f"o:Media {name}")
         if address and (uris := _rights_in(values)):
             yield DublinCoreStatement("edm:rights", uri=rights.most_restrictive(uris), file=address)
 
-    def _target(self, name: str, kind: str) -> str | None:
+    def _target(self, name: str, edm_class: str) -> str | None:
         """A property's name in EDM, if a resource of this class may have it."""
         target = self._targets.get(name, name)
         is_descriptive = name in self._targets or name.startswith(("dc:", "dcterms:"))
-        return target if is_descriptive and target in properties_by_class()[kind] else None
+        return target if is_descriptive and target in properties_by_class()[edm_class] else None
 
-    def _report(self, name: str) -> None:
+    def _note_unmapped(self, name: str) -> None:
         self._findings.append(finding("omeka-unmapped", name))
 
 
@@ -132,10 +135,12 @@ def _statements(
     target: str, value: PropertyValue, fingerprint: str = "", file: str = ""
 ) -> Iterator[DublinCoreStatement]:
     """A statement for a value and for each of its translations."""
-    blank, uri = DublinCoreStatement(target, counterpart=fingerprint, file=file), visible(value.uri)
-    if target == "dc:rights" and rights_statement_in(value):  # edm:rights has the link.
-        uri = ""
-        value = PropertyValue("") if rights.URI_IN_TEXT.fullmatch(value.plain) else value
+    blank = DublinCoreStatement(target, counterpart=fingerprint, file=file)
+    uri = visible(value.uri)
+    if target == "dc:rights" and rights_statement_in(value):
+        uri = ""  # The link goes to edm:rights, so dc:rights keeps only a text that says more.
+        if rights.URI_IN_TEXT.fullmatch(value.plain):
+            value = PropertyValue("")
     is_link = address_of(uri) is not None
     for each in (value, *value.translations):
         if is_link:
@@ -143,4 +148,4 @@ def _statements(
         else:
             yield blank._replace(text=each.plain or uri, language=each.language)
     if uri and not is_link and value.plain and target == "dc:identifier":
-        yield blank._replace(text=uri)
+        yield blank._replace(text=uri)  # A URN, say, is an identifier as well as its label.

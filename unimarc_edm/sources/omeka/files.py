@@ -20,7 +20,9 @@ def link_of(medium: Resource) -> tuple[str, str]:
         size = "max" if "/image/3" in context else "full"
         service = source.removesuffix("info.json").rstrip("/")
         return f"{service}/full/{size}/0/default.jpg", "image/jpeg"
-    return (source if source and ingester in _EMBEDDED else ""), ""
+    if source and ingester in _EMBEDDED:
+        return source, ""
+    return "", ""
 
 
 def manifest_of(medium: Resource) -> str | None:

@@ -15,6 +15,7 @@ from unimarc_edm.values.vocabulary import Concept, scheme
 _RULES = table("omeka-types")
 _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")  # Inside VisualArtwork.
 _BEFORE_NAME = re.compile(r".*[:/#](?:E\d+_)?")  # bibo:, or crm:E21_
+_MOST_WORDS_IN_TERM = 4
 
 
 def class_of(resource: Resource) -> str:
@@ -34,10 +35,15 @@ def in_words(name: str) -> str:
 def other_than_object(
     item: Resource, stated: list[PropertyValue], media: list[Resource], classes: Mapping[str, str]
 ) -> str | None:
-    """The class or `dcterms:type` by which an item is a person, a place or a concept."""
+    """The class or type that shows an item to be a person, place or concept; None for an object.
+
+    `stated` are its values of `dcterms:type`. `classes` is the setting that gives a resource type
+    for each class, or "" for a class that is no object.
+    """
     if name := class_of(item):
         is_entity = _key(in_words(name)) in _entities()
-        return name if classes.get(name) == "" or (is_entity and name not in classes) else None
+        is_no_object = classes[name] == "" if name in classes else is_entity
+        return name if is_no_object else None
     # With a file, "Person" may say what a photograph shows.
     names = () if media else _names(stated)
     return next((name for name in names if _key(name) in _entities()), None)
@@ -46,7 +52,11 @@ def other_than_object(
 def resource_type(
     item: Resource, stated: list[PropertyValue], media: list[Resource], classes: Mapping[str, str]
 ) -> Concept:
-    """By the item's class, else by its `dcterms:type`, else by its main medium."""
+    """An item's resource type, from the first of these that gives one.
+
+    They are the `classes` setting, the words of its `dcterms:type` (`stated`), the name of its
+    class, and its media. Without any, it is the default type.
+    """
     types, name = scheme("resource-types"), class_of(item)
     by_media = next(filter(None, map(_by_medium, media)), None)
     by_words = filter(None, map(_by_words, [*_names(stated), in_words(name)]))
@@ -64,13 +74,14 @@ def _names(stated: Iterable[PropertyValue]) -> list[str]:
 
 
 def _by_words(text: str) -> str | None:
-    """By the longest term that the text starts with: "carte postale ancienne" is no map."""
+    """The type for the longest term that the text starts with: "carte postale", not "carte"."""
     words = _key(_WORD_START.sub(" ", text))
-    starts = (words[:length] for length in range(min(len(words), 4), 0, -1))
+    starts = (words[:length] for length in range(min(len(words), _MOST_WORDS_IN_TERM), 0, -1))
     return next(filter(None, map(_terms().get, starts)), None)
 
 
 def _by_medium(medium: Resource) -> str | None:
+    """The type for a medium, by its MIME type or else by how it was added to Omeka."""
     mime = text_in(medium, "o:media_type").lower()
     if mime in ("", "application/octet-stream"):
         mime = type_by_suffix(text_in(medium, "o:original_url")) or ""

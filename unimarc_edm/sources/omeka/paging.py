@@ -40,8 +40,9 @@ class PagedList:
         self._size = 0  # The longest page so far. A server may allow less than `per_page`.
 
     def __iter__(self) -> Iterator[Resource]:
+        """Each resource once, in order of id, or `InputError` if the list cannot be read whole."""
         number, total = 1, 0
-        before: list[int] = []
+        before: list[int] = []  # The ids on the previous page.
         while True:
             page = self._page(number, self._per_page)
             ids = page.ids
@@ -52,7 +53,7 @@ class PagedList:
                     break
                 raise InputError(f"{self._name}: page {number} repeats the page before it.")
             if number > 1 and not self._joins_on(number, ids, before):
-                number, before = number - 1, []
+                number, before = number - 1, []  # Something was deleted: go back a page.
                 continue
             for key, resource in zip(ids, page.resources, strict=True):
                 if key not in self._seen:
@@ -60,7 +61,8 @@ class PagedList:
                     yield resource
             self._size = max(self._size, len(ids))
             reached = (number - 1) * self._size + len(ids)
-            if not ids or len(ids) < self._size or 0 < (page.total or 0) <= reached:
+            is_total_reached = page.total is not None and 0 < page.total <= reached
+            if not ids or len(ids) < self._size or is_total_reached:
                 break
             number, before = number + 1, ids
         if len(self._seen) < total:
@@ -70,7 +72,11 @@ class PagedList:
             )
 
     def _joins_on(self, number: int, ids: list[int], before: list[int]) -> bool:
-        """Whether all that stands before this page was seen. The cheapest proof is tried first."""
+        """Whether every resource before this page was seen. Three proofs are tried, cheapest first.
+
+        The page's first id was seen or directly follows the last; or the one resource before the
+        page was seen; or the whole previous page, fetched again, has nothing new.
+        """
         if ids and (ids[0] in self._seen or before[-1:] == [ids[0] - 1]):
             return True
         if self._size == self._per_page:

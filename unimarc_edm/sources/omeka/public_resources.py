@@ -87,6 +87,7 @@ class PublicResources:
         return list(filter(None, map(self._public, ordered)))
 
     def _public(self, key: str) -> Resource | None:
+        """The resource with this id, if it is public. A medium also needs a public item."""
         resource = None if key in self._private else self._resources.get(key)
         if resource is None or kind_of(resource) != "media":
             return resource
@@ -96,7 +97,7 @@ class PublicResources:
 
 
 def _with_private_values(resource: Resource, earlier: Resource) -> Resource:
-    """The resource, with each value private that an earlier copy has only as a private one."""
+    """A later copy of a resource, in which the values that were private in `earlier` stay so."""
     merged = dict(resource)
     for name in earlier:
         shown = [_content(value) for value in public_values(earlier, name)]
@@ -112,11 +113,16 @@ def _content(value: Resource) -> list[str]:
 
 
 def _name_of(target: Resource, shown: str) -> PropertyValue | None:
-    """The title that Omeka shows, if it is a public value; else the first public name."""
+    """The name of a linked resource, with its URI and its translations; None if it has no name.
+
+    The name is `shown`, the title that Omeka displays, if that is one of its public values. Else it
+    comes from a property that usually holds a name, or else from a family name and a given name.
+    """
     labels = {name: _labels(target, name) for name in properties_of(target)}
     with_shown = [values for values in labels.values() if any(v.text == shown for v in values)]
     usual = [labels[name] for name in _LINKED["names"] if labels.get(name)]
-    names = (with_shown or usual or [_name_in_parts(labels)])[0]
+    candidates = with_shown or usual
+    names = candidates[0] if candidates else _name_in_parts(labels)
     if not names:
         return None
     main = next((each for each in names if each.text == shown), names[0])
@@ -136,6 +142,7 @@ def _name_of(target: Resource, shown: str) -> PropertyValue | None:
 
 
 def _labels(resource: Resource, name: str) -> list[PropertyValue]:
+    """The public values of a property that are texts, and not links to other resources."""
     own = (each for each in public_values(resource, name) if not text_in(each, "value_resource_id"))
     return [value for value in map(value_of, own) if value.text]
 

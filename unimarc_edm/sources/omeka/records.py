@@ -39,13 +39,14 @@ from unimarc_edm.values import dates, languages
 from unimarc_edm.values.urls import address_of
 
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")  # 2018-02-21
-_CHANGED_BY_FIXES = ("099",)  # Its fingerprint would not last.
+_CHANGED_BY_FIXES = ("099",)  # These fields get no fingerprint, since a fix would outdate it.
+_RESOURCE_LINK, _THUMBNAIL_LINK = "40", "41"  # The indicators of 856.
 
 
 def entries(
     resources: PublicResources, settings: Settings, for_edm: bool, note: Callable[[Finding], object]
 ) -> Iterator[Entry]:
-    """A record for each item set, item and medium. `for_edm` gives a standard one for each item."""
+    """A record for each item set, item and medium; with `for_edm`, only for each item."""
     if resources.is_empty:
         return
     _check_properties(settings.omeka["properties"])
@@ -72,7 +73,7 @@ def _check_properties(targets: dict[str, str]) -> None:
 
 
 class _TableRecordMaker:
-    """Makes the record of one resource, as the table has it."""
+    """Makes the record of one resource by the rows of `vocab/omeka.toml`, which explains them."""
 
     def __init__(self, resource: Resource, resources: PublicResources, settings: Settings) -> None:
         self.resource, self.resources, self.options = resource, resources, settings.omeka
@@ -92,11 +93,12 @@ class _TableRecordMaker:
                 elif row["repeat"] != "no" or index == 0:
                     self.add(row, row["to"], value.text or value.uri)
         self.report_unmapped(rows)
-        return self.finished("a")
+        return self.finished("a", "m")  # Language material, a monograph.
 
     def add(self, row: dict[str, Any], target: str, text: str) -> Field:
         """Add a text as a subfield or as a field of its own, as its row of the table says."""
-        if row["repeat"] != "field" and target[:3] == row.get("to", target)[:3]:
+        has_tag_of_row = target[:3] == row.get("to", target)[:3]
+        if row["repeat"] != "field" and has_tag_of_row:
             return self.draft.merge(target, text)
         beside = [(code, self.options[name]) for code, name in row.get("beside", {}).items()]
         return self.draft.add(target, text, beside)
@@ -116,7 +118,7 @@ class _TableRecordMaker:
         unmapped = (name for name in properties_of(self.resource) if name not in mapped)
         self.draft.findings += (finding("omeka-not-in-table", name) for name in unmapped)
 
-    def finished(self, type_and_level: str) -> Record:
+    def finished(self, record_type: str, level: str) -> Record:
         """The record, with its field 100, and with these codes at leader/6-7."""
         created = "".join(self.draft.values("099$c")).replace("-", "")
         stated = (text for text in self.draft.values("214$d") if not text.startswith("-"))
@@ -128,8 +130,9 @@ class _TableRecordMaker:
         else:
             date_type = "u"  # Unknown.
         self.draft.add("100$a", general_data(created, date_type, year, "", "u", self.language))
-        level = "c" if self.kind == "item_sets" else type_and_level[1:] or "m"
-        return self.draft.record(f"00000n{type_and_level[0]}{level}  2200000   450 ")
+        if self.kind == "item_sets":
+            level = "c"  # A collection.
+        return self.draft.record(f"00000n{record_type}{level}  2200000   450 ")
 
 
 class _StandardRecordMaker(_TableRecordMaker):
@@ -172,15 +175,17 @@ class _StandardRecordMaker(_TableRecordMaker):
             }
             statements = [*self._description.statements(fingerprints), *self._manifests()]
         self.draft.extend(field for each in statements for field in fields_of(each))
-        return self.finished(self._type.facts["leader"].split()[0])
+        codes = self._type.facts["leader"].split()[0]  # A type of record, and perhaps a level.
+        return self.finished(record_type=codes[0], level=codes[1:] or "m")
 
     def values(self, name: str) -> list[PropertyValue]:
-        if self._description is not None and ":" in name:
+        is_property = ":" in name
+        if self._description is not None and is_property:
             return self._description.values.get(name, [])
         return super().values(name)
 
     def _add_value(self, row: dict[str, Any], value: PropertyValue, is_first: bool) -> Field | None:
-        """Add a value where standard UNIMARC has it. Give the field that holds it whole."""
+        """Add a value where standard UNIMARC has it. Return its field, if one holds all of it."""
         target, text = row.get("standard") or row["to"], value.plain or value.uri
         if not text:
             return None
@@ -197,20 +202,23 @@ class _StandardRecordMaker(_TableRecordMaker):
         return self.draft.add(row["standard_rest"], text) if "standard_rest" in row else None
 
     def _add_links(self) -> None:
+        """Add an 856 for the page and each file, or else for a manifest; and for a thumbnail."""
         pages = [page.text for page in self.values("item_page")] if self.kind == "items" else []
         links = [(address, mime) for address, mime in map(files.link_of, self._media) if address]
         for page in pages:
-            self.draft.add("856$u", page, indicators="40")
+            self.draft.add("856$u", page, indicators=_RESOURCE_LINK)
         for address, mime in links:
-            self.draft.add("856$u", address, [("q", mime)] if mime else [], indicators="40")
+            self.draft.add(
+                "856$u", address, [("q", mime)] if mime else [], indicators=_RESOURCE_LINK
+            )
         if not pages and not links:
             for manifest in filter(None, map(files.manifest_of, self._media)):
-                self.draft.add("856$u", manifest, indicators="40")
+                self.draft.add("856$u", manifest, indicators=_RESOURCE_LINK)
         if thumbnail := next(filter(None, map(files.thumbnail_of, self._media)), None):
-            self.draft.add("856$u", thumbnail, indicators="41")
+            self.draft.add("856$u", thumbnail, indicators=_THUMBNAIL_LINK)
 
     def _manifests(self) -> Iterator[DublinCoreStatement]:
-        """Europeana finds a IIIF manifest on the main file, or else on the page."""
+        """Link each IIIF manifest to the main file, or else the page: Europeana looks there."""
         addresses = (address for address, _ in map(files.link_of, self._media))
         pages = (address_of(page.text) for page in self.values("item_page"))
         if main := next(filter(None, (*addresses, *pages)), None):

@@ -43,6 +43,13 @@ def _decoded(text: str, start: int, name: str) -> tuple[Any, int]:
         raise InputError(too_deep) from None
     except ValueError as error:
         raise InputError(f"{name}: its JSON is damaged ({error}).") from None
+    if _is_too_deep(value):
+        raise InputError(too_deep)
+    return value, end
+
+
+def _is_too_deep(value: object) -> bool:
+    """Whether any list or object is left after going down as many levels as the limit allows."""
     level = [value] if isinstance(value, dict | list) else []
     for _ in range(limits.NESTING_DEPTH):
         level = [
@@ -51,9 +58,7 @@ def _decoded(text: str, start: int, name: str) -> tuple[Any, int]:
             for inner in (outer.values() if isinstance(outer, dict) else outer)
             if isinstance(inner, (dict, list))
         ]
-    if level:
-        raise InputError(too_deep)
-    return value, end
+    return bool(level)
 
 
 def types_of(resource: Resource) -> list[str]:
@@ -104,4 +109,6 @@ def text_in(holder: object, key: str) -> str:
     value = holder.get(key) if isinstance(holder, dict) else None
     if isinstance(value, str):
         return value.strip()
-    return str(value).lower().removesuffix(".0") if isinstance(value, int | float) else ""
+    if isinstance(value, int | float):  # 5.0 gives "5", and True gives "true".
+        return str(value).lower().removesuffix(".0")
+    return ""

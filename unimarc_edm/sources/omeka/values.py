@@ -33,7 +33,7 @@ class PropertyValue(NamedTuple):
 
 
 def value_of(value: Json) -> PropertyValue:
-    """A literal or a URI. Its keys say which, since modules add types of their own."""
+    """Read a literal or a URI by its keys, not its `type`: Omeka's modules add their own types."""
     text = text_in(value, "@value") or text_in(value, "o:label")
     is_html = text_in(value, "type") in ("html", "xml") or bool(_MARKUP.search(text))
     language = text_in(value, "@language") or text_in(value, "o:lang")
@@ -46,9 +46,12 @@ def _language_tag(typed: str) -> str:
     >>> _language_tag("pt_BR"), _language_tag("fre"), _language_tag("?")
     ('pt-BR', 'fr', '')
     """
+    if not typed:
+        return ""
     parts = _LANGUAGE_TAG.fullmatch(typed.replace("_", "-"))
-    tag = languages.tag(parts[1] if parts else typed) if typed else None
-    return tag + (parts[2] if parts else "") if tag else ""
+    language, subtags = parts.groups() if parts else (typed, "")
+    tag = languages.tag(language)
+    return tag + subtags if tag else ""
 
 
 def _without_markup(html: str) -> str:

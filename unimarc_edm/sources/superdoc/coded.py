@@ -1,4 +1,8 @@
-"""The leader and the coded fields of a Superdoc record: 100, 105, 106 and 181 to 183."""
+"""The leader and the coded fields of a Superdoc record: 100, 105, 106 and 181 to 183.
+
+They come from the record's types, natures and notes. These are elements of Superdoc, and
+`vocab/superdoc.toml` gives the codes for each of their values.
+"""
 
 import re
 from datetime import datetime
@@ -22,7 +26,7 @@ _Codes = dict[str, Any]  # What a table gives for one note or nature.
 
 
 def exclusion(elements: SuperdocRecord) -> str | Phrase | None:
-    """The type that keeps a record from being migrated, if it has one."""
+    """Why a record is not migrated: the name of an excluded type, or "no type". Else None."""
     types = set(map(plain_name, elements.types))
     excluded = (name for name in table("superdoc")["excluded"] if plain_name(name) in types)
     return next(excluded, None) if types else phrase("no type")
@@ -40,11 +44,12 @@ def leader(elements: SuperdocRecord, draft: Draft) -> str:
     )
     types, natures = elements.types, elements.natures
     names = [";".join(types), *types, ";".join(natures), *natures]
-    otherwise = "m" if _MIXED in map(plain_name, elements.types) else "a"
+    otherwise = "m" if _MIXED in map(plain_name, types) else "a"  # Multimedia, or else text.
     record_type = next(filter(None, (codes.get(plain_name(name)) for name in names)), otherwise)
     origins = map(plain_name, elements.of("origin"))
     is_brief = plain_name(elements.options["brief_origin"]) in origins
-    return f"00000c{record_type}m0 2200000{'2' if is_brief else ' '}  450 "
+    encoding_level = "2" if is_brief else " "
+    return f"00000c{record_type}m0 2200000{encoding_level}  450 "
 
 
 def add_coded_fields(elements: SuperdocRecord, draft: Draft) -> None:
@@ -70,6 +75,7 @@ def _rows(what: str, values: list[str], draft: Draft) -> list[_Codes]:
 
 
 def _general_data(elements: SuperdocRecord, draft: Draft) -> str:
+    """100 $a, with the day on which the record was entered and the years of publication."""
     options = elements.options
     if not (entered := next(filter(None, map(_day, elements.of("entered"))), "")):
         draft.findings.append(finding("superdoc-date"))
@@ -96,7 +102,7 @@ def _day(text: str) -> str:
 
 
 def _textual_data(rows: list[_Codes]) -> str:
-    """105 $a."""
+    """105 $a, the coded data for a text, from the codes of the record's notes and natures."""
 
     def codes(name: str, size: int, otherwise: str = " ") -> str:
         distinct = dict.fromkeys(row[name] for row in rows if name in row)
@@ -107,7 +113,7 @@ def _textual_data(rows: list[_Codes]) -> str:
 
 
 def _form(elements: SuperdocRecord) -> str:
-    """106 $a."""
+    """106 $a, the form of the item, by its type or else by its nature."""
     rules = table("superdoc")["form"]
     for name, values in (("types", elements.types), ("natures", elements.natures)):
         for value, code in rules[name].items():

@@ -94,8 +94,9 @@ def _add_description(elements: SuperdocRecord, draft: Draft) -> None:
     for name in sorted(filter(targets.get, targets), key=targets.__getitem__):
         for number, text in enumerate(elements.named(name)):
             _add(draft, targets[name], text, number)
-    coded = (name for names in options.values() if isinstance(names, list) for name in names)
-    used = {*targets, *map(plain_name, coded)}
+    # The settings that are lists name the elements that are read for the id and the coded fields.
+    listed = (name for names in options.values() if isinstance(names, list) for name in names)
+    used = {*targets, *map(plain_name, listed)}
     unmapped = (name for name in elements.names if plain_name(name) not in used)
     draft.findings += (finding("superdoc-unmapped", quoted(name)) for name in unmapped)
 
@@ -103,15 +104,16 @@ def _add_description(elements: SuperdocRecord, draft: Draft) -> None:
 def _add(draft: Draft, target: str, text: str, number: int) -> None:
     """Add a text at `target`, such as `700$a`. `number` counts the texts of its element."""
     rules, tag = table("superdoc")["fields"], target[:3]
+    # A record has one main author, in 700 or 710. Any further one goes to 701 or 711.
     exclusive_tags = next((tags for tags in rules["one_of"] if tag in tags), [tag])
     if tag in rules["further"] and any(draft.values(each + target[3:]) for each in exclusive_tags):
         target = rules["further"][tag] + target[3:]
     surname, _, forename = (part.strip() for part in text.partition(","))
     if tag == "101":
         _add_languages(draft, target, text)
-    elif tag in rules["single"]:
+    elif tag in rules["single"]:  # One field holds all the values.
         draft.merge(target, text)
-    elif tag in rules["paired"]:
+    elif tag in rules["paired"]:  # The second number, say, joins the second series.
         draft.merge(target, text, number)
     elif tag.startswith("70") and surname and forename:
         draft.add(target, surname, [("b", forename)])
