@@ -21,7 +21,7 @@ _LONGEST = 8000  # The least that RFC 9110 §4.1 asks a server to accept.
 _HOST = re.compile(r"[a-z0-9_-]{1,63}(?:\.[a-z0-9_-]{1,63})*\.?|[0-9a-f.]*:[0-9a-f:.]+")
 # What may not stand in a path as it is: the "ã " of "São Paulo", or a "%" that starts no escape.
 _TO_ENCODE = re.compile(r"[^A-Za-z0-9._~!$&'()*+,;=:@/?%-]+|%(?![0-9A-Fa-f]{2})")
-# A link that needs no closer look, which is slow. Most are like "http://example.org:81/a?b=1".
+# For the fast path: a link with nothing to encode or refuse, like "http://example.org:81/a?b=1".
 _PLAIN_LINK = re.compile(
     r"(?P<scheme>https?)://(?P<host>(?:[a-z0-9-]{1,63}\.){0,9}[a-z0-9-]{1,63})"
     r"(?::(?P<port>[1-9][0-9]{0,3}|[1-5][0-9]{4}))?"
@@ -34,7 +34,7 @@ _SESSION = re.compile(
     r"|(?<=[?&])(?:(?:phpsessid|x-amz-[\w-]+|x-goog-[\w-]+)=[^&]*|sig(?:nature)?=[^&]{28,})&?",
     re.I,
 )
-_NAT64 = ip_network("64:ff9b::/96")
+_NAT64 = ip_network("64:ff9b::/96")  # Its last four bytes are an IPv4 address (RFC 6052).
 _GLOBAL_UNICAST = ip_network("2000::/3")
 # Some releases of Python call these global. The last is the platform address of Azure's machines.
 _ALSO_PRIVATE = [ip_network(each) for each in ("192.0.0.0/24", "3fff::/20", "168.63.129.16/32")]
@@ -70,7 +70,7 @@ def parse(url: str, may_have_key: bool = False) -> Address:
     if not has_key and (plain := _PLAIN_LINK.fullmatch(url)):
         scheme = plain["scheme"]
         return Address(scheme, plain["host"], int(plain["port"] or _PORTS[scheme]), plain["path"])
-    try:
+    try:  # Any other link is taken apart in full, which is slower.
         parts = urlsplit(url.strip())
         if parts.scheme and parts.scheme not in _PORTS:
             raise LinkError("link-not-http")

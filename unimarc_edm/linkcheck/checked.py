@@ -89,15 +89,16 @@ def _what_the_record_lacks(
 
 
 def _is_a_file(checked: CheckedLink) -> bool:
+    """Whether the record already has a file at this link."""
     link, mime = checked.link, checked.result.mime
     if not link.is_file or mime == HTML:
         return False
-    # The landing page is often repeated as the file, which it is only if it proves to give one.
+    # Records often repeat the landing page as their file. That counts only if it gave a file.
     return PAGE not in link.roles or media_class(mime) is not None
 
 
 @cache
 def _rights_of_restricted_access() -> frozenset[str]:
-    """EDM does not state access. These statements are the only sign that it may be restricted."""
+    """The rights statements that go with restricted access. EDM has no other sign of it."""
     values = scheme("access").concepts.values()
     return frozenset(each.facts.get("rights", "") for each in values if is_restricted(each)) - {""}

@@ -28,17 +28,20 @@ from unimarc_edm.linkcheck.pages import check_for_bot_wall
 from unimarc_edm.linkcheck.proxy import Proxy
 from unimarc_edm.linkcheck.result import LinkError, OverLimitError
 
-# What one link may cost. All its requests together may take three times the time-out.
+# What one link may cost.
 MOST_BYTES = 8 * MEGABYTE
 _MOST_REQUESTS = 40
-_MOST_TIMEOUTS = 3
-_EUROPEANA_REDIRECTS = 3
+_MOST_TIMEOUTS = 3  # All its requests together may take this many times the time-out.
+_EUROPEANA_REDIRECTS = 3  # The most that Europeana follows.
 _MOST_REDIRECTS = 10  # We go further, to tell the cataloguer where the link ends.
 _KEPT_CONNECTIONS = 2
 _SHORT_BODY = 16 * 1024  # To read this many bytes costs less than a new connection.
+# HTTP statuses, by what they tell of a link.
 _REDIRECTS = (301, 302, 303, 307, 308)
 _GONE = (400, 404, 405, 410, 414)
-_BUSY, _SERVER_ERRORS = (429, 503), (408, *range(500, 600))
+_BUSY = (429, 503)
+_SERVER_ERRORS = (408, *range(500, 600))
+_GZIP_OR_ZLIB = zlib.MAX_WBITS | 32  # Tells zlib to accept either header.
 _BOT_WALL_HEADERS = table("media")["bot_walls"]["headers"]
 # What Europeana's client refuses in a redirect, such as the space in "/a b".
 _NOT_IN_LOCATION = re.compile(r"""[\x00-\x20"<>\\^`{|}]|%(?![0-9A-Fa-f]{2})|#.*#""")
@@ -93,9 +96,10 @@ class Client:
         connection = self._connections.pop(key, None)
         if connection is None:
             connection = Connection(address, self._allow_private, self._proxy)
-        self._connections[key] = connection
+        self._connections[key] = connection  # They are in order of use, with the latest last.
         if len(self._connections) > _KEPT_CONNECTIONS:
-            self._connections.pop(next(iter(self._connections))).close()
+            oldest = next(iter(self._connections))
+            self._connections.pop(oldest).close()
         return connection
 
     def close(self) -> None:
@@ -116,7 +120,7 @@ class Answer:
         coding = self.headers.get("Content-Encoding", "").strip().lower()
         # We ask for no compression, but some servers compress all the same.
         self.is_compressed = coding in ("gzip", "x-gzip", "deflate")
-        self._inflater = zlib.decompressobj(zlib.MAX_WBITS | 32) if self.is_compressed else None
+        self._inflater = zlib.decompressobj(_GZIP_OR_ZLIB) if self.is_compressed else None
         self.length = None if self.is_compressed else response.length
 
     def read(self, size: int) -> bytes:
@@ -126,12 +130,12 @@ class Answer:
 
     def _as_sent(self, size: int) -> bytes:
         data = self.response.read(size)
-        if len(data) < size and self.response.length:
+        if len(data) < size and self.response.length:  # It ended before its stated length.
             raise ConnectionAbortedError
         return data
 
     def _inflated(self, size: int) -> bytes:
-        """Never more than is asked for, so that a compression bomb does not go off."""
+        """At most `size` bytes of a compressed body, which may be too large to unpack whole."""
         while self._inflater and not self._inflater.eof:
             packed = self._inflater.unconsumed_tail or self._as_sent(size)
             if (data := self._inflater.decompress(packed, size)) or not packed:
@@ -166,8 +170,13 @@ class Visit:
         self._hosts: set[Host] = set()
 
     def follow(self, url: str, span: range | None) -> Answer:
-        """The answer at the end of a link's redirects, whatever its status."""
-        address, self.final_url, redirects = parse(url), "", 0
+        """The answer at the end of a link's redirects, whatever its status.
+
+        More redirects than Europeana follows are a `LinkError`, whatever they end in.
+        """
+        address = parse(url)
+        self.final_url = ""
+        redirects = 0
         try:
             while (answer := self.get(address, span)).status in _REDIRECTS:
                 redirects += 1
@@ -216,7 +225,8 @@ class Visit:
         del answer.headers["Set-Cookie"]
         for cookie in cookies:
             answer.headers["Set-Cookie"] = _BARE_ATTRIBUTE.sub("", cookie)
-        self._cookies = CookieJar() if self._cookies is None else self._cookies
+        if self._cookies is None:
+            self._cookies = CookieJar()
         self._cookies.extract_cookies(answer.response, Request(str(answer.address)))
 
     def _headers(self, address: Address, span: range | None) -> dict[str, str]:
@@ -226,7 +236,8 @@ class Visit:
         if self._cookies is not None:
             self._cookies.add_cookie_header(request := Request(str(address)))
             if cookie := request.get_header("Cookie"):
-                headers["Cookie"], self.has_sent_cookie = cookie, True
+                headers["Cookie"] = cookie
+                self.has_sent_cookie = True
         return headers
 
     def clear_failures(self) -> None:
@@ -258,13 +269,15 @@ def check_status(answer: Answer) -> None:
         cause = "link-bad-redirect"
     elif status in _BUSY:
         cause = "link-busy"
+    elif status in _SERVER_ERRORS:
+        cause = "link-server-error"
     else:
-        cause = "link-server-error" if status in _SERVER_ERRORS else "link-refused"
+        cause = "link-refused"
     raise LinkError(cause, f"HTTP {status}")
 
 
 def _error_page(answer: Answer) -> bytes:
-    """The start of it, if it can be had. The status stays true if it cannot."""
+    """The start of an error's page, or no bytes if it cannot be read."""
     with suppress(LinkError, OverLimitError):
         return answer.read(_SHORT_BODY)
     return b""

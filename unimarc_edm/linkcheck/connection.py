@@ -1,4 +1,4 @@
-"""One HTTP connection, which goes only where the address rule lets it and ends in time.
+"""One HTTP connection, which refuses private addresses unless allowed, and keeps to a deadline.
 
 It is built on `http.client`, which leaves the socket to us and takes no proxy from the
 environment. So the address that is judged is the one that is connected to, and a deadline holds for
@@ -107,25 +107,28 @@ class Connection(HTTPConnection):
         """Try each of its IP addresses that is allowed, for a share of the time."""
         # The name is looked up once, so that it cannot change between judging and connecting.
         found = socket.getaddrinfo(self.host, self.port, type=socket.SOCK_STREAM)
+        peers = [(family, peer) for family, *_, peer in found]  # `peer` starts with the IP address.
         if not self._allow_private:
-            found = [each for each in found if addresses.is_public(str(each[-1][0]))]
-        if not found:
+            peers = [(family, peer) for family, peer in peers if addresses.is_public(str(peer[0]))]
+        if not peers:
             raise LinkError("link-private")
-        for number, (family, *_, place) in enumerate(found):
-            started, untried = time.monotonic(), len(found) - number
+        for number, (family, peer) in enumerate(peers):
+            started = time.monotonic()
+            untried = len(peers) - number
             try:
                 self.sock = socket.socket(family, socket.SOCK_STREAM)
                 self.sock.settimeout(self._meter.seconds_left() / untried)
-                self.sock.connect(place)
+                self.sock.connect(peer)
                 break
             except OSError:
                 self.close()
                 if untried == 1:
                     raise
         self._meter.is_slow |= time.monotonic() - started > _SLOW_CONNECTION
-        self._is_private = not addresses.is_public(str(place[0]))
+        self._is_private = not addresses.is_public(str(peer[0]))
 
     def _response(self, sock: socket.socket, method: str) -> HTTPResponse:
+        """Make the response as `http.client` would, but have it read through the meter."""
         response = _Response(sock, method=method)
         stream = _MeteredStream(response.fp.detach(), sock, self._meter)
         response.fp = io.BufferedReader(stream, _BUFFER)

@@ -38,11 +38,12 @@ def declared_files(root: Any, url: str, link_header: str) -> Iterator[Declared]:
             urls_by_kind.setdefault(kind, []).append(file)
     if documents := urls_by_kind.get("pdf"):
         documents += [absolute(base, each) for each in _of_same_item(root, documents[0])]
-    # These are mostly the og:image at another size, and would make one picture look like two.
+    # An "other_picture" is mostly the og:image at another size, so it counts only without one.
     if other_pictures := urls_by_kind.pop("other_picture", None):
         urls_by_kind.setdefault("picture", other_pictures)
     for kind, urls in urls_by_kind.items():
-        yield from (Declared(kind, each) for each in list(dict.fromkeys(urls))[:_MOST_LISTED])
+        distinct = list(dict.fromkeys(urls))
+        yield from (Declared(kind, each) for each in distinct[:_MOST_LISTED])
 
 
 def is_named_as_logo(url: str) -> bool:
@@ -87,7 +88,8 @@ def _links_in_header(header: str) -> Iterator[dict[str, str]]:
 def _in_links(links: Iterable[Any]) -> Iterator[tuple[str, str]]:
     """The kind and the address, as written, of each of these links that declares a file."""
     for link in links:
-        relations, mime = set(link.get("rel", "").lower().split()), link.get("type", "").lower()
+        relations = set(link.get("rel", "").lower().split())
+        mime = link.get("type", "").lower()
         if "image_src" in relations:
             yield "other_picture", link.get("href", "")
         elif "iiif.io/api/presentation" in mime + link.get("profile", ""):

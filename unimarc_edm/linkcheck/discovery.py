@@ -51,7 +51,10 @@ class Found(NamedTuple):
 
 
 def discover(known: KnownLinks, url: str, edm_type: str) -> Found:
-    """What the landing page at this address offers a record of this edm:type."""
+    """What the landing page at this address offers a record of this edm:type.
+
+    It offers nothing unless it works, belongs to one record alone, and is not redirected away.
+    """
     stored = known.stored(Target(url))
     if stored is None or stored.last_working is None or len(stored.records) != 1:
         return Found()
@@ -74,10 +77,12 @@ class _LandingPage:
 
     def file(self, edm_type: str) -> FoundFile | None:
         """The work's file, or a `RefusalError`. None if no file of a suitable kind is declared."""
-        if _is_media(self._result.mime, edm_type):  # A link without a suffix is taken for a page.
+        # A link without a suffix is mapped as a page, but may prove to be the file itself.
+        if _is_media(self._result.mime, edm_type):
             self._refuse_placeholder(self._url, self._result)
             return FoundFile(self._url, self._result)
-        # A page's picture or player may show any one of the item's files.
+        # An item with several documents gives no file of any kind: its picture or its player
+        # might show only one of them.
         self._refuse_several(self._declared("pdf"))
         for kind in _RULES["files"].get(edm_type, ()):
             if declared := self._declared(kind):
@@ -86,17 +91,19 @@ class _LandingPage:
 
     def thumbnail(self) -> FoundFile | None:
         """The page's picture, or else the one in its manifest."""
-        for declared in filter(None, map(self._declared, ("picture", "manifest"))):
-            with suppress(RefusalError):
-                file = self._only_file(declared)
-                if _can_be_thumbnail(file.result):
-                    return file
+        for kind in ("picture", "manifest"):
+            if declared := self._declared(kind):
+                with suppress(RefusalError):
+                    file = self._only_file(declared)
+                    if _can_be_thumbnail(file.result):
+                        return file
         return None
 
     def _declared(self, kind: str) -> list[Declared]:
         return [each for each in self._result.declared if each.kind == kind]
 
     def _file_of_kind(self, declared: list[Declared], edm_type: str) -> FoundFile:
+        """The work's file among these, which are all of one kind; or a `RefusalError`."""
         kind = declared[0].kind
         # Format 1 noted too little to judge a file. It has no digest of a PDF, for example, so
         # only a server's sole PDF is known to be no placeholder.
@@ -107,6 +114,7 @@ class _LandingPage:
         file = self._only_file(declared)
         if not _can_be_the_work(file.result, kind, edm_type):
             raise RefusalError("link-declared-unusable", file.url)
+        # A picture may be the site's default one, unless other pages there declare other pictures.
         if kind == "picture" and self._server not in self._comparison.servers_with_varied_pictures:
             raise RefusalError("link-declared-alone", file.url)
         return file
@@ -143,6 +151,7 @@ class _LandingPage:
                 raise RefusalError("link-several-files", *(each.url for each in declared))
 
     def _refuse_placeholder(self, url: str, result: LinkResult) -> None:
+        """Refuse a logo, and any file whose address or bytes are also behind another record."""
         address = result.final_url or url
         is_logo = media_class(result.mime) == "IMAGE" and is_named_as_logo(address)
         if is_logo or self._comparison.shared_files & {address, result.digest}:
@@ -171,6 +180,7 @@ def _is_media(mime: str | None, edm_type: str) -> bool:
 
 
 def _can_be_the_work(file: LinkResult, kind: str, edm_type: str) -> bool:
+    """Whether a file that was declared as this kind is of the right type, and usable."""
     if kind == "pdf":
         return file.mime == PDF and "link-pdf-encrypted" not in file.warnings
     if kind in ("sound", "film"):
@@ -179,7 +189,7 @@ def _can_be_the_work(file: LinkResult, kind: str, edm_type: str) -> bool:
 
 
 def _can_be_thumbnail(file: LinkResult) -> bool:
-    """A drawing in SVG, or a tiny picture, is nearly always an icon."""
+    """Whether this is a picture and no icon, as one in SVG or a tiny one nearly always is."""
     is_picture = media_class(file.mime) == "IMAGE" and file.mime != "image/svg+xml"
     return is_picture and max(file.media.width, file.media.height) >= _RULES["pages"]["least_side"]
 

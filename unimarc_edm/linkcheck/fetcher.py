@@ -64,6 +64,7 @@ class Fetcher:
         self._hosts.stopped.set()
 
     def _work(self) -> None:
+        """Run in a thread: take a waiting server, check all its links, and take the next."""
         while (server := self._next_server()) is not None:
             with closing(self._new_client()) as client:
                 while (target := self._next_link(server)) is not None:
@@ -74,6 +75,7 @@ class Fetcher:
                     self._results.put((target, result))
 
     def _next_server(self) -> str | None:
+        """A server that waits for a thread. With None, the calling thread is counted as ended."""
         with self._lock:
             if self._waiting:
                 return self._waiting.popleft()
@@ -81,6 +83,7 @@ class Fetcher:
             return None
 
     def _next_link(self, server: str) -> Target | None:
+        """The server's next link. With None, the calling thread has left the server."""
         with self._lock:
             if self._queues[server] and not self._hosts.stopped.is_set():
                 return self._queues[server].popleft()

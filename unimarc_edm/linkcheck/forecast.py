@@ -74,13 +74,15 @@ def _at_worst(result: LinkResult) -> Media:
 
 def _at_best(link: EdmLink, result: LinkResult, edm_type: str) -> Media:
     """The most that Europeana may find at a link."""
-    hoped_for = edm_type if link.is_file else "IMAGE"
+    expected_type = edm_type if link.is_file else "IMAGE"
     if result.verdict in ("unknown", "skipped") and result.cause != "link-not-http":
-        return at_best(link.promised or (HTML if PAGE in link.roles else ""), hoped_for)
+        usual_mime = HTML if PAGE in link.roles else ""
+        return at_best(link.promised or usual_mime, expected_type)
     if result.mime == UNKNOWN:
-        return at_best("", hoped_for)
+        return at_best("", expected_type)
     if result.cause or _UNMEASURED.isdisjoint(result.warnings):
         return result.media
+    # The file works but was not measured, so it may be of any size.
     may_be_sound = edm_type == "SOUND" and result.mime == "video/mp4"
     return Media("audio/mp4" if may_be_sound else result.mime, AMPLE, AMPLE)
 
@@ -89,7 +91,7 @@ def _tier(record: RecordLinks, media: dict[EdmLink, Media]) -> ContentTier:
     """The record's tier if Europeana finds these media at its links."""
     page, file = record.first(PAGE), record.first(FILE)
     previews = (record.first(role) for role in (THUMBNAIL, FILE, VIEW))
-    # Europeana describes each link that works, and forgets the others unless the record did.
+    # Europeana counts a file if it works, or if the record has an edm:WebResource for it.
     files = [
         (each, link.rights)
         for link, each in media.items()

@@ -7,7 +7,7 @@ from unimarc_edm.linkcheck.result import LinkError
 
 _MOST_FAILURES = 10  # Links in a row, after which a server is left alone for the rest of the run.
 _LONGEST_WAIT = 120.0  # A server that asks for more seconds than this is left alone too.
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 30.0
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 30.0  # Seconds.
 
 
 class Host:

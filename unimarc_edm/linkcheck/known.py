@@ -42,6 +42,7 @@ class KnownLinks:
         self.comparison = comparison or compare(source)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """For pickling: a worker gets the file's path and opens it, or gets the copy in memory."""
         return KnownLinks, (self._source, self.comparison)
 
     def in_memory(self) -> Self:
@@ -74,7 +75,7 @@ def compare(results: _Results) -> Comparison:
     links_by_end: dict[str, set[str]] = defaultdict(set)
     addresses_by_page: dict[str, set[str]] = defaultdict(set)
     pictures_by_server: dict[str, set[str]] = defaultdict(set)
-    records_by_server: dict[str, set[str]] = defaultdict(set)
+    pdf_records_by_server: dict[str, set[str]] = defaultdict(set)
     for target, stored in results.items():
         if not stored.records or (result := stored.last_working) is None:
             continue
@@ -91,15 +92,15 @@ def compare(results: _Results) -> Comparison:
             if file.digest:
                 records_by_file[file.digest].update(stored.records)
             if kind == "pdf":
-                records_by_server[server_of(address)].update(stored.records)
+                pdf_records_by_server[server_of(address)].update(stored.records)
             elif kind == "picture" and file.width:
                 pictures_by_server[server_of(address)].add(file.digest)
     return Comparison(
-        shared_files=_keys_with(2, records_by_file),
-        common_ends=_keys_with(_MANY_LINKS, links_by_end),
-        common_pages=_keys_with(_MANY_LINKS, addresses_by_page),
-        servers_with_varied_pictures=_keys_with(2, pictures_by_server),
-        servers_with_many_pdfs=_keys_with(2, records_by_server),
+        shared_files=_keys_with_at_least(2, records_by_file),
+        common_ends=_keys_with_at_least(_MANY_LINKS, links_by_end),
+        common_pages=_keys_with_at_least(_MANY_LINKS, addresses_by_page),
+        servers_with_varied_pictures=_keys_with_at_least(2, pictures_by_server),
+        servers_with_many_pdfs=_keys_with_at_least(2, pdf_records_by_server),
     )
 
 
@@ -115,5 +116,5 @@ def _declared_files(results: _Results, page: LinkResult) -> Iterator[tuple[str, 
             yield declared.kind, declared.url, stored.last_working
 
 
-def _keys_with(least: int, members: Mapping[str, set[str]]) -> frozenset[str]:
+def _keys_with_at_least(least: int, members: Mapping[str, set[str]]) -> frozenset[str]:
     return frozenset(key for key, each in members.items() if len(each) >= least)

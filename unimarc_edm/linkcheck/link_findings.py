@@ -92,6 +92,7 @@ def _fault_of_file(link: EdmLink, result: LinkResult, edm_type: str) -> tuple[st
 
 
 def _promises_a_file(link: EdmLink) -> bool:
+    """Whether the record leads one to expect a file at this link, and not a web page."""
     if PAGE in link.roles:
         return link.promised not in ("", *table("links")["pages"])
     return not is_embeddable(link.target.url)

@@ -23,12 +23,14 @@ _MEASURABLE = ("image/jpeg", "image/png", "image/gif", "image/tiff", "image/jp2"
 _UNCOMPRESSED = ("image/tiff", "image/bmp", "audio/x-wav")
 _LONG_SAMPLE = 512 * 1024
 _PDF_TAIL = 8 * 1024
+_PDF_MARGIN = 1024  # Readers accept this many stray bytes before %PDF- and after %%EOF.
 # The length that a PDF made for the web states at its start: "/Linearized 1 /L 54321".
 _LINEARIZED_LENGTH = re.compile(rb"/Linearized\s[^>]{0,200}?/L\s+(\d{1,15})")
 _PDF_OBJECT = re.compile(rb"\d\s+\d+\s+obj\b")  # "7 0 obj"
 # An end tag such as "</html>". Some download scripts send a page after the file.
 _WEB_PAGE = re.compile(rb"</(?:html|body|div|p|script)>", re.I)
-_TIFF_WIDTH, _TIFF_HEIGHT = 256, 257
+_BIGTIFF_STARTS = (b"II+\0", b"MM\0+")  # Little-endian and big-endian.
+_TIFF_WIDTH, _TIFF_HEIGHT = 256, 257  # The tags ImageWidth and ImageLength.
 _MOST_TIFF_ENTRIES = 100
 _TIFF_NUMBER_BYTES = {3: 2, 4: 4, 16: 8}  # By field type: SHORT, LONG and LONG8.
 _DASH_HEIGHT = re.compile(rb"""\s(?:height|maxHeight)=["'](\d{1,6})["']""")  # height="720"
@@ -43,7 +45,7 @@ def measure(file: RemoteFile, mime: str) -> LinkResult:
 
 
 def _digest(file: RemoteFile, mime: str) -> str:
-    """It tells files apart by their size and a sample, since to fetch them whole costs too much."""
+    """A hash of the file's size and a sample of it, since to fetch it whole costs too much."""
     sample = file.head
     with suppress(OverLimitError):
         if file.size is None:
@@ -58,6 +60,7 @@ def _digest(file: RemoteFile, mime: str) -> str:
 
 
 def _measured(file: RemoteFile, mime: str) -> LinkResult:
+    """Read the file in the way that its type calls for."""
     kind = media_class(mime)
     try:
         if mime == PDF:
@@ -76,7 +79,7 @@ def _measured(file: RemoteFile, mime: str) -> LinkResult:
 def _picture(file: RemoteFile, mime: str) -> LinkResult:
     if mime == "image/x-jp2-codestream":
         width, height = _codestream_size(file.head)
-    elif file.head.startswith((b"II+\0", b"MM\0+")):
+    elif file.head.startswith(_BIGTIFF_STARTS):
         width, height = _bigtiff_size(file)
     elif mime == "image/svg+xml":  # It is XML, so its parser gets little, and no entities.
         is_plain = b"<!ENTITY" not in file.head and b"\0" not in file.head
@@ -97,7 +100,11 @@ def _codestream_size(head: bytes) -> tuple[int, int]:
 
 
 def _bigtiff_size(file: RemoteFile) -> tuple[int, int]:
-    """The size in the first directory. imagesize reads neither big-endian BigTIFF nor a LONG8."""
+    """The size in the first directory. imagesize reads neither big-endian BigTIFF nor a LONG8.
+
+    Bytes 8-15 give the directory's position. It has an 8-byte count, and then entries of 20 bytes:
+    a tag (2), a field type (2), a count (8) and a value (8).
+    """
     order: Literal["big", "little"] = "big" if file.head.startswith(b"MM") else "little"
     number = partial(int.from_bytes, byteorder=order)
     file.seek(number(file.head[8:16]))
@@ -111,26 +118,31 @@ def _bigtiff_size(file: RemoteFile) -> tuple[int, int]:
 
 def _pdf(file: RemoteFile) -> LinkResult:
     """A PDF is taken to open if it has its first line and its last, which is %%EOF."""
-    if b"%PDF-" not in file.head[:1024]:
+    if b"%PDF-" not in file.head[:_PDF_MARGIN]:
         return LinkResult("link-damaged", PDF, mime=PDF)
-    stated = _LINEARIZED_LENGTH.search(file.head, 0, 2048)
+    stated_length = _LINEARIZED_LENGTH.search(file.head, 0, 2 * _PDF_MARGIN)
     try:
         file.seek(-_PDF_TAIL, os.SEEK_END)
         tail = file.read(_PDF_TAIL)
     except OverLimitError:
         if file.size is None:  # It may have no end at all.
             raise
-        if stated and file.size < int(stated[1]):
+        if stated_length and file.size < int(stated_length[1]):
             return LinkResult("link-pdf-cut", mime=PDF)
         tail = b"%%EOF"  # The end is out of reach, so it is taken to be there.
-    _, end, after = tail.rstrip(b"\0 \t\r\n").rpartition(b"%%EOF")
-    if tail and not end and (not after or _WEB_PAGE.search(after)):  # The end may lie before it.
-        return LinkResult(mime=PDF, warnings=("link-not-measured",))
-    # A PDF that was revised has several such lines, so objects after one show that it goes on.
-    if not end or (len(after) > 1024 and _PDF_OBJECT.search(after)):
+    # With no such line, `eof_line` is empty and `rest` is the whole tail, less its padding.
+    _, eof_line, rest = tail.rstrip(b"\0 \t\r\n").rpartition(b"%%EOF")
+    if not eof_line:
+        # Padding or a web page after the PDF may have pushed its last line out of the tail.
+        if tail and (not rest or _WEB_PAGE.search(rest)):
+            return LinkResult(mime=PDF, warnings=("link-not-measured",))
+        return LinkResult("link-pdf-cut", mime=PDF)
+    # A revised PDF has several such lines. Objects after the last show that a revision is cut off.
+    if len(rest) > _PDF_MARGIN and _PDF_OBJECT.search(rest):
         return LinkResult("link-pdf-cut", mime=PDF)
     # A linearized file has its trailer at the start.
-    is_encrypted = b"/Encrypt" in tail or (stated is not None and b"/Encrypt" in file.head)
+    is_linearized = stated_length is not None
+    is_encrypted = b"/Encrypt" in tail or (is_linearized and b"/Encrypt" in file.head)
     return LinkResult(mime=PDF, warnings=("link-pdf-encrypted",) if is_encrypted else ())
 
 
@@ -141,6 +153,7 @@ def _dash(file: RemoteFile, mime: str) -> LinkResult:
 
 
 def _sound_or_film(file: RemoteFile, mime: str) -> LinkResult:
+    """Tell sound from film by the file's tracks, and measure a film. It needs pymediainfo."""
     container = mime.partition("/")[2]
     if find_spec("pymediainfo") is None:
         is_film = media_class(mime) == "VIDEO"
@@ -149,10 +162,11 @@ def _sound_or_film(file: RemoteFile, mime: str) -> LinkResult:
 
     info = _parsed(file, lambda each: MediaInfo.parse(each, parse_speed=0))
     if info.video_tracks:
-        film, mime = info.video_tracks[0], f"video/{container}"
+        film = info.video_tracks[0]
+        film_mime = f"video/{container}"
         if isinstance(film.width, int) and isinstance(film.height, int):
-            return LinkResult(mime=mime, width=film.width, height=film.height)
-        return LinkResult(mime=mime, warnings=("link-not-measured",))
+            return LinkResult(mime=film_mime, width=film.width, height=film.height)
+        return LinkResult(mime=film_mime, warnings=("link-not-measured",))
     if info.audio_tracks:
         return LinkResult(mime="audio/mp4" if mime == "video/mp4" else mime, height=0)
     return LinkResult("link-damaged", mime, mime=mime)

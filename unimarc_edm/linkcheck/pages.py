@@ -26,7 +26,9 @@ _BOT_WALL_MARKUP = [re.compile(each.encode()) for each in _RULES["bot_walls"]["m
 _TITLE = re.compile(rb"<title[^<>]*>([^<]*)", re.I)  # <title>Just a moment...</title>
 # What divides a title, as in "Repositório :: Page not found".
 _TITLE_SEPARATOR = re.compile(r"\s[-–—/]\s|[|:·•»]")
-_SHORT_PAGE = 600  # Characters. Many catalogues have a sign-in form beside every record.
+# Many catalogues have a sign-in form beside every record. So a password field marks a sign-in page
+# only if the page has fewer characters than this, or if its path or title says so.
+_SHORT_PAGE = 600
 
 
 def read_page(data: bytes, url: str, charset: str | None = None, links: str = "") -> LinkResult:
@@ -51,7 +53,7 @@ def read_page(data: bytes, url: str, charset: str | None = None, links: str = ""
         return LinkResult(mime=HTML, warnings=("link-login",))
     declared = tuple(declared_files(root, url, links))
     shown = [each.get("src") for each in root.iter("img", "iframe", "embed", "source")]
-    # An error page may quote the address that was asked for, and is the same page all the same.
+    # The path is left out, so that an error page which quotes it has one digest at every address.
     content = text.replace(path, "") + repr((declared, shown))
     digest = hashlib.sha256(content.encode()).hexdigest()[:16]
     return LinkResult(mime=HTML, declared=declared, digest=digest)
@@ -66,9 +68,11 @@ def check_for_bot_wall(data: bytes) -> None:
 
 
 def _parsed(data: bytes, charset: str | None) -> Any:
+    """The root element, read in the stated character set or else by lxml's guess; or None."""
     # A page that states no character set and is valid UTF-8 is hardly ever anything else.
-    is_utf8 = "\ufffd" not in data.decode(errors="replace")[:-1]
-    for encoding in (charset or ("utf-8" if is_utf8 else None), None):
+    is_utf8 = "\ufffd" not in data.decode(errors="replace")[:-1]  # The last letter may be cut.
+    fallback = "utf-8" if is_utf8 else None
+    for encoding in (charset or fallback, None):
         with suppress(LookupError, ValueError, etree.LxmlError):
             return etree.fromstring(data, etree.HTMLParser(encoding=encoding, no_network=True))
     return None

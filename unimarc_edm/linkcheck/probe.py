@@ -53,7 +53,8 @@ def probe(client: Client, target: Target) -> LinkResult:
             result = LinkResult(error.cause, error.detail)
         except OverLimitError:  # Before the first byte of the file.
             result = LinkResult("link-no-answer")
-    if result.verdict != "unknown" or result.cause == "link-refused":
+    server_works = result.verdict != "unknown" or result.cause == "link-refused"
+    if server_works:
         visit.clear_failures()
     slow = ("link-slow",) if visit.meter.is_slow and not result.cause else ()
     return result._replace(
@@ -70,19 +71,21 @@ def _file(visit: Visit, url: str) -> LinkResult:
         raise LinkError("link-empty")
     came_with_cookie = visit.has_sent_cookie
     content_type = file.headers.get("Content-Type", "")
-    named = _FILENAME.search(file.headers.get("Content-Disposition", ""))
-    mime = sniff(file.head, content_type, named[1] if named else file.address.path.split("?")[0])
+    attachment = _FILENAME.search(file.headers.get("Content-Disposition", ""))
+    name = attachment[1] if attachment else file.address.path.partition("?")[0]
+    mime = sniff(file.head, content_type, name)
     if mime == HTML:
         charset = _CHARSET.search(content_type)
         links = ", ".join(file.headers.get_all("Link", []))
         page = file.start(_PAGE_BYTES)
-        result = read_page(page, str(file.address), charset and charset[1], links)
+        result = read_page(page, str(file.address), charset[1] if charset else None, links)
     elif _JSON_OBJECT.match(file.head):
-        # It may be a manifest, which only the whole of it can show.
+        # It may be a manifest. Declaring it as one has it fetched again, and read whole.
         result = LinkResult(mime=mime, declared=(Declared("manifest", absolute(url, url)),))
     else:
         result = measure(file, mime)
-    # What Europeana does not download, it asks for a second time, without cookies or redirects.
+    # Europeana downloads pictures and PDFs at once. Anything else it requests a second time,
+    # without cookies or redirects, so that must work too.
     if came_with_cookie and not gives_thumbnail(mime):
         visit.forget_cookies()
         if 300 <= visit.get(file.address, None).status < 500:
@@ -130,7 +133,7 @@ def _iiif(visit: Visit, target: Target) -> LinkResult:
     if not by_service.cause:
         by_service = by_service._replace(width=service.width, height=service.height, warnings=())
     if service.may_be_ignored:
-        return _better_with_a_range(by_service, _picture(visit, target.url))
+        return _better_of(by_service, _picture(visit, target.url))
     return by_service
 
 
@@ -144,8 +147,11 @@ def _picture(visit: Visit, url: str) -> LinkResult:
     return result if is_picture else LinkResult("link-damaged", result.mime or "")
 
 
-def _better_with_a_range(by_service: LinkResult, by_link: LinkResult) -> LinkResult:
-    """The result where Europeana may use the service or the link: we cannot know which."""
+def _better_of(by_service: LinkResult, by_link: LinkResult) -> LinkResult:
+    """The better of two results, where we cannot know which of them Europeana will get.
+
+    If they earn different tiers, the worse one's size goes into `least_size`, with a warning.
+    """
     if by_service.cause and by_link.cause:
         return by_service if by_service.verdict == "unknown" else by_link
     worse, better = sorted(

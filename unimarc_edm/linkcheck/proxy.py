@@ -22,7 +22,7 @@ _PROXY = re.compile(
 )
 # A last label that makes a host an IP address, however it is spelt: the "1" of "0x7f.1".
 _NUMBER = re.compile(r"\d+|0x[0-9a-f]*")
-# Endings that IANA keeps for private use, and those that networks use so without asking.
+# Endings of names on private networks: those that IANA reserves, and those in common use.
 _PRIVATE_ENDINGS = ("localhost", "local", "internal", "arpa", "lan", "home", "corp", "intranet")
 
 

@@ -59,14 +59,19 @@ def links_of(nodes: Nodes, cho: str, aggregation_id: Term) -> RecordLinks:
         )
         for link, its_roles in roles.items()
     ]
-    edm_type, is_ours = edm_type_of(nodes.get(cho, {})), _has_our_ids(cho, text_of(aggregation_id))
+    edm_type = edm_type_of(nodes.get(cho, {}))
+    is_ours = _has_our_ids(cho, text_of(aggregation_id))
     return RecordLinks(cho, edm_type, _rights(aggregation), links, is_from_unimarc=is_ours)
 
 
 def _has_our_ids(cho: str, aggregation: str) -> bool:
-    """EDM does not say what made it, but we name an aggregation in one of two ways."""
+    """Whether we made this record, judging by the id of its aggregation. EDM has no other sign.
+
+    That id is either derived from the object's, or is `<base>aggregation/<id>` as in RNOD.
+    """
     base, _, rnod_id = aggregation.rpartition("aggregation/")
-    is_named_by_rnod = bool(base) and cho.startswith(base) and "/" not in cho[len(base) :] + rnod_id
+    shares_base = bool(base) and cho.startswith(base)
+    is_named_by_rnod = shares_base and "/" not in cho.removeprefix(base) and "/" not in rnod_id
     return aggregation == local_id(cho, "aggregation") or is_named_by_rnod
 
 

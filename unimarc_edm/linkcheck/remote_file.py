@@ -27,25 +27,26 @@ class RemoteFile:
     def __init__(self, visit: Visit, url: str) -> None:
         self._visit = visit
         self._blocks: dict[int, bytes] = {}
-        self._position = 0
-        self._offset = 0  # Of the next byte of the current answer.
-        self._end: int | None = None  # Of the current answer, if it is a range.
+        self._position = 0  # Where the caller reads next.
+        self._answer_at = 0  # The place in the file of the current answer's next byte.
+        self._answer_end: int | None = None  # Where that answer ends, if it is a range.
         self._bytes_left, self._reads_left = MOST_BYTES, _MOST_READS
         self._uses_range = True
         self.size: int | None = None
-        self._take(visit.follow(url, range(BLOCK)), 0)
+        self._use_answer(visit.follow(url, range(BLOCK)), start=0)
         self.address, self.headers = self._answer.address, self._answer.headers
-        self.head = self._block(0, BLOCK)
+        self.head = self._block(0, wanted_until=BLOCK)
 
     def read(self, size: int = -1) -> bytes:
-        """The next `size` bytes, or fewer at the end. To read it all is over the limit."""
+        """The next `size` bytes, or fewer at the end. A size of -1, for all, is refused."""
         self._reads_left -= 1
         if self._reads_left < 0 or not 0 <= size <= MOST_BYTES:
             raise OverLimitError
         data, stop = bytearray(), self._position + size
         while self._position < stop:
             number, start = divmod(self._position, BLOCK)
-            part = self._block(number, stop)[start : start + stop - self._position]
+            missing = stop - self._position
+            part = self._block(number, stop)[start : start + missing]
             if not part:
                 break
             data += part
@@ -64,7 +65,7 @@ class RemoteFile:
         """Move to a position and give it. To count from an unknown end reads on until that end."""
         if whence == os.SEEK_END:
             while self.size is None:
-                self._block(self._offset // BLOCK, 0)
+                self._block(self._answer_at // BLOCK, wanted_until=0)
             offset += self.size
         elif whence == os.SEEK_CUR:
             offset += self._position
@@ -80,31 +81,34 @@ class RemoteFile:
         start = number * BLOCK
         if number in self._blocks or (self.size is not None and start >= self.size):
             return self._blocks.get(number, b"")
-        if start < self._offset or (self._uses_range and start != self._offset):
+        # To go back always takes a new request. To skip ahead takes one if the server sends ranges.
+        if start < self._answer_at or (self._uses_range and start != self._answer_at):
             self._request(start, wanted_until)
-        if start - self._offset > self._bytes_left:
+        if start - self._answer_at > self._bytes_left:
             raise OverLimitError
-        while self._offset <= start and (self.size is None or self._offset < self.size):
+        while self._answer_at <= start and (self.size is None or self._answer_at < self.size):
             self._read_block(wanted_until)
         return self._blocks.get(number, b"")
 
     def _read_block(self, wanted_until: int) -> None:
         """Read the next block from the current answer, and from further ones if that is short."""
-        number, data = self._offset // BLOCK, b""
-        while len(data) < BLOCK and self._offset != self.size:
-            if self._offset == self._end:
-                self._request(self._offset, wanted_until)
+        number, data = self._answer_at // BLOCK, b""
+        while len(data) < BLOCK and self._answer_at != self.size:
+            if self._answer_at == self._answer_end:
+                self._request(self._answer_at, wanted_until)
                 if not self._uses_range:  # The answer starts at the beginning again.
                     return
             if self._bytes_left <= 0:
                 raise OverLimitError
             most = BLOCK - len(data)
-            part = self._answer.read(min(most, self._end - self._offset) if self._end else most)
-            if not part and self._end:
-                raise LinkError("link-no-answer", "Content-Range")
+            if self._answer_end:
+                most = min(most, self._answer_end - self._answer_at)
+            part = self._answer.read(most)
             if not part:
-                self.size = self._offset
-            self._offset += len(part)
+                if self._answer_end:  # The answer is shorter than the range that it states.
+                    raise LinkError("link-no-answer", "Content-Range")
+                self.size = self._answer_at
+            self._answer_at += len(part)
             self._bytes_left -= len(part)
             data += part
         self._blocks[number] = data
@@ -113,26 +117,35 @@ class RemoteFile:
             del self._blocks[oldest]
 
     def _request(self, start: int, wanted_until: int) -> None:
+        """Ask for the file from `start`, to the end of the block that has the last byte wanted."""
         stop = math.ceil(max(wanted_until, start + 1) / BLOCK) * BLOCK
         span = range(start, stop) if self._uses_range else None
         try:
-            self._take(self._visit.get(self._answer.address, span), start)
+            self._use_answer(self._visit.get(self._answer.address, span), start)
         except LinkError as error:
             if error.cause in (*TRANSIENT, "link-not-tried"):
                 raise
-            # An address may serve only once. Europeana downloads a file in one request.
+            # Some addresses work only once. That is no fault, since Europeana makes one request.
             raise OverLimitError from error
 
-    def _take(self, answer: Answer, start: int) -> None:
+    def _use_answer(self, answer: Answer, start: int) -> None:
         """Go on with this answer, or with one for the whole file if its range is of no use."""
         found = _CONTENT_RANGE.fullmatch(answer.headers.get("Content-Range", "").strip())
         first, last, size = map(int, found.groups()) if found else (-1, -1, -1)
-        if answer.status == 206 and start == first <= last < size and not answer.is_compressed:
-            self._answer, self._offset, self._end, self.size = answer, first, last + 1, size
+        is_wanted_range = answer.status == 206 and start == first <= last < size
+        if is_wanted_range and not answer.is_compressed:
+            self._answer = answer
+            self._answer_at = first
+            self._answer_end = last + 1
+            self.size = size
             return
-        is_part = answer.status == 200 and found and last - first + 1 < size  # Some scripts do so.
+        # Some scripts send a part of the file with the status of a whole one.
+        is_part = answer.status == 200 and found and last - first + 1 < size
         if self._uses_range and (is_part or answer.status in (206, *_MAY_REFUSE_RANGE)):
             answer = self._visit.get(answer.address, None)
         check_status(answer)
-        self._answer, self._offset, self._end, self._uses_range = answer, 0, None, False
+        self._uses_range = False
+        self._answer = answer
+        self._answer_at = 0
+        self._answer_end = None
         self.size = answer.length

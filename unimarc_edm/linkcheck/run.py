@@ -1,6 +1,6 @@
 """Brings a file of results up to date: decides which links to fetch, and saves what they give.
 
-A link is spared only while it has a recent result with nothing wrong in it. The files that a page
+A link is skipped only while it has a recent result with nothing wrong in it. The files that a page
 declares are fetched after the page. A link that fails for a transient cause is tried again last.
 """
 
@@ -35,7 +35,9 @@ from unimarc_edm.validation.content_tier import HTML
 LinkProgress = Callable[[int, int], object]  # How many links are done, out of how many so far.
 _RESUMES_WITHIN = 7 * DAY
 _SAVE_EVERY = 0.2  # Seconds.
-_MOST_ALIASES = 3  # More addresses of one kind are several files, with no need to fetch them.
+# A page may give one file under a few addresses. With more of one kind, it is taken to have several
+# files. None of them could be delivered, so none is fetched.
+_MOST_ALIASES = 3
 _UNREACHABLE = {"link-no-host", "link-no-answer", "link-timeout"}
 
 
@@ -77,13 +79,15 @@ class Run:
             options.per_host, options.timeout, options.allow_private, options.proxy
         )
         self._known = KnownLinks(store)
-        self._started = max(store.begin_run(), time.time() - _RESUMES_WITHIN)
+        # Results since this time count as this run's. It is now, or the start of an interrupted
+        # run that this one resumes, but never further back than `_RESUMES_WITHIN`.
+        self._run_began = max(store.begin_run(), time.time() - _RESUMES_WITHIN)
         self._links_by_id: dict[str, list[str]] = {}
-        self._of_records: set[Target] = set()
-        self._seen: set[Target] = set()  # Those, and the files that they declare.
+        self._record_targets: set[Target] = set()  # The links that are written in records.
+        self._seen: set[Target] = set()  # The same, and the files that they declare.
         self._requested: set[Target] = set()
         self._deferred: list[Target] = []  # They are requested when all others have answered.
-        self._causes: dict[Target, str] = {}  # Of each link that this run has tried.
+        self._causes: dict[Target, str] = {}  # Why each tried link failed; "" if it worked.
         self._unsaved: dict[Target, Stored] = {}
         self._saved_at = -math.inf
 
@@ -99,21 +103,22 @@ class Run:
         return bool(causes) and causes <= _UNREACHABLE
 
     def add(self, record: RecordLinks) -> None:
-        """Take the links of a record."""
+        """Queue those links of a record that need to be fetched."""
         urls = self._links_by_id.setdefault(record.id, [])
         for link in record.links:
             if server_of(link.target.url):
                 urls.append(link.target.url)
-                self._of_records.add(link.target)
+                self._record_targets.add(link.target)
                 stored = self._stored(link.target)
-                self._add(link.target, stored, self._had_a_fault(link, stored, record))
-        self._collect(0)
+                must_refetch = self._had_a_fault(link, stored, record)
+                self._add(link.target, stored, must_refetch)
+        self._collect(wait=0)
 
     def finish(self) -> None:
         """Wait for every link."""
         while self._fetcher.pending or self._deferred:
             while self._fetcher.pending:
-                self._collect(_SAVE_EVERY)
+                self._collect(wait=_SAVE_EVERY)
             for target in self._deferred:
                 self._fetcher.add(target)
             self._deferred.clear()
@@ -127,19 +132,25 @@ class Run:
         self._save()
 
     def _had_a_fault(self, link: EdmLink, stored: Stored | None, record: RecordLinks) -> bool:
-        """Whether a link that worked had a warning, or lowered the tier. It may be mended now."""
+        """Whether a link worked last time, but had a fault that may have been mended since.
+
+        That is a warning, a declared file that was refused, or a file that lowers the tier.
+        """
         if stored is None or (result := stored.last_working) is None:
             return False
         findings = link_findings(link, result, record.edm_type, self._known)
         if any(found.severity == "warning" for found in findings):
             return True
-        if PAGE in link.roles and record.first(FILE) in (None, link):  # It must bring the file.
-            file, _, refusal = discover(self._known, link.target.url, record.edm_type)
-            if refusal:
+        file_result = result
+        page_must_supply_file = PAGE in link.roles and record.first(FILE) in (None, link)
+        if page_must_supply_file:
+            offered = discover(self._known, link.target.url, record.edm_type)
+            if offered.refusal:
                 return True
-            result = file.result if file else result
-        is_file = result.mime != HTML and link.roles != (THUMBNAIL,)
-        return is_file and lowers_tier(result, record.edm_type)
+            if offered.file:
+                file_result = offered.file.result
+        counts_for_tier = file_result.mime != HTML and link.roles != (THUMBNAIL,)
+        return counts_for_tier and lowers_tier(file_result, record.edm_type)
 
     def _add(self, target: Target, stored: Stored | None, must_refetch: bool) -> None:
         """Fetch a link unless its stored result is fresh, and go on to the files it declares."""
@@ -149,7 +160,8 @@ class Run:
         elif target not in self._requested:
             self._requested.add(target)
             if stored and stored.result.cause in TRANSIENT:
-                # Else the same failures would make every run give up on a server at the same link.
+                # A row of failures makes a run give up on a server. So the links that failed last
+                # time go last, or those behind them would never be reached.
                 self._deferred.append(target)
             else:
                 self._fetcher.add(target)
@@ -158,10 +170,16 @@ class Run:
         return self._unsaved.get(target) or self._store.get(target)
 
     def _is_fresh(self, stored: Stored, must_refetch: bool) -> bool:
+        """Whether a stored result can be used without fetching the link again.
+
+        - Never, if it is in the old format, or came from a private address that is now forbidden.
+        - One from this run, or from the run that it resumes: if the link works or is broken.
+        - An older one: if nothing was wrong with it, and it is younger than `max_age`.
+        """
         result = stored.result
         if result.is_from_format_1 or (result.is_private and not self._options.allow_private):
             return False
-        if stored.checked > self._started:  # In this run, or in the one that it carries on.
+        if stored.checked > self._run_began:
             return result.verdict in ("works", "broken")
         if result.cause or result.warnings or must_refetch:
             return False
@@ -170,16 +188,19 @@ class Run:
     def _add_declared(self, target: Target, result: LinkResult, must_refetch: bool) -> None:
         """Add the files that a record's link or a manifest declares."""
         files = []
-        if target in self._of_records or target.service == MANIFEST_SERVICE:
+        if target in self._record_targets or target.service == MANIFEST_SERVICE:
             counts = Counter(each.kind for each in result.declared)
             files = [each.target for each in result.declared if counts[each.kind] <= _MOST_ALIASES]
         elif "link-iiif-unusable" in result.warnings:
             files = [Target(target.url)]  # The picture would be delivered without its service.
         for file in files:
-            if server_of(file.url) and file not in self._of_records:  # Pages may name each other.
+            if (
+                server_of(file.url) and file not in self._record_targets
+            ):  # Pages may name each other.
                 self._add(file, self._stored(file), must_refetch)
 
     def _collect(self, wait: float) -> None:
+        """Take the results that come within `wait` seconds, and save if it is time to."""
         for target, result in self._fetcher.finished(wait):
             self._take(target, result)
         if time.monotonic() - self._saved_at >= _SAVE_EVERY:
@@ -190,12 +211,13 @@ class Run:
         is_retry = target in self._causes
         if result.cause != "link-not-tried":
             self._causes[target] = result.cause
-        elif is_retry:  # The first failure says more.
+        elif is_retry:  # The retry was never sent, so the first failure is kept.
             return
         if result.cause in TRANSIENT and not is_retry:
             self._deferred.append(target)
         earlier = None
-        # A server's fault must not take a file out of a delivery, but a refusal may be meant to.
+        # After a server's fault we keep the last working result, so that the file is still
+        # delivered. After a refusal we do not, since the library may have closed the file.
         is_in_doubt = result.verdict == "unknown" and result.cause != "link-refused"
         if is_in_doubt and (stored := self._stored(target)):
             earlier = stored.last_working

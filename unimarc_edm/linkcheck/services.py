@@ -20,7 +20,7 @@ class ImageService(NamedTuple):
     width: int
     height: int
     small_picture: str
-    may_be_ignored: bool  # Metis seems to read version 3 only if its @context is a list.
+    may_be_ignored: bool  # Europeana seems to read version 3 only if its @context is a list.
 
 
 def image_service(data: bytes) -> ImageService | None:
@@ -30,7 +30,7 @@ def image_service(data: bytes) -> ImageService | None:
     if context == _IMAGE_2:
         offered = _listed(info.get("profile"))
         formats = [name for each in offered for name in _listed(_get(each, "formats"))]
-    elif _listed(context)[-1:] == [_IMAGE_3]:
+    elif _listed(context)[-1:] == [_IMAGE_3]:  # Version 3 puts its own context last.
         preferred = [name for name in _listed(info.get("preferredFormats")) if name in _FORMATS]
         formats = preferred or _listed(info.get("extraFormats"))
     else:
@@ -52,11 +52,12 @@ def first_picture(data: bytes, url: str) -> Declared | None:
     if not (link := absolute(url, _id(picture))):
         return None
     service = absolute(url, _id(_get(picture, "service"))).rstrip("/")
-    # A service is fetched in place of its picture, so it says nothing of one on another server.
+    # The service is checked in place of the picture, so it counts only if they share a server.
     return Declared("canvas", link, service if server_of(service) == server_of(link) else "")
 
 
 def _first_canvas(manifest: dict[str, Any]) -> Any:
+    """The canvas that the manifest names as its start, or else its first; in a list."""
     canvases = _listed(_get(manifest, "sequences", "canvases") or manifest.get("items"))
     start = manifest.get("start") or _get(manifest, "sequences", "startCanvas")
     if not start:

@@ -1,6 +1,7 @@
 """Tells a file's type by its first bytes, which Europeana trusts more than the server's word."""
 
 import re
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 
 import filetype
 
@@ -30,9 +31,10 @@ def sniff(head: bytes, content_type: str = "", name: str = "") -> str:
     >>> sniff(b"\\xef\\xbb\\xbf<!doctype html><p>Sign in", "application/pdf", "a.pdf")
     'text/html'
     """
-    hint = usual_name(content_type.partition(";")[0].strip().lower())
-    hint = hint if _MIME_TYPE.fullmatch(hint) else ""
-    model: str | None = _RULES["models"].get(name.rpartition(".")[2].lower())
+    stated = usual_name(content_type.partition(";")[0].strip().lower())
+    stated = stated if _MIME_TYPE.fullmatch(stated) else ""
+    # The type of a 3D model, which often shows only in the suffix of its name.
+    model_type: str | None = _RULES["models"].get(name.rpartition(".")[2].lower())
     for known, start in _SIGNATURES.items():
         if start.match(head):
             return known
@@ -41,35 +43,37 @@ def sniff(head: bytes, content_type: str = "", name: str = "") -> str:
         return mime
     # Some of filetype's signatures are two letters, with which a text may well begin.
     if text is None and (mime := filetype.guess_mime(head)):
-        return model if model and mime in _CONTAINERS else str(mime)
+        return model_type if model_type and mime in _CONTAINERS else str(mime)
     if b"%PDF-" in head[:1024]:
         return PDF
-    if model or media_class(hint) == "3D":
-        return model or hint
+    if model_type or media_class(stated) == "3D":
+        return model_type or stated
     if text is not None:
-        return _plain(text, hint)
-    return hint if media_class(hint) and hint != "text/plain" else UNKNOWN
+        return _plain(text, stated)
+    return stated if media_class(stated) and stated != "text/plain" else UNKNOWN
 
 
 def _as_text(head: bytes) -> bytes | None:
     """The bytes without a byte order mark; None if they are not text."""
-    if head.startswith((b"\xff\xfe", b"\xfe\xff")) and b"\0" in head[2:4]:
+    is_utf16 = head.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) and b"\0" in head[2:4]
+    if is_utf16:
         head = head.decode("utf-16", "replace").encode()
-    return None if _BINARY.search(head, 0, 512) else head.removeprefix(b"\xef\xbb\xbf")
+    return None if _BINARY.search(head, 0, 512) else head.removeprefix(BOM_UTF8)
 
 
 def _markup(text: bytes) -> str | None:
+    """The type of an HTML or XML text, by its first element; None if that is not a known one."""
     prolog = _PROLOG.match(text)
     start = prolog.end() if prolog else 0
     return next((mime for mime, root in _MARKUP.items() if root.match(text, start)), None)
 
 
-def _plain(text: bytes, hint: str) -> str:
+def _plain(text: bytes, stated: str) -> str:
     """The type of a text that does not open like any known format."""
     if _XML.match(text):
         return "application/xml"
-    if hint in (HTML, "application/xhtml+xml") or _HTML_INSIDE.search(text):
+    if stated in (HTML, "application/xhtml+xml") or _HTML_INSIDE.search(text):
         return HTML
-    if text.lstrip().startswith((b"{", b"[")) and not hint.startswith("text/"):
+    if text.lstrip().startswith((b"{", b"[")) and not stated.startswith("text/"):
         return "application/json"
-    return hint if hint.startswith("text/") or hint.endswith("xml") else "text/plain"
+    return stated if stated.startswith("text/") or stated.endswith("xml") else "text/plain"

@@ -36,8 +36,8 @@ _SCHEMA = f"""
     CREATE TABLE unfinished_run (started REAL NOT NULL);
     COMMIT;
 """
-# It erases the links with a password, which format 1 kept, and marks the other results as old.
-# Each page is taken to be one record's, or two records' if it was shared.
+# The migration erases links with a password, which format 1 kept, and marks the others as old.
+# Format 1 had no record ids, so each page gets a made-up one, and a shared page gets a second.
 _FROM_FORMAT_1 = f"""
     PRAGMA secure_delete = ON;
     BEGIN IMMEDIATE;
@@ -96,7 +96,11 @@ class Store:
                 raise
 
     def _check_format(self, create: bool) -> None:
-        # Asking first lets SQLite undo a write that was killed half-way.
+        """Set up an empty file, refuse one that is not ours, and migrate one of format 1.
+
+        Without `create`, a copy in memory is migrated and the file is left as it is.
+        """
+        # Any query makes SQLite undo a write that was cut off, so this comes before the size check.
         self._connection.execute("PRAGMA page_count").fetchone()
         if create and self.path.stat().st_size == 0:
             self._connection.executescript(_SCHEMA)
@@ -143,17 +147,18 @@ class Store:
 
     def save(self, results: Mapping[Target, Stored]) -> None:
         """Write results to the disk."""
-        rows = (
-            (*target, each.checked, _packed(each.result), each.earlier and _packed(each.earlier))
-            for target, each in results.items()
-        )
+        rows = []
+        for target, stored in results.items():
+            earlier = _packed(stored.earlier) if stored.earlier else None
+            rows.append((*target, stored.checked, _packed(stored.result), earlier))
         with self._as_input_error(), self._connection:
             self._connection.executemany("REPLACE INTO links VALUES (?, ?, ?, ?, ?)", rows)
 
     def save_records(self, links_by_id: Mapping[str, list[str]], visited: set[str]) -> None:
-        """Note the links of these records, in place of what was noted of them or of `visited`.
+        """Store which records have which links. `links_by_id` has the addresses of each record.
 
-        So a record is not taken for two when its link changes, or when its id does.
+        The old rows of these records, and of the `visited` addresses, are deleted first. Otherwise
+        a record whose link or id has changed would look like two records that share a file.
         """
         links = {digest(record_id, 16): urls for record_id, urls in links_by_id.items()}
         with self._as_input_error(), self._connection as connection:

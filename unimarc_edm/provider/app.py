@@ -63,7 +63,7 @@ def oai_app(
         raise SettingsError(f"page_size: expected a whole number from 1, not {page_size!r}.")
     check_format(path)
     with opened(path) as readable:
-        readable.revision()
+        readable.revision()  # So that an unreadable file fails now, and not at the first request.
     sizes = {verb: page_size or size for verb, size in table("provider")["page_size"].items()}
     shown = NOT_IN_XML.sub("", name or path.stem)
     return _Application(path, Service(shown, base_url or "", admin_email, sizes))
@@ -86,10 +86,12 @@ class _Application:
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         try:
-            status, kind, body = HTTPStatus.OK, "text/xml", self._answer(environ)
+            body = self._answer(environ)
+            status, mime = HTTPStatus.OK, "text/xml"
         except _HttpError as error:
-            status, kind, body = error.status, "text/plain", f"{error}\n".encode()
-        headers = [("Content-Type", f"{kind}; charset=UTF-8"), ("Content-Length", str(len(body)))]
+            body = f"{error}\n".encode()
+            status, mime = error.status, "text/plain"
+        headers = [("Content-Type", f"{mime}; charset=UTF-8"), ("Content-Length", str(len(body)))]
         start_response(f"{status.value} {status.phrase}", headers + _HEADERS.get(status, []))
         return [] if environ["REQUEST_METHOD"] == "HEAD" else [body]
 
@@ -101,7 +103,8 @@ class _Application:
             raise _HttpError(HTTPStatus.NOT_FOUND, f"OAI-PMH is answered at {PATH}.")
         pairs = _arguments(environ)
         service = self._service._replace(base_url=self._service.base_url or _address(environ))
-        # The time is read before the file is opened: whatever this answer lacks is stamped later.
+        # Harvesters send this time as their next `from`. It is read before the file is opened, so
+        # that a change which this answer misses has a later datestamp.
         response_date = datestamp(now())
         try:
             with opened(self._path) as repository:

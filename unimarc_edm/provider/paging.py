@@ -41,7 +41,8 @@ def page_at(place: Place, repository: Repository, most: int) -> tuple[Place, lis
     """The next headers, and the same place with the list's present size."""
     if place.revision != (revision := repository.revision()):
         place = place._replace(size=place.cursor + repository.count(place.rest), revision=revision)
-    # The validator of the Open Archives Initiative wants a live record on the first page.
+    # The validator of the Open Archives Initiative wants a live record on the first page. So the
+    # first live one is moved to the front, and `without` keeps it from being sent again.
     headers = [] if place.cursor else repository.headers(place.rest, 1, only_live=True)
     if headers:
         place = place._replace(rest=place.rest._replace(without=headers[0].number))

@@ -55,7 +55,7 @@ def _identify(_: OaiArguments, repository: Repository, service: Service) -> str:
         baseURL=service.base_url,
         protocolVersion="2.0",
         adminEmail=service.admin_email,
-        earliestDatestamp=repository.datestamp(1),
+        earliestDatestamp=repository.datestamp(revision=1),
         deletedRecord="persistent",
         granularity="YYYY-MM-DDThh:mm:ssZ",
     )
@@ -85,7 +85,8 @@ def _get_record(arguments: OaiArguments, repository: Repository, _: Service) -> 
 def _list(arguments: OaiArguments, repository: Repository, service: Service) -> str:
     """A page of ListRecords or ListIdentifiers. The last of several has an empty token."""
     verb = arguments["verb"]
-    place, headers = page_at(_start(arguments, repository), repository, service.page_sizes[verb])
+    start = _start(arguments, repository)
+    place, headers = page_at(start, repository, service.page_sizes[verb])
     is_of_records = verb == "ListRecords"
     items, length = [], 0
     for header in headers:
@@ -96,7 +97,8 @@ def _list(arguments: OaiArguments, repository: Repository, service: Service) -> 
             break
     following = place.past(headers[: len(items)])
     token = token_of(following, repository) if following.cursor < place.size else ""
-    if token or place.cursor:
+    has_several_pages = bool(token) or place.cursor > 0
+    if has_several_pages:
         counts = f'completeListSize="{place.size}" cursor="{place.cursor}"'
         items.append(f"<resumptionToken {counts}>{token}</resumptionToken>\n")
     return "".join(items)

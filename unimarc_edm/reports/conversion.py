@@ -42,7 +42,7 @@ class _JsonLinesReport(JsonLinesSink):
             "id": outcome.id,
             "status": outcome.status,
             "tier": outcome.tier,
-            "tier_parts": outcome.tier and outcome.tier.parts(),
+            "tier_parts": outcome.tier.parts() if outcome.tier else None,
             "source": outcome.where,
             "findings": [found.as_dict() for found in outcome.findings],
         }

@@ -20,14 +20,15 @@ from unimarc_edm.results.templates import render
 # How many records are listed under a cause, by its section.
 _MOST_LISTED = {"rejected": 200, "withheld": 50, "warning": 50, "info": 10}
 _MOST_SAMPLES, _MOST_TAGS, _MOST_WARNINGS = 8, 60, 30
-_NOT_SHOWN = ("data_provider", "report", "jobs", "overwrite")  # Shown apart, or of no effect.
+# Settings that the page shows elsewhere, or that do not affect the records.
+_NOT_SHOWN = ("data_provider", "report", "jobs", "overwrite")
 _MOST_LIBRARIES = 5
 _ALWAYS_THERE = (TYPE, "edm:aggregatedCHO")
 
 
 @dataclass
 class _Cause:
-    """The findings of one code. `records` has the position, id, title and detail of the first."""
+    """The findings of one code. `records` has position, id, title and detail of the first few."""
 
     example: Finding
     count: int = 0
@@ -62,11 +63,13 @@ class HtmlReport(FileSink):
             self._count_contents(outcome)
 
     def _count(self, position: int, outcome: Outcome, found: Finding) -> None:
-        section: str = found.severity
+        """Count a record under the cause of one finding, and list it if there is still room."""
         if found.is_reason_to_withhold:
             section = "withheld"
         elif found.severity == "error":
             section = "rejected"
+        else:
+            section = found.severity
         if (cause := self._causes[section].get(found.code)) is None:
             cause = self._causes[section][found.code] = _Cause(found)
         cause.count += 1
@@ -76,6 +79,7 @@ class HtmlReport(FileSink):
             cause.records.append((position, outcome.id, outcome.shown_title, found.particulars))
 
     def _count_contents(self, outcome: Outcome) -> None:
+        """Count what a converted record holds, and keep one sample of each type and tier."""
         if (coverage := outcome.coverage) is None:
             return
         self._properties.update(set(coverage.properties))
@@ -121,7 +125,8 @@ def _changed_settings(settings: Settings) -> dict[str, str]:
         if value != default and name not in _NOT_SHOWN:
             if described.takes == "table":
                 value = tuple(key for key in value if value[key] != default.get(key))
-            shown[name] = ", ".join(map(_in_words, value if isinstance(value, tuple) else [value]))
+            parts = value if isinstance(value, tuple) else (value,)
+            shown[name] = ", ".join(map(_in_words, parts))
     return shown
 
 

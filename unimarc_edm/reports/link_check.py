@@ -17,9 +17,10 @@ _CSV_COLUMNS = (
     *("id", "lowest_tier", "highest_tier", "url", "properties", "verdict", "cause", "final_url"),
     *("type", "width", "height", "findings", "record_findings", "found_file", "found_thumbnail"),
 )
-# How a report of each format begins, such as: {"id": "urn:x:1", "content_tier": [
+# How a report of each format begins.
 _REPORT_START = re.compile(
-    rb'\{"id": "[^\n]*", "content_tier": \[|\xef\xbb\xbfid,lowest_tier,highest_tier,'
+    rb'\{"id": "[^\n]*", "content_tier": \['  # JSON Lines
+    rb"|\xef\xbb\xbfid,lowest_tier,highest_tier,"  # CSV, with its byte order mark
     rb'|<!doctype html>\s*<html[^>]* class="link-report"'
 )
 
@@ -75,7 +76,8 @@ def _csv_rows(record: CheckedRecord) -> Iterator[dict[str, object]]:
     if not record.links:
         yield of_record
     for each in record.links:
-        properties, findings = " ".join(each.link.roles), " | ".join(map(str, each.findings))
+        properties = " ".join(each.link.roles)
+        findings = " | ".join(map(str, each.findings))
         yield {**of_record, **_link_values(each), "properties": properties, "findings": findings}
 
 

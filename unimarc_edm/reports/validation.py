@@ -136,7 +136,7 @@ def _junit_line(found: Finding) -> str:
 
 
 def _github(verdict: Verdict) -> Iterator[str]:
-    """GitHub shows ten errors and ten warnings a step: one for each cause, and no info."""
+    """An annotation for each cause, and none for info: GitHub shows only ten of each level."""
     for cause in _by_cause(verdict.files, left_out=("info",)):
         found, file = cause.first, cause.file
         level = "error" if found.severity in verdict.failing else "warning"

@@ -52,9 +52,9 @@ class Checker:
         self._validator, self._criteria = validator, criteria or Criteria(validator)
         self._shape_warnings = list(validator.warnings)
         self._titles = TitlesSeen()
-        # From the id that Europeana gives a record to the first one with it, in the current path.
+        # By the id that Europeana would give it: the first such record in the current path.
         self._ids: dict[str, str] = {}
-        # The same across the files that were named one by one, with the name of that record's file.
+        # The same for all the files that were named one by one: that record's file, and the record.
         self._ids_of_single_files: dict[str, tuple[str, str]] = {}
 
     def path(self, path: Path) -> Iterator[CheckedFile]:
@@ -79,6 +79,7 @@ class Checker:
         return checked
 
     def _check_file(self, checked: CheckedFile, member: Member) -> None:
+        """Add the findings and the tiers of one file to `checked`."""
         documents = read_documents(member)
         first = documents[0]
         is_deliverable = first.is_rdfxml and not first.is_harvested
@@ -89,7 +90,8 @@ class Checker:
         is_record_file = member.is_one_of_many or member.name.lower().endswith(".xml")
         is_single_file = is_record_file and not member.is_one_of_many
         for document in documents:
-            self._check(checked, document, is_record_file or document.is_harvested, is_single_file)
+            must_be_one_record = is_record_file or document.is_harvested
+            self._check(checked, document, must_be_one_record, is_single_file)
 
     def _check(
         self,
@@ -98,7 +100,10 @@ class Checker:
         must_be_one_record: bool,
         is_single_file: bool = False,
     ) -> None:
-        """Add the findings and the tiers of one document to `checked`."""
+        """Add the findings and the tiers of one document to `checked`.
+
+        `is_single_file` says that it is a record's file, named alone and not as part of a folder.
+        """
         for found in (*self._shape_warnings, *document.faults):
             self._add(checked, found)
         self._shape_warnings = []  # They are reported once, with the first file.
@@ -149,14 +154,15 @@ class Checker:
         if is_blank(cho):
             return
         written = document.ids_as_written.get(cho, text_of(cho))
-        key, holder = europeana_id(written), f"{written} ({file})" if file else written
+        key = europeana_id(written)
+        label = f"{written} ({file})" if file else written
         if key in self._ids:
             yield finding("same-id", self._ids[key])
         elif is_single_file and file:
-            first_file, first = self._ids_of_single_files.setdefault(key, (file, holder))
+            first_file, first = self._ids_of_single_files.setdefault(key, (file, label))
             if first_file != file:
                 yield finding("same-id-elsewhere", first)
-        self._ids.setdefault(key, holder)
+        self._ids.setdefault(key, label)
 
     def _add(self, checked: CheckedFile, found: Finding, result: Result | None = None) -> None:
         if found.code in self._criteria.ignored:
@@ -166,5 +172,8 @@ class Checker:
 
 
 def _is_shared_id(found: Finding) -> bool:
-    """Europeana lets two elements have one id, if each class allows what both of them say."""
+    """Whether a finding is about two elements of different classes that have one id.
+
+    Europeana accepts that in RDF/XML, if each class allows what both elements say.
+    """
     return (found.code, found.component) == ("one-class", "sh:MaxCountConstraintComponent")

@@ -92,10 +92,11 @@ def content_tier(
     has_player = has_player or any(media_class(media.mime) == "OEMBED" for media, _ in files)
     # Without a file that it can show, Europeana may still link to the page.
     by_page = 1 if has_landing_page and edm_type in ("TEXT", "SOUND", "VIDEO", "3D") else 0
-    tiers = [
-        (_file_tier(edm_type, media, by_page, has_thumbnail, has_player), _ceiling(own or rights))
-        for media, own in files
-    ]
+    tiers = []  # For each file: the tier that it earns, and the tier that its rights allow.
+    for media, own_rights in files:
+        earned = _file_tier(edm_type, media, by_page, has_thumbnail, has_player)
+        tiers.append((earned, _ceiling(own_rights or rights)))
+    # The best file is the one whose lower figure is the highest.
     by_files, by_rights = max(
         tiers, key=lambda pair: (min(pair), pair), default=(by_page, _ceiling(rights))
     )
@@ -154,7 +155,8 @@ def gives_thumbnail(mime: str | None) -> bool:
 
 def best_content_tier(nodes: Nodes, cho: Properties, aggregation: Properties) -> ContentTier:
     """The highest tier that a record's links could reach."""
-    edm_type, pages = edm_type_of(cho), aggregation.get("edm:isShownAt", ())
+    edm_type = edm_type_of(cho)
+    pages = aggregation.get("edm:isShownAt", ())
     shown_by = aggregation.get("edm:isShownBy", ())
     page_type = promised_type(nodes, pages[0], HTML) if pages else ""
     files = []
@@ -221,7 +223,9 @@ def promised_type(nodes: Nodes, link: Term, default: str = "") -> str:
         if mime := _named_type(each):
             return mime
     address = text_of(link)
-    return type_by_suffix(address) or default or (HTML if is_embeddable(address) else "")
+    if mime := type_by_suffix(address) or default:
+        return mime
+    return HTML if is_embeddable(address) else ""
 
 
 @lru_cache(maxsize=256)

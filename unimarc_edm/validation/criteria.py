@@ -33,18 +33,22 @@ class Criteria:
 
 
 def _ignored_codes(given: str | Iterable[str] | None, validator: Validator) -> frozenset[str]:
-    """The codes to ignore. None may be one of Europeana's refusals: a pass must mean a pass."""
+    """The codes to ignore, from texts such as "P7, P9".
+
+    An unknown code is a `SettingsError`. So is a built-in error: Europeana refuses such records.
+    """
     texts = [given] if isinstance(given, str) else given or ()
     codes = [code.strip() for text in texts for code in str(text).split(",")]
     if not codes:
         return frozenset()
-    ours = {code: kind.severity for code, kind in kinds().items()} | validator_for().severities()
-    known = ours | validator.severities()
+    built_in = {code: kind.severity for code, kind in kinds().items()}
+    built_in |= validator_for().severities()
+    known = built_in | validator.severities()
     for code in codes:
         if code not in known:
-            choices = (each for each in known if ours.get(each) != "error")
+            choices = (each for each in known if built_in.get(each) != "error")
             raise SettingsError(f"ignore: unknown code {code!r}. {suggest(code, choices)}")
-        if ours.get(code) == "error":
+        if built_in.get(code) == "error":
             raise SettingsError(
                 f"ignore: {code!r} is an error that cannot be ignored, or a delivery that "
                 "Europeana refuses could pass. Warnings, info and your own shapes can be."

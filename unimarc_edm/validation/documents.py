@@ -30,9 +30,14 @@ from unimarc_edm.validation.parsed import BASE, Document, fault, line_of
 _XML = re.compile(r"<(?:[?!]|[\w.-]+(?::[\w.-]+)?(?:\s+[\w:.-]+\s*=|\s*/>|>\s*<\w+[\s>/]))")
 # How JSON starts, unlike a blank node in Turtle: {, [{, []
 _JSON = re.compile(r"\{|\[\s*(?:\{|\]\s*$)")
-# A bracket, or else what may hide one: "a (text", <a(link>, # a (comment, or the escape \(
+# A bracket of Turtle or JSON, or else something in which a bracket does not count.
 _BRACKET_OR_TEXT = re.compile(
-    r"""[][(){}]|("{3}|'{3}|["'])(?:\\.|(?!\1)[^\\])*+\1?|<[^<>\s]*>|#[^\n]*|\\.""", re.S
+    r"[][(){}]"
+    r"""|("{3}|'{3}|["'])(?:\\.|(?!\1)[^\\])*+\1?"""  # "a (text"
+    r"|<[^<>\s]*>"  # <a(link>
+    r"|#[^\n]*"  # A comment, to the end of its line.
+    r"|\\.",  # The escape \(
+    re.S,
 )
 GIT_FILES = (".gitkeep", ".gitignore", ".gitattributes")
 _TOO_DEEP = phrase("it is nested deeper than the limit of {limit}", limit=limits.NESTING_DEPTH)
@@ -97,7 +102,8 @@ def read_documents(member: Member) -> list[Document]:
     try:
         if _XML.match(start):
             return _from_xml(data)
-        return _from_text(data.decode(encoding).lstrip("\ufeff"), bool(_JSON.match(start)))
+        text = data.decode(encoding).lstrip("\ufeff")
+        return _from_text(text, is_json=bool(_JSON.match(start)))
     except Exception as error:  # The parsers raise many kinds on bad input.
         return [Document(faults=[_not_rdf(error, getattr(error, "lineno", None))])]
 
@@ -107,7 +113,7 @@ def _is_catalogue(data: bytes) -> bool:
     with suppress(Error):
         for entry in islice(entries(data, Settings(), lambda _: None), 10):
             with suppress(RecordError):
-                if entry.record().get_fields("200", "245"):  # The latter is MARC 21's.
+                if entry.record().get_fields("200", "245"):  # The title in UNIMARC, and in MARC 21.
                     return True
     return False
 
@@ -122,6 +128,7 @@ def _not_rdf(error: Exception, line: int | None) -> Finding:
 
 
 def _from_xml(data: bytes) -> list[Document]:
+    """Read RDF/XML or an OAI-PMH answer. A DOCTYPE and too deep a nesting are refused."""
     parser = etree.XMLParser(
         resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
     )
@@ -140,11 +147,12 @@ def _from_xml(data: bytes) -> list[Document]:
 
 def _element_too_deep(root: etree._Element) -> etree._Element | None:
     """An element that is nested deeper than the limit, if there is one."""
-    level = [root]
+    parents = [root]  # The elements at one depth that have children.
     for _ in range(limits.NESTING_DEPTH - 1):
-        if not (level := [child for each in level for child in each if len(child)]):
+        parents = [child for each in parents for child in each if len(child) > 0]
+        if not parents:
             return None
-    return level[0][0]
+    return parents[0][0]
 
 
 def _harvested(answer: etree._Element) -> list[Document]:
@@ -156,7 +164,9 @@ def _harvested(answer: etree._Element) -> list[Document]:
     for record in answer.iterfind(f"*/{_OAI}record"):
         if record.find(f"{_OAI}header[@status='deleted']") is None:
             contents = record.findall(f"{_OAI}metadata/*")
-            documents += list(map(_rdfxml, contents)) or [Document({}, line=line_of(record))]
+            documents += map(_rdfxml, contents)
+            if not contents:
+                documents.append(Document({}, line=line_of(record)))
             if len(contents) > 1:
                 several = fault("several-records", str(len(contents)), line_of(record))
                 documents[-1].faults.append(several)

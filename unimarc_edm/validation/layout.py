@@ -43,11 +43,15 @@ _HAS_SCHEME = re.compile(r"[^/?#]*:")  # http://example.org/1 or urn:x, but not 
 
 
 def read_flat(root: etree._Element) -> Document:
-    """The document below an `rdf:RDF`. It has no graph if it takes a full RDF parser."""
+    """The document below an `rdf:RDF`. Its `nodes` are None if its layout is not flat.
+
+    In the flat layout each resource is a child of the root, and each property holds a text or link.
+    """
     reader = _Reader()
     reader.read(root)
     document = reader.document
-    document.faults = list({(each.message, each.line): each for each in document.faults}.values())
+    distinct_faults = {(each.message, each.line): each for each in document.faults}
+    document.faults = list(distinct_faults.values())
     document.nodes = reader.nodes if reader.is_flat else None
     document.line = line_of(root)
     return document
@@ -64,6 +68,7 @@ class _Reader:
         self._incomplete: list[tuple[etree._Element, str, str]] = []
 
     def read(self, root: etree._Element) -> None:
+        """Read the root element and every resource in it."""
         if _name(root.tag) != "rdf:RDF":
             self._not_flat(root)
             return
@@ -79,9 +84,11 @@ class _Reader:
                 self._fault("xml-repeated", resource, quoted(subject))
 
     def _read_resource(self, resource: etree._Element) -> None:
+        """Read a child of the root, such as an edm:ProvidedCHO, with its statements."""
         tag, attributes = _name(resource.tag), _attributes(resource)
         about = attributes.pop("rdf:about", None)
-        if about is None or tag.startswith(("rdf:", "<")):
+        names_no_edm_class = tag.startswith(("rdf:", "<"))  # rdf:Description, or a foreign name.
+        if about is None or names_no_edm_class:
             self._not_flat(resource)
             return
         for name in attributes:
@@ -89,28 +96,30 @@ class _Reader:
         if not about:
             self._fault("xml-empty-attribute", resource, "rdf:about")
         self._refuse_text(resource)
-        subject, kind = self._link(resource, about), _iri(resource.tag)
+        subject = self._link(resource, about)
+        edm_class = _iri(resource.tag)
         if subject != about:
             self.document.ids_as_written[subject] = about
         properties = self.nodes.setdefault(subject, {})
-        if kind in (CHO, AGGREGATION) and kind in properties.get(TYPE, ()):
+        if edm_class in (CHO, AGGREGATION) and edm_class in properties.get(TYPE, ()):
             self._fault("xml-repeated", resource, quoted(about))
-        add(properties, TYPE, kind)
+        add(properties, TYPE, edm_class)
         required = _RULES["required"].get(tag)
         if required and all(_name(each.tag) != required for each in resource):
             self._incomplete.append((resource, subject, required))
-        self._read_statements(resource, subject, kind)
+        self._read_statements(resource, subject, edm_class)
 
-    def _read_statements(self, resource: etree._Element, subject: str, kind: str) -> None:
+    def _read_statements(self, resource: etree._Element, subject: str, edm_class: str) -> None:
         """Read the properties of a resource, and check their order and their repeats."""
         properties = self.nodes[subject]
         lines = self.document.lines.setdefault(subject, {None: line_of(resource)})
-        ranks, singles = _ranks(kind), _single_properties(kind)
+        ranks, singles = _ranks(edm_class), _single_properties(edm_class)
         seen: dict[str, Term] = {}
         last_rank, out_of_order = 0, None
         for statement in resource:
             name = _name(statement.tag)
-            if len(statement) or (name.startswith("rdf:") and name not in ranks):
+            has_children = len(statement) > 0
+            if has_children or (name.startswith("rdf:") and name not in ranks):
                 self._not_flat(statement)
                 continue
             value = self._value(statement, name)
@@ -118,7 +127,8 @@ class _Reader:
             if name in singles and name in seen and (seen[name] == value or name == TYPE):
                 self._fault("xml-repeated", statement)
             seen[name] = value
-            if (rank := ranks.get(name, last_rank)) < last_rank and out_of_order is None:
+            rank = ranks.get(name, last_rank)  # An unknown property is never out of order.
+            if rank < last_rank and out_of_order is None:
                 out_of_order = statement
             last_rank = rank
             if name != TYPE or not _is_foreign_class(value):
@@ -129,6 +139,7 @@ class _Reader:
             self._fault("xml-order", out_of_order)
 
     def _value(self, statement: etree._Element, name: str) -> Term:
+        """The value of a property's element: a link, a text with a datatype, or a plain text."""
         attributes = _attributes(statement)
         if not attributes:
             return Text(statement.text or "")
@@ -142,9 +153,8 @@ class _Reader:
             return self._link(statement, link, trim=name not in _RULES["links"]["exact"])
         if (datatype := attributes.get("rdf:datatype")) is not None:
             datatype = self._link(statement, datatype)
-            return Text(
-                statement.text or "", None, None if datatype == f"{XSD}string" else datatype
-            )
+            is_plain = datatype == f"{XSD}string"
+            return Text(statement.text or "", datatype=None if is_plain else datatype)
         return Text(statement.text or "", attributes.get("xml:lang", "").lower() or None)
 
     def _well_formed(
@@ -204,28 +214,32 @@ def _is_foreign_class(value: Term) -> bool:
 def _allowed_attributes() -> dict[str, frozenset[str]]:
     """The attributes that each property may have, by whether it takes a link, text or both."""
     shapes = {"link": "not-a-link", "text": "not-text", "text-or-link": "not-text-or-link"}
-    types = {name: kind for kind, shape in shapes.items() for name in schema.paths_of(shape)}
-    types |= {name: kind for kind, names in _RULES["types"].items() for name in names}
-    return {name: frozenset(_RULES["attributes"][kind]) for name, kind in types.items()}
+    takes = {name: content for content, shape in shapes.items() for name in schema.paths_of(shape)}
+    takes |= {name: content for content, names in _RULES["types"].items() for name in names}
+    return {name: frozenset(_RULES["attributes"][content]) for name, content in takes.items()}
 
 
 @lru_cache(maxsize=64)
-def _single_properties(kind: str) -> frozenset[str]:
-    return frozenset({TYPE, *schema.single_properties(kind)} - {*_RULES["repeats"]["allowed"]})
+def _single_properties(edm_class: str) -> frozenset[str]:
+    """The properties that a resource of this class may have only once."""
+    return frozenset({TYPE, *schema.single_properties(edm_class)} - {*_RULES["repeats"]["allowed"]})
 
 
 @lru_cache(maxsize=64)
-def _ranks(kind: str) -> dict[str, int]:
+def _ranks(edm_class: str) -> dict[str, int]:
     """Each property's place in the XSD's order. Those that may come in any order share one."""
-    ranks = {
-        name: 0 if kind == CONCEPT or (kind == CHO and name.startswith("dc")) else rank
-        for rank, name in enumerate(schema.properties_by_class().get(kind, ()))
-    }
-    return ranks | {TYPE: ranks["owl:sameAs"]} if kind == WEB_RESOURCE else ranks
+    ranks = {}
+    for rank, name in enumerate(schema.properties_by_class().get(edm_class, ())):
+        is_dublin_core = name.startswith("dc")  # dc: or dcterms:
+        is_in_any_order = edm_class == CONCEPT or (edm_class == CHO and is_dublin_core)
+        ranks[name] = 0 if is_in_any_order else rank
+    if edm_class == WEB_RESOURCE:
+        ranks[TYPE] = ranks["owl:sameAs"]
+    return ranks
 
 
 def _attributes(element: etree._Element) -> dict[str, str]:
-    return {_name(str(name), True): str(text) for name, text in element.items()}
+    return {_name(str(name), of_attribute=True): str(text) for name, text in element.items()}
 
 
 @lru_cache(maxsize=1024)

@@ -1,6 +1,11 @@
 """Europeana's problem patterns: what makes a title or a description of little use.
 
-The codes, P1 to P12, and the limits are those of Metis, its ingestion system.
+The codes, P1 to P12, and the limits are those of Metis, its ingestion system:
+
+    P1   an earlier record has the title      P6   a very short title
+    P2   a description equals the title       P7   no description
+    P3   a description nearly equals it       P9   a very short description
+    P5   a title of signs or an identifier    P12  a very long title
 """
 
 import re
@@ -12,7 +17,7 @@ from unimarc_edm.edm.graph import Properties, Text
 
 _SIGNS = re.compile(r"[^\w\s]|_")  # Neither a letter, a digit nor a space: ? [ _
 _MOST_SIGNS = 5
-_SHORT_TITLE, _LONG_TITLE, _SHORT_DESCRIPTION = 2, 70, 50
+_SHORT_TITLE, _LONG_TITLE, _SHORT_DESCRIPTION = 2, 70, 50  # Characters.
 _LONGEST_COMPARED = 2000
 
 
@@ -47,7 +52,8 @@ def _filled_texts(cho: Properties, name: str) -> list[Text]:
 
 def _repetition(title: str, description: str) -> str | None:
     """P2 if a description is the same as the title, and P3 if it is nearly so."""
-    if abs(len(title) - len(description)) > 5 + 0.1 * min(len(title), len(description)):
+    allowed_difference = 5 + 0.1 * min(len(title), len(description))  # Five characters and a tenth.
+    if abs(len(title) - len(description)) > allowed_difference:
         return None
     if title.lower() == description.lower():
         return "P2"
@@ -75,14 +81,16 @@ def _is_nearly(one: str, other: str) -> bool:
     It is found a whole row at a time in the bits of an integer (Hyyrö, 2004).
     """
     one, other = one[:_LONGEST_COMPARED], other[:_LONGEST_COMPARED]
-    places: dict[str, int] = {}
+    places: dict[str, int] = {}  # By character: a bit for each place where `one` has it.
     for index, character in enumerate(one):
         places[character] = places.get(character, 0) | 1 << index
     row = everything = (1 << len(one)) - 1
     for character in other:
         matches = row & places.get(character, 0)
         row = ((row + matches) | (row - matches)) & everything
-    return len(one) - row.bit_count() >= 0.9 * min(len(one), len(other)) > 0
+    in_common = len(one) - row.bit_count()  # Each bit that was cleared is one character.
+    shorter = min(len(one), len(other))
+    return shorter > 0 and in_common >= 0.9 * shorter
 
 
 class TitlesSeen:

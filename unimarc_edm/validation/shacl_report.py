@@ -84,5 +84,5 @@ def _safe_node(term: Term) -> Node:
     """A term with no password in it. A malformed IRI is escaped, or no report could be written."""
     if isinstance(term, str):
         return to_node(NOT_IN_IRI.sub(lambda found: quote(found[0]), without_credentials(term)))
-    datatype = term.datatype and str(_safe_node(term.datatype))
+    datatype = str(_safe_node(term.datatype)) if term.datatype else term.datatype
     return to_node(term._replace(value=without_credentials(term.value), datatype=datatype))

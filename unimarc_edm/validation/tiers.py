@@ -14,17 +14,23 @@ from unimarc_edm.edm.graph import TYPE, Nodes, Properties, Term, Text, expand
 from unimarc_edm.validation.content_tier import ContentTier, best_content_tier
 
 _RULES = table("quality")
+# The properties that should have a language tag, and the classes whose label can supply it.
 _NEED_A_TAG = frozenset(_RULES["language"]["properties"])
 _TAGGED_BY_LABEL = frozenset(map(expand, _RULES["language"]["classes"]))
+# By property: the group that it counts for whatever its value. A group is named by a class.
 _ENABLING_GROUPS = {
     name: expand(kind) for kind, names in _RULES["enabling"]["groups"].items() for name in names
 }
+# By property: the classes that it must link to, if it is to count for their group.
 _ENABLING_LINKS = {
     name: frozenset(map(expand, kinds)) for name, kinds in _RULES["enabling"]["links"].items()
 }
+# By class: lists of properties. An entity is complete if it has one property from each list.
 _NEEDED_TO_BE_COMPLETE: dict[Term, list[list[str]]] = {
     expand(kind): needs for kind, needs in _RULES["contextual"].items()
 }
+# Europeana fetches the entities of some vocabularies. The start of a link tells its class, or
+# else the property that has the link does.
 _CLASS_BY_START = {
     start: expand(kind) if kind else ""
     for vocabulary in table("followed").values()
@@ -111,7 +117,10 @@ class _Evidence:
                 self.groups.add(_ENABLING_GROUPS[name])
 
     def _add_link(self, name: str, link: str) -> bool:
-        """Take note of the entity behind a link. Gives whether that counts as a tagged value."""
+        """Take note of the entity behind a link. Gives whether that counts as a tagged value.
+
+        The entity is either described in the record, or in a vocabulary that Europeana fetches.
+        """
         if (entity := self._nodes.get(link)) and TYPE in entity:
             kind = entity[TYPE][0]
             is_tagged = kind in _TAGGED_BY_LABEL and _has_tagged_label(entity)
@@ -169,7 +178,9 @@ def _tier_and_advice(
     complete_classes: int,
     content: ContentTier,
 ) -> tuple[Tier, tuple[Finding, ...]]:
-    language = _language_tier(1 - len(untagged) / needing_a_tag if needing_a_tag else 0)
+    """The tier for what `_Evidence` counted, and a finding for each part that could be higher."""
+    tagged_share = 1 - len(untagged) / needing_a_tag if needing_a_tag else 0
+    language = _language_tier(tagged_share)
     enabling = _enabling_tier(elements, groups)
     contextual = {0: "A", 1: "B"}.get(complete_classes, "C")
     advice = []

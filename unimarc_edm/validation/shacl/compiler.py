@@ -1,4 +1,4 @@
-"""Compiles shapes once into Python functions over the light graph.
+"""Compiles shapes once into Python functions over `Nodes`, our own quick form of a graph.
 
 It knows the part of SHACL Core that our shapes use, and gives pyshacl's results for it. A shape
 with anything else is listed in `unsupported`, and is pyshacl's to check.
@@ -69,27 +69,20 @@ class CompiledShapes:
 
     def _plan_for(self, classes: tuple[Term, ...], names: tuple[str, ...]) -> Plan:
         """The plan for a resource of these classes, with properties of these names."""
-        targets = [(SH.targetClass, kind) for kind in classes]
+        targets = [(SH.targetClass, each) for each in classes]
         targets += [(SH.targetSubjectsOf, name) for name in names]
         shapes = (shape for target in targets for shape in self._by_target.get(target, ()))
         return Plan(shapes, names, self._errors_only)
 
     def _add(self, node: Node) -> None:
         """Compile a shape and file it under its targets, or raise `UnsupportedError`."""
-        graph, shape = self._graph, self._compile(node)
-        targets = [(kind, value) for kind in TARGETS for value in graph.objects(node, kind)]
-        kinds = {kind for kind, _ in targets}
-        # Without a message, pyshacl words one of its own.
-        reporting = (part for part in (shape, *shape.properties) if part.may_fail(None))
-        lacks_message = any((part.node, SH.message, None) not in graph for part in reporting)
-        if (
-            _is_class(graph, node)
-            or SH.targetObjectsOf in kinds
-            or (SH.targetNode in kinds and len(kinds) > 1)
-            or not all(isinstance(value, URIRef) for _, value in targets)
-            or lacks_message
-        ):
+        shape = self._compile(node)
+        targets = [(kind, value) for kind in TARGETS for value in self._graph.objects(node, kind)]
+        if _is_class(self._graph, node) or not _are_supported(targets):
             raise UnsupportedError
+        for part in (shape, *shape.properties):
+            if part.has_own_constraints and (part.node, SH.message, None) not in self._graph:
+                raise UnsupportedError  # Only pyshacl can word a message of its own.
         for kind, value in targets:
             key = shorten(str(value)) if kind == SH.targetSubjectsOf else str(value)
             self._by_target.setdefault((kind, key), []).append(shape)
@@ -106,7 +99,8 @@ class CompiledShapes:
     def _read(self, node: Node) -> Shape:
         """Turn each constraint of a shape into its test."""
         graph = self._graph
-        shape = Shape(node, graph.value(node, SH.severity) not in (SH.Warning, SH.Info))
+        is_violation = graph.value(node, SH.severity) not in (SH.Warning, SH.Info)
+        shape = Shape(node, is_violation)
         if (path := graph.value(node, SH.path)) is not None:
             shape.path = read_path(graph, path)
             if (value_nodes := compile_path(shape.path)) is None:
@@ -124,7 +118,7 @@ class CompiledShapes:
             elif name in VALUE_TESTS:
                 shape.value_tests.append((component_of(name), VALUE_TESTS[name](given)))
             elif name in SET_TESTS and path is not None:
-                shape.set_tests.append((component_of(name), SET_TESTS[name](given)))
+                shape.fault_counters.append((component_of(name), SET_TESTS[name](given)))
             elif name == SH.closed and given.value == Literal(True) and path is None:
                 shape.allowed = self._allowed(node)
             else:
@@ -142,6 +136,14 @@ class CompiledShapes:
         return frozenset(shorten(str(name)) for name in names)
 
 
+def _are_supported(targets: list[tuple[URIRef, Node]]) -> bool:
+    """Whether we can follow a shape's targets, each a pair such as sh:targetClass and a class."""
+    kinds = {kind for kind, _ in targets}
+    mixes_nodes_with_others = SH.targetNode in kinds and len(kinds) > 1
+    are_all_iris = all(isinstance(value, URIRef) for _, value in targets)
+    return are_all_iris and SH.targetObjectsOf not in kinds and not mixes_nodes_with_others
+
+
 def shapes_with_targets(graph: Graph) -> set[Node]:
     """The shapes that validation starts from."""
     explicit = {shape for target in (*TARGETS, SH.target) for shape in graph.subjects(target)}
@@ -150,5 +152,5 @@ def shapes_with_targets(graph: Graph) -> set[Node]:
 
 def _is_class(graph: Graph, node: Node) -> bool:
     """Whether a shape is a class too. If so, it targets its instances (§2.1.3.3)."""
-    kinds = graph.objects(node, RDF.type / MulPath(RDFS.subClassOf, "*"))
-    return any(kind in (RDFS.Class, OWL.Class) for kind in kinds)
+    types = graph.objects(node, RDF.type / MulPath(RDFS.subClassOf, "*"))
+    return any(each in (RDFS.Class, OWL.Class) for each in types)

@@ -1,7 +1,7 @@
 """The SHACL Core constraints that our shapes use, each as a plain function of its parameter.
 
-Each function gives the test that checks a record. The sections are those of the W3C's
-Shapes Constraint Language (SHACL).
+Each function gives either a `ValueTest`, for one value, or a `FaultCounter`, for all the values of
+a property. The sections are those of the W3C's Shapes Constraint Language (SHACL).
 """
 
 import re
@@ -18,8 +18,8 @@ from unimarc_edm.edm.graph import TYPE, Term, Text, is_blank
 from unimarc_edm.validation.shacl.paths import DataGraph
 
 ValueTest: TypeAlias = Callable[[DataGraph, Term], bool]  # Whether one value is right.
-# A test of all the values together, such as their number. It gives how many results they cause.
-SetTest: TypeAlias = Callable[[DataGraph, Sequence[Term]], int]
+# Counts the faults of all the values together, such as there being too few. 0 means that they pass.
+FaultCounter: TypeAlias = Callable[[DataGraph, Sequence[Term]], int]
 
 
 class UnsupportedError(Exception):
@@ -64,8 +64,8 @@ def _any_of(tests: Sequence[ValueTest]) -> ValueTest:
 
 def _class(given: Parameter) -> ValueTest:
     """Each value is an instance of a class (§4.1.1). Subclasses are left to pyshacl."""
-    kind = given.term(given.value)
-    return lambda data, value: value in data.nodes and kind in data.nodes[value].get(TYPE, ())
+    wanted = given.term(given.value)
+    return lambda data, value: value in data.nodes and wanted in data.nodes[value].get(TYPE, ())
 
 
 def _is_string(_: DataGraph, value: Term) -> bool:
@@ -103,7 +103,7 @@ def _node_kind(given: Parameter) -> ValueTest:
         return lambda _, value: type(value) is Text
     if given.value != SH.IRI:
         raise UnsupportedError
-    return lambda _, value: type(value) is str and value[:2] != "_:"
+    return lambda _, value: type(value) is str and value[:2] != "_:"  # "_:" starts a blank node.
 
 
 def _pattern(given: Parameter) -> ValueTest:
@@ -113,7 +113,7 @@ def _pattern(given: Parameter) -> ValueTest:
     return _matching(str(given.value))
 
 
-@lru_cache(maxsize=256)  # Shapes that share a pattern then share what it knows of a link.
+@lru_cache(maxsize=256)  # So that shapes with the same pattern share the cache below.
 def _matching(pattern: str) -> ValueTest:
     search = re.compile(pattern).search
     # A record names the same few links several times over.
@@ -156,30 +156,30 @@ def _in(given: Parameter) -> ValueTest:
 
 
 def _with_lower_case_tag(value: Term) -> Term:
-    """Tags compare without case, and those of the shapes are in small letters."""
+    """The value with its language tag in small letters, as the tags of the shapes are."""
     if isinstance(value, Text) and value.lang:
         return value._replace(lang=value.lang.lower())
     return value
 
 
-def _min_count(given: Parameter) -> SetTest:
+def _min_count(given: Parameter) -> FaultCounter:
     """There are at least so many values (§4.2.1)."""
     least = given.number()
-    return lambda _, values: len(values) < least
+    return lambda _, values: 1 if len(values) < least else 0
 
 
-def _max_count(given: Parameter) -> SetTest:
+def _max_count(given: Parameter) -> FaultCounter:
     """There are at most so many values (§4.2.2)."""
     most = given.number()
-    return lambda _, values: len(values) > most
+    return lambda _, values: 1 if len(values) > most else 0
 
 
-def _unique_lang(given: Parameter) -> SetTest:
+def _unique_lang(given: Parameter) -> FaultCounter:
     """No language is used twice. Each one that is gives a result (§4.4.5)."""
     if given.value != Literal(True):
         raise UnsupportedError
 
-    def set_test(_: DataGraph, values: Sequence[Term]) -> int:
+    def count_faults(_: DataGraph, values: Sequence[Term]) -> int:
         if len(values) < 2:
             return 0
         tags = Counter(
@@ -187,34 +187,34 @@ def _unique_lang(given: Parameter) -> SetTest:
         )
         return sum(count > 1 for count in tags.values())
 
-    return set_test
+    return count_faults
 
 
-def _qualified_min_count(given: Parameter) -> SetTest:
+def _qualified_min_count(given: Parameter) -> FaultCounter:
     """At least so many values conform to a shape (§4.7.3)."""
     shapes = list(given.graph.objects(given.shape, SH.qualifiedValueShape))
     if len(shapes) != 1:
         raise UnsupportedError
     least, conforms = given.number(), given.conforms_to(shapes[0])
 
-    def set_test(data: DataGraph, values: Sequence[Term]) -> int:
+    def count_faults(data: DataGraph, values: Sequence[Term]) -> int:
         missing = least
         for value in values:
             if conforms(data, value):
                 missing -= 1
             if missing <= 0:
                 break
-        return missing > 0
+        return 1 if missing > 0 else 0
 
-    return set_test
+    return count_faults
 
 
-def _has_value(given: Parameter) -> SetTest:
+def _has_value(given: Parameter) -> FaultCounter:
     """A given value is among the values (§4.8.2)."""
     wanted = given.term(given.value)
     if isinstance(wanted, Text) and wanted.lang:
-        return lambda _, values: wanted not in map(_with_lower_case_tag, values)
-    return lambda _, values: wanted not in values
+        return lambda _, values: 0 if wanted in map(_with_lower_case_tag, values) else 1
+    return lambda _, values: 0 if wanted in values else 1
 
 
 VALUE_TESTS: dict[Node, Callable[[Parameter], ValueTest]] = {
@@ -227,7 +227,7 @@ VALUE_TESTS: dict[Node, Callable[[Parameter], ValueTest]] = {
     SH.node: _node,
     SH["in"]: _in,
 }
-SET_TESTS: dict[Node, Callable[[Parameter], SetTest]] = {
+SET_TESTS: dict[Node, Callable[[Parameter], FaultCounter]] = {
     SH.minCount: _min_count,
     SH.maxCount: _max_count,
     SH.uniqueLang: _unique_lang,

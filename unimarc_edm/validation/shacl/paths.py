@@ -1,4 +1,4 @@
-"""SHACL property paths (SHACL §2.3.1): read from a shapes graph, followed in a light graph."""
+"""SHACL property paths (SHACL §2.3.1): read from a shapes graph, and followed in `Nodes`."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
@@ -10,7 +10,7 @@ from rdflib.term import Node
 from unimarc_edm.edm.graph import Nodes, Properties, Term, expand, shorten
 
 _UNARY = {"^": SH.inversePath, "*": SH.zeroOrMorePath, "+": SH.oneOrMorePath, "?": SH.zeroOrOnePath}
-_NONE: Properties = {}
+_EMPTY: Properties = {}
 
 
 class CompoundPath(NamedTuple):
@@ -34,7 +34,8 @@ class DataGraph:
 
     def __init__(self, nodes: Nodes) -> None:
         self.nodes = nodes
-        self._inverted: Nodes = {}  # Of links only: few paths lead back from a literal.
+        # By value and then by property, the subjects. Literals are seldom needed, and left out.
+        self._inverted: Nodes = {}
         for subject, properties in nodes.items():
             for name, values in properties.items():
                 for value in values:
@@ -44,11 +45,12 @@ class DataGraph:
     def pointing_at(self, term: Term) -> Properties:
         """The subjects that have this term as a value, by property."""
         if isinstance(term, str):
-            return self._inverted.get(term, _NONE)
+            return self._inverted.get(term, _EMPTY)
         found: Properties = {}
         for subject, properties in self.nodes.items():
-            for name in (name for name, values in properties.items() if term in values):
-                found.setdefault(name, []).append(subject)
+            for name, values in properties.items():
+                if term in values:
+                    found.setdefault(name, []).append(subject)
         return found
 
 
@@ -89,7 +91,7 @@ def compile_path(path: PropertyPath, backwards: bool = False) -> ValueNodes | No
     if isinstance(path, str):
         if backwards:
             return lambda data, focus: data.pointing_at(focus).get(path, ())
-        return lambda data, focus: data.nodes.get(focus, _NONE).get(path, ())
+        return lambda data, focus: data.nodes.get(focus, _EMPTY).get(path, ())
     if path.sign == "^":
         return compile_path(path.parts[0], not backwards)
     if len(path.parts) < 2 or not all(isinstance(part, str) for part in path.parts):
@@ -102,7 +104,7 @@ def compile_path(path: PropertyPath, backwards: bool = False) -> ValueNodes | No
 
 def _any_of(names: frozenset[str], backwards: bool) -> ValueNodes:
     def value_nodes(data: DataGraph, focus: Term) -> Sequence[Term]:
-        properties = data.pointing_at(focus) if backwards else data.nodes.get(focus, _NONE)
+        properties = data.pointing_at(focus) if backwards else data.nodes.get(focus, _EMPTY)
         found: list[Term] = []
         for name in properties:
             if name in names:
@@ -116,7 +118,9 @@ def _one_after_another(names: list[str]) -> ValueNodes:
     def value_nodes(data: DataGraph, focus: Term) -> Sequence[Term]:
         terms = [focus]
         for name in names:
-            found = [value for each in terms for value in data.nodes.get(each, _NONE).get(name, ())]
+            found = [
+                value for each in terms for value in data.nodes.get(each, _EMPTY).get(name, ())
+            ]
             terms = list(dict.fromkeys(found))
         return terms
 

@@ -52,7 +52,10 @@ def _code_of(component: str) -> str:
 
 
 def _constraints() -> dict[Node, str]:
-    """The component of each parameter that makes a constraint, as rdflib lists them."""
+    """Each parameter with its component, such as sh:minCount with sh:MinCountConstraintComponent.
+
+    The parameters are derived from the names of the components that rdflib lists.
+    """
     components: dict[Node, str] = {SH.sparql: _SPARQL}
     for term in dir(SH):
         name = term.partition("#")[2].rpartition("ConstraintComponent")[0]
@@ -71,9 +74,9 @@ def best_message(messages: Iterable[Node]) -> str:
 
 
 def in_spoken_language(shapes: Graph) -> None:
-    """Leave each shape one message of each kind: pyshacl loses the tag of one that it fills in.
+    """Keep only the best message of each shape, translated if our own texts have a translation.
 
-    A message that the shapes lack in the spoken language may be in its catalogue.
+    It cannot be chosen later, since pyshacl drops the language tag of a message that it fills in.
     """
     for name in (SH.message, OURS.unimarcMessage):
         for shape in set(shapes.subjects(name)):
@@ -85,10 +88,11 @@ def in_spoken_language(shapes: Graph) -> None:
 
 
 def _rank(message: Node) -> tuple[bool, bool, bool, str, str]:
-    """Sorts first the message in the spoken language, then English, and by region within each."""
+    """A sort key: the spoken language first, then English, and other regions last within each."""
     tag = (getattr(message, "language", None) or "").lower()
-    language, own = tag.partition("-")[0] or ENGLISH, ("", spoken(), locale().lower())
-    return language != spoken(), language != ENGLISH, tag not in own, tag, str(message)
+    language = tag.partition("-")[0] or ENGLISH
+    is_of_other_region = tag not in ("", spoken(), locale().lower())
+    return language != spoken(), language != ENGLISH, is_of_other_region, tag, str(message)
 
 
 class _Description(NamedTuple):
@@ -150,9 +154,10 @@ class Wording:
         shapes = self._shapes
         owners = [shape, *sorted(shapes.subjects(SH.property, shape), key=str)]
         iri = next((str(each) for each in owners if not isinstance(each, BNode)), "")
+        last_part = iri.replace("#", ":").replace("/", ":").rpartition(":")[2]
         field = shapes.value(shape, OURS.field)
         return _Description(
-            name=iri.replace("#", ":").replace("/", ":").rpartition(":")[2],
+            name=last_part,
             severity=SHACL_SEVERITIES.get(shapes.value(shape, SH.severity), "error"),
             message=best_message(shapes.objects(shape, SH.message)),
             field=str(field) if isinstance(field, Literal) else None,

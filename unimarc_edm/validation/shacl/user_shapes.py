@@ -29,14 +29,19 @@ def read_shapes(name: str, turtle: str) -> Graph:
     known = {*map(_shacl_term, dir(SH)), *_MORE_TERMS}
     if unknown := used - known:
         term = min(unknown)
-        # A constraint and a class may differ only in case; the constraint is the likelier.
+        # Sorted, so that the constraint sh:nodeKind is suggested, not the class sh:NodeKind.
         raise SettingsError(f"{name}: SHACL has no term {term}. {suggest(term, sorted(known))}")
+    _normalise_literals(graph)
+    return graph
+
+
+def _normalise_literals(graph: Graph) -> None:
+    """Put language tags in small letters, and drop xsd:string, which a plain text has anyway."""
     for subject, predicate, value in list(graph):
         if isinstance(value, Literal) and (value.language or value.datatype == XSD.string):
             graph.remove((subject, predicate, value))
-            tag = value.language and value.language.lower()
+            tag = value.language.lower() if value.language else None
             graph.add((subject, predicate, Literal(str(value), tag)))
-    return graph
 
 
 def unknown_targets(name: str, shapes: Graph) -> Iterator[Finding]:

@@ -66,6 +66,7 @@ class Validator:
 
     def check(self, nodes: Nodes, in_unimarc_terms: bool = False) -> list[tuple[Finding, Result]]:
         """Each finding with its result, in an order that depends on neither engine nor run."""
+        # Only pyshacl follows the subclasses that a record may declare.
         if self._compiled is None or any("rdfs:subClassOf" in each for each in nodes.values()):
             results = self._reference.results(nodes)
         else:
