@@ -9,6 +9,7 @@ import re
 import warnings
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property
@@ -55,11 +56,27 @@ class Comment(NamedTuple):
 
 
 class _Range(NamedTuple):
-    """Where a range of cells starts, and its last row. They count as in a `Comment`."""
+    """The first and the last cell of a range. Rows count from 1, and columns from 0."""
 
     row: int
     column: int
     last_row: int
+    last_column: int
+
+
+class _Hyperlink(NamedTuple):
+    """A hyperlink on one cell, or on a range such as B2:B5."""
+
+    cells: _Range
+    address: str
+
+    def put_into(self, cells: dict[int, str], row: int) -> None:
+        """Give the address to its first cell, and to each of its other cells that has text."""
+        for column in cells:
+            if self.cells.column <= column <= self.cells.last_column:
+                cells[column] = self.address
+        if row == self.cells.row:
+            cells[self.cells.column] = self.address
 
 
 @contextmanager
@@ -177,10 +194,16 @@ class Worksheet:
         with _explained(self._workbook.path):
             last_merged_row, links = self._merged_cells(), self._links()
             merged: dict[int, tuple[int, str]] = {}  # By column, the last row and the text.
+            links_in_row: list[_Hyperlink] = []
             number = 0
             for row in self._workbook.elements(self._part, _ROW):
                 number = int(row.get("r", number + 1))
-                cells = self._cells(row, number) | links.get(number, {})
+                cells = self._cells(row, number)
+                while links and links[0].cells.row <= number:
+                    links_in_row.append(links.popleft())
+                links_in_row = [link for link in links_in_row if number <= link.cells.last_row]
+                for link in links_in_row:
+                    link.put_into(cells, number)
                 for column, (last_row, text) in merged.items():
                     if number <= last_row:
                         hidden = cells.get(column, text)  # LibreOffice keeps what a merge covers.
@@ -245,18 +268,17 @@ class Worksheet:
             last_rows.setdefault(cells.row, {})[cells.column] = cells.last_row
         return last_rows
 
-    def _links(self) -> dict[int, dict[int, str]]:
-        """By row and column, the address of each hyperlink, if the workbook is to give those."""
-        links: dict[int, dict[int, str]] = {}
+    def _links(self) -> deque[_Hyperlink]:
+        """The hyperlinks in the order of their first rows, if the workbook is to give those."""
         if not self._workbook.with_links:
-            return links
+            return deque()
+        links = []
         targets = {part.Id: part.Target for part in self._related_parts()}
         for link in self._without_cells.iterfind("{*}hyperlinks/{*}hyperlink"):
             if address := targets.get(link.get(f"{{{REL_NS}}}id")):
-                cell = _range_of(link)
                 fragment = f"#{link.get('location')}" if link.get("location") else ""
-                links.setdefault(cell.row, {})[cell.column] = address + fragment
-        return links
+                links.append(_Hyperlink(_range_of(link), address + fragment))
+        return deque(sorted(links, key=lambda link: link.cells.row))
 
     @cached_property
     def _without_cells(self) -> Any:
@@ -310,8 +332,8 @@ def _column_of(letters: str) -> int:
 
 def _range_of(element: Any) -> _Range:
     """The range, such as B2:B4, or the one cell that an element refers to."""
-    column, row, _, last_row = (number or 0 for number in range_boundaries(element.get("ref")))
-    return _Range(row, column - 1, last_row)
+    left, top, right, bottom = (number or 0 for number in range_boundaries(element.get("ref")))
+    return _Range(row=top, column=left - 1, last_row=bottom, last_column=right - 1)
 
 
 def _text_of(element: Any) -> str:

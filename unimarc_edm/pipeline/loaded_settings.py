@@ -1,5 +1,6 @@
 """The settings of a run, with the content of every file that they name."""
 
+import stat
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,10 +54,13 @@ def load(settings: Settings) -> LoadedSettings:
 
 
 def _stamp(path: Path) -> object:
+    """What changes when a file does; None if it cannot be read."""
     try:
         status = path.stat()
+        # A small file can change twice within one tick of the disk's clock, so its content counts.
+        # A named pipe is not read, since a second reading would wait for ever.
+        is_small_file = stat.S_ISREG(status.st_mode) and status.st_size < _SMALL_FILE
+        content = path.read_bytes() if is_small_file else None
     except OSError:
         return None
-    # A small file can change twice within one tick of the disk's clock.
-    content = path.read_bytes() if status.st_size < _SMALL_FILE else None
     return status.st_ino, status.st_size, status.st_mtime_ns, content
