@@ -103,13 +103,13 @@ def lift(record: Record, **settings: Unpack[LiftSettings]) -> Item:
         lifter = lifter_for(checked)
         mapped, outcome = lifter.lift(record)
     lifted = LiftedRecord(
-        mapped.id,
-        mapped.nodes,
-        [*outcome.findings],
-        mapped.file_name,
-        lifter.loaded.shapes,
-        outcome.is_withdrawn,
-        outcome.stated,
+        id=mapped.id,
+        nodes=mapped.nodes,
+        findings=[*outcome.findings],
+        file_name=mapped.file_name,
+        shapes=lifter.loaded.shapes,
+        is_withdrawn=outcome.is_withdrawn,
+        stated=outcome.stated,
     )
     return Item(outcome, lifted, checked.engine, checked.messages)
 

@@ -25,7 +25,7 @@ from unimarc_edm.common.errors import Error
 from unimarc_edm.common.messages import ENGLISH, speaking, tr
 from unimarc_edm.common.strings import printable
 
-_UNUSABLE, _INTERRUPTED = 2, 130
+_UNUSABLE, _INTERRUPTED = 2, 130  # Exit statuses. Shells give 130 after Ctrl-C.
 
 
 @click.group(
@@ -52,7 +52,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # So that a polite kill clears up its scratch files, as Ctrl-C does.
+    # SIGTERM is handled as Ctrl-C is, so that the run removes its scratch files.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     gc.set_threshold(limits.ALLOCATIONS_BETWEEN_COLLECTIONS)
     status = run(sys.argv[1:])

@@ -39,7 +39,8 @@ def index(inputs: tuple[str, ...], output: str, **flags: Any) -> int:
         f"{counts.skipped:,} skipped (not authorities, or deleted and not in the index), "
         f"{errors.count:,} rejected."
     )
-    return int(bool(errors.count) or not (counts.indexed or counts.deleted))
+    has_changed = counts.indexed or counts.deleted
+    return 1 if errors.count or not has_changed else 0
 
 
 @authorities.command(

@@ -72,4 +72,4 @@ def check_links(paths: tuple[str, ...], results: str, **flags: Any) -> int:
         click.echo(summary)
         click.echo()
         say(tr("Written: {files}", files=", ".join([results, *flags["report"]])))
-    return int(not summary.passes)
+    return 0 if summary.passes else 1

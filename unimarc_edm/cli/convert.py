@@ -54,7 +54,7 @@ def convert(inputs: tuple[str, ...], output: str, **flags: Any) -> int:
             say(tr("Written: {files}", files=", ".join(map(str, [output, *settings.report]))))
         if summary.rejected and not settings.report:
             click.echo(tr("To see which records need mending, add --report report.html."))
-    return int(bool(summary.rejected) or not summary.converted)
+    return 1 if summary.rejected or not summary.converted else 0
 
 
 def say_what_to_set(summary: "Summary", settings: "Settings") -> None:
@@ -103,4 +103,7 @@ def convert_with_progress(inputs: tuple[str, ...], output: str, settings: "Setti
 
 
 def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """How many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

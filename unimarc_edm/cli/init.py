@@ -61,12 +61,13 @@ def init(inputs: tuple[str, ...], **flags: Any) -> None:
                 path=options.DEFAULT_CONFIG,
             )
         )
-    values = options.given(flags) | {"profile": "enriched", "messages": spoken()}
-    suggested = _look_at(inputs, settings_from(values))
-    if all(name in values for name in _REQUIRED):
-        values = options.given(_taken_unasked(values, suggested) | values)
+    given = options.given(flags) | {"profile": "enriched", "messages": spoken()}
+    suggested = _look_at(inputs, settings_from(given))
+    if all(name in given for name in _REQUIRED):
+        added = _taken_unasked(given, suggested)
     else:
-        values = options.given(_asked(values, suggested) | values)
+        added = _asked(given, suggested)
+    values = options.given(added | given)  # What the config will have.
     settings = settings_from(values | {"to": "rnod"})
     workbook = Path(tr("file name|status.xlsx"))
     values |= {"base_uri": settings.base_uri, "status": str(workbook)}

@@ -18,6 +18,11 @@ if TYPE_CHECKING:
     from unimarc_edm.mapping.mapper import MappedRecord
     from unimarc_edm.results.outcome import Outcome
 
+_PIPE_COLUMNS = 130  # The width that is assumed where there is no terminal.
+_FIELD_PERCENT = 45  # The share of the width that the UNIMARC fields get.
+_NARROWEST_SIDE = 20
+_GUTTER = 4  # For " | " between the sides, and one spare column.
+
 
 @click.command(
     cls=options.GroupedCommand,
@@ -75,12 +80,12 @@ def _lines(mapped: "MappedRecord", outcome: "Outcome") -> Iterator[str]:
     yield ""
     # Wrapped for a terminal only, so that a pipe gets whole values.
     columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-    width = max((columns or 130) * 45 // 100, 20)
+    width = max((columns or _PIPE_COLUMNS) * _FIELD_PERCENT // 100, _NARROWEST_SIDE)
     for tag, content, statements in compare(mapped):
         left, right = [f"{tag} {content}"], [f"{name} {value}" for name, value in statements]
         if columns:
             left = _wrapped(left, width, "    ")
-            right = _wrapped(right, max(columns - width - 4, 20), "  ")
+            right = _wrapped(right, max(columns - width - _GUTTER, _NARROWEST_SIDE), "  ")
         for source, edm in zip_longest(left, right, fillvalue=""):
             yield f"{source:{width}} | {edm}".rstrip()
     yield ""

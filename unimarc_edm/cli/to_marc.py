@@ -39,7 +39,8 @@ def to_marc(inputs: tuple[str, ...], output: Path, **flags: Any) -> int:
     settings, sources = options.load_settings(flags), options.sources(inputs)
     check_target(output, settings.overwrite, [*local_paths(sources), *settings.files()])
     errors, findings = ErrorPrinter(), _FindingPrinter()
-    found, written = records(sources, settings, errors, findings), 0
+    found = records(sources, settings, errors, findings)
+    written = 0
     # With no record at all, an earlier output is worth more than an empty one.
     if (first := next(found, None)) is not None:
         written = write_records(
@@ -57,7 +58,7 @@ def to_marc(inputs: tuple[str, ...], output: Path, **flags: Any) -> int:
         )
         for line in warning_lines(findings.unprinted.findings()):
             say(line)
-    return int(bool(errors.count) or not written)
+    return 1 if errors.count or not written else 0
 
 
 class _FindingPrinter:
@@ -71,7 +72,7 @@ class _FindingPrinter:
         if found.is_reason_to_withhold:
             self.withheld += 1
         if found.is_said_once or self._printed == _MOST_WARNINGS:
-            self.unprinted.is_new(found)
+            self.unprinted.count(found)
         else:
             self._printed += 1
             say(f"{where}: {found}" if where else found, err=True)

@@ -12,9 +12,11 @@ from unimarc_edm.common.messages import tr
 from unimarc_edm.common.userfiles import user_path
 
 _FORMAT_BY_SUFFIX = {".json": "json", ".xml": "junit", ".ttl": "turtle"}
-# `-o` never replaces a file with such a suffix, nor one of those below that lacks its sign.
+# `-o` never replaces a file with one of these suffixes.
 _DATA = (".zip", ".gz", ".rdf", ".xlsx", ".csv", ".sqlite", ".db", ".mrc", ".iso", ".mrk", ".toml")
+# These suffixes may be data or a report. Only a report has this text near its start.
 _SIGNS_OF_A_REPORT = {".xml": b"<testsuite", ".json": b'"conforms"', ".ttl": b"/ns/shacl#"}
+_START_BYTES = 4096
 
 
 @click.command(epilog=options.examples("validate entrega.zip --min-tier B -o junit.xml"))
@@ -105,7 +107,8 @@ def _check_is_report(output: Path, form: str | None) -> None:
     is_data = suffix in _DATA
     if suffix in _FORMAT_BY_SUFFIX and form in (None, _FORMAT_BY_SUFFIX[suffix]):
         with output.open("rb") as file:
-            start = file.read(4096)
+            start = file.read(_START_BYTES)
+        # XML, JSON or Turtle, after any byte order mark. A report in plain text is none of them.
         is_structured = start.lstrip(b"\xef\xbb\xbf \r\n").startswith((b"<", b"{", b"[", b"@"))
         is_data = is_structured and _SIGNS_OF_A_REPORT[suffix] not in start
     if is_data:

@@ -22,8 +22,11 @@ from unimarc_edm.common.errors import InputError
 from unimarc_edm.common.strings import without_credentials
 
 _BLOCK = 256 * 1024
-_GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
-_TAR, _TAR_AT = (b"ustar\0", b"ustar  \0"), 257
+# The bytes by which each format is recognised. A tar file has them inside its first header.
+_GZIP = b"\x1f\x8b"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")  # With files, and empty.
+_TAR = (b"ustar\0", b"ustar  \0")  # POSIX, and GNU.
+_TAR_MAGIC_OFFSET = 257
 # What gzip says of line ends after the data, which some transfers add.
 _LINE_END_AFTER_GZIP = re.compile(r"Not a gzipped file \(b'(\\[rn])+'\)")
 _FROM_MACOS = ("__MACOSX", ".DS_Store")  # All that Europeana skips.
@@ -88,7 +91,7 @@ def members(
 
 
 def _files_below(folder: Path, hidden: bool, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """In order of name, through links to folders, but not round a loop of them."""
+    """Every file below a folder, by name. A link back to a folder `above` it is not followed."""
     try:
         paths = sorted(folder.iterdir())
     except OSError as error:
@@ -107,7 +110,7 @@ def _is_left_out(name: str, with_hidden: bool) -> bool:
 
 
 def _size_of(file: IO[bytes]) -> int | None:
-    """How much is left to read. Other streams may seek only by reading everything."""
+    """The bytes left in a regular file or in memory. None for a stream, which cannot tell."""
     if isinstance(file, io.BytesIO):
         return file.getbuffer().nbytes - file.tell()
     if isinstance(file, io.BufferedReader | io.BufferedRandom | io.FileIO):
@@ -186,7 +189,7 @@ class _Unpacker:
         file = io.BufferedReader(raw, _BLOCK)
         with _naming_damage(name):
             magic = file.peek(tarfile.BLOCKSIZE)[: tarfile.BLOCKSIZE]
-            is_tar = magic.startswith(_TAR, _TAR_AT)
+            is_tar = magic.startswith(_TAR, _TAR_MAGIC_OFFSET)
             if not is_tar and not magic.startswith((_GZIP, *_ZIP)):
                 blocks = _blocks(name, file)
                 yield Member(
@@ -206,7 +209,8 @@ class _Unpacker:
 
     def _unzip(self, name: str, file: IO[bytes], depth: int) -> Iterator[Member]:
         with ExitStack() as stack:
-            if depth or not file.seekable():  # A zip is read from its end.
+            # A zip is read from its end, so one in a pipe or in another archive is copied first.
+            if depth > 0 or not file.seekable():
                 copy = stack.enter_context(tempfile.TemporaryFile())
                 shutil.copyfileobj(file, copy)
                 file = copy

@@ -17,6 +17,7 @@ from unimarc_edm.common.disk import close_quietly, copy_permissions, locked, rem
 from unimarc_edm.common.errors import OutputError
 from unimarc_edm.common.messages import tr
 
+_NAME_KEPT = 100  # The characters of a target's name in its hidden one, which must not be too long.
 # Puts one target in place, and notes on the stack how to undo that. The last step of a run gets
 # no stack, since nothing can fail after it.
 _Step = Callable[[ExitStack | None], object]
@@ -83,19 +84,22 @@ def explained(target: Path) -> Iterator[None]:
 def scratch_beside(target: Path, suffix: str = "part") -> Path:
     """A hidden, unused name on the target's disk, so that a rename can put it in place."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    return target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.{suffix}")
+    return target.with_name(f".{target.name[:_NAME_KEPT]}.{secrets.token_hex(4)}.{suffix}")
 
 
 def left_beside(target: Path, suffix: str) -> list[Path]:
-    """What has a name from `scratch_beside`, such as `.entrega.0a1b2c3d.part`."""
-    name = re.compile(rf"\.{re.escape(target.name[:100])}\.[0-9a-f]{{8}}\.{suffix}")
+    """The files and folders that `scratch_beside` named, such as `.entrega.0a1b2c3d.part`."""
+    name = re.compile(rf"\.{re.escape(target.name[:_NAME_KEPT])}\.[0-9a-f]{{8}}\.{suffix}")
     if not target.parent.is_dir():
         return []
     return [path for path in target.parent.iterdir() if name.fullmatch(path.name)]
 
 
 def recover_folder(target: Path) -> None:
-    """Put back a folder that a kill left aside in the middle of a swap, and remove older ones."""
+    """Restore a folder if a run was killed between moving it aside and renaming the new one.
+
+    Any other folder that was moved aside from this target is removed.
+    """
     target = target.resolve()
     with explained(target), locked(target.parent):
         for earlier in sorted(left_beside(target, "earlier"), key=_time_changed, reverse=True):
@@ -106,7 +110,7 @@ def recover_folder(target: Path) -> None:
 
 
 def claim(scratch: Path, target: Path) -> None:
-    """Give a new file or folder its name, unless another run was quicker to."""
+    """Rename `scratch` to `target`. Raise if another run has put content there meanwhile."""
     try:
         if scratch.is_dir():
             with suppress(FileNotFoundError):
@@ -141,7 +145,8 @@ class Outputs:
     def file(self, target: Path, is_companion: bool = False) -> BinaryIO:
         """A file to write, which will take the place of `target`, and keep its permissions.
 
-        A companion of another output goes first, and may always replace its earlier self.
+        A companion is a file that belongs to another output, such as a delivery's list of held
+        works. It is put in place before the others, and needs no `overwrite`.
         """
         if target.is_dir():
             raise OutputError(f"{target} is a folder, not a file.")
@@ -196,6 +201,7 @@ class Outputs:
                 self._put_in_place()
 
     def _put_in_place(self) -> None:
+        """Run each step, unless a watched target has changed. A failure undoes those before it."""
         with ExitStack() as locks, ExitStack() as undo:
             for folder in {target.resolve().parent for target in self._watched}:
                 locks.enter_context(locked(folder))
@@ -203,8 +209,9 @@ class Outputs:
                 if state_of(target) != state:
                     raise written_meanwhile(target)
             for number, (target, place) in enumerate(self._steps, 1):
+                is_last = number == len(self._steps)
                 with explained(target):
-                    place(undo if number < len(self._steps) else None)
+                    place(None if is_last else undo)
                 with suppress(OSError):  # It is in place, so the run has not failed.
                     sync(target.resolve().parent)
             undo.pop_all()

@@ -79,7 +79,11 @@ class Finding:
 
     @property
     def survives_graph_edits(self) -> bool:
-        """Whether this keeps its record back however the graph is edited. It may be internal."""
+        """Whether this keeps its record back however a user edits the graph.
+
+        Every reason to withhold does, but for a missing link. So does an error that is not from
+        a shape, such as an unknown status, since that record may be internal.
+        """
         if self.is_reason_to_withhold:
             return not self._kind.lacks_link
         return self.severity == "error" and self.component is None
@@ -91,12 +95,12 @@ class Finding:
 
     @property
     def is_about_sending(self) -> bool:
-        """Whether this is beside the point for a record that is withheld."""
+        """Whether this matters only if its record is sent. A withheld record does not show it."""
         return self._kind.only_if_sent
 
     @property
     def _kind(self) -> "FindingKind":
-        """A user's shape may have any code, so one from a shape is not looked up."""
+        """Its code's entry. A user's shape may have any code, so a shape's is not looked up."""
         return _FROM_SHAPE if self.component else kinds(self.language).get(self.code, _FROM_SHAPE)
 
     @property
@@ -198,7 +202,7 @@ def _finding(code: str, detail: str | Phrase, field: str | None, language: str) 
 
 
 def status_by(findings: list[Finding]) -> Status | None:
-    """The status of a record, if these findings settle it."""
+    """Withheld if a finding is a reason for that; else rejected if one is an error; else None."""
     status: Status | None = None
     for found in findings:
         if found.is_reason_to_withhold:

@@ -10,6 +10,6 @@ ARCHIVE_DEPTH = 3
 FREE_EXPANSION_BYTES = 64 * MEGABYTE
 EXPANSION_RATIO = 500
 
-# For our own processes. Records make hardly any cycles, so Python's 700 only costs time.
-# Starting the program makes about half as many objects as this.
+# The garbage collector's threshold in our own processes. Records make hardly any cycles, so
+# Python's default of 700 only costs time. Starting the program allocates about half as many.
 ALLOCATIONS_BETWEEN_COLLECTIONS = 250_000

@@ -23,7 +23,7 @@ _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 _language = ContextVar("language", default=ENGLISH)  # Each thread has its own.
-spoken: Callable[[], str] = _language.get
+spoken: Callable[[], str] = _language.get  # The language in which messages are now written.
 
 
 def languages() -> list[str]:

@@ -70,6 +70,7 @@ def open_table(
 
 
 def _table_of(lines: Iterator[NumberedLine], is_header: _IsHeader) -> Table | None:
+    """The table that starts at the first header among these lines, if one is near the top."""
     above: list[NumberedLine] = []
     for number, cells in islice(lines, _MOST_LINES_ABOVE_HEADER):
         if is_header(cells):
@@ -88,6 +89,7 @@ def _in_workbook(workbook: "Workbook", is_header: _IsHeader) -> Table | None:
 
 
 def _in_csv(path: Path, is_header: _IsHeader) -> Table | None:
+    """The table in a CSV file. Its delimiter is the first with which a header is found."""
     text = read_text(path)
     for delimiter in DELIMITERS:
         if not _has_header(text, delimiter, is_header):
@@ -113,7 +115,8 @@ def _lines_of(text: str) -> Iterable[str]:
     """Each line with its ending. `io.StringIO` would copy the text, at four bytes a character."""
     start = 0
     while start < len(text):
-        end = text.find("\n", start) + 1 or len(text)
+        newline = text.find("\n", start)
+        end = len(text) if newline == -1 else newline + 1
         yield text[start:end]
         start = end
 
@@ -123,7 +126,7 @@ def _parsed(path: Path, text: str, delimiter: str) -> Iterator[NumberedLine]:
     reader = csv.reader(_lines_of(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
-            yield reader.line_num, [cell and unguarded(cell.strip()) for cell in cells]
+            yield reader.line_num, [unguarded(cell.strip()) if cell else "" for cell in cells]
     except csv.Error as error:
         raise SettingsError(
             tr(
@@ -138,6 +141,7 @@ def _parsed(path: Path, text: str, delimiter: str) -> Iterator[NumberedLine]:
 def _no_wider_than(
     width: int, lines: Iterator[NumberedLine], path: Path, delimiter: str
 ) -> Iterator[NumberedLine]:
+    """The same lines. One with text past the header's last column is a `SettingsError`."""
     for number, cells in lines:
         if any(cells[width:]):
             raise SettingsError(

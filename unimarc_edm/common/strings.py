@@ -36,15 +36,17 @@ _WRAPPED_PASSWORD = re.compile(
 # Where Excel expects semicolons, it starts a cell after one, whatever quotes stand around it.
 _CELL_START = r"(?:\A|(?<=[;\t\r\n]))"
 _FORMULA = r"""(?=(?:['"]|[^\S\t\r\n])*[-=+@＝＋－＠])"""  # "=1+1", also after spaces or quotes.
-# The place before a formula, where an apostrophe makes text of it; and that apostrophe.
+# The place where an apostrophe is added: before a formula, or before a leading tab or return.
 _BEFORE_FORMULA = re.compile(rf"\A(?='*[\t\r])|{_CELL_START}{_FORMULA}")
+# An apostrophe in such a place, as in '=1+1
 _GUARD = re.compile(rf"\A'(?='*[\t\r])|{_CELL_START}'{_FORMULA}")
 _MAY_BE_FORMULA = re.compile(r"[-=+@＝＋－＠\t\r]")  # A quick test that most cells fail.
 
 
 def _parameters(names: str) -> re.Pattern[str]:
     """Finds query parameters of these names, with the signs around them: ?pwd=a&pin=1&"""
-    one, between = rf'(?:{names})=(?:(?!;\w+=)[^&\s"<>])*+', r"&amp;|[&;]"
+    one = rf'(?:{names})=(?:(?!;\w+=)[^&\s"<>])*+'  # pwd=a;b but only pwd=a of pwd=a;id=7
+    between = r"&amp;|[&;]"
     return re.compile(rf"([?#]|{between}){one}(?:(?:{between}){one})*+({between})?", re.I)
 
 
@@ -81,6 +83,7 @@ def without_credentials(text: str) -> str:
     >>> without_credentials("http://example.org/get?user=ana&id=7&senha=segredo")
     'http://example.org/get?id=7'
     """
+    # Each test with `in` only spares most texts a slow pattern.
     if "=" in text and _PASSWORDS.search(text) and not _FILE_WITH_TOKEN.fullmatch(text):
         text = _LOGINS.sub(_joining_sign, _PASSWORDS.sub(_joining_sign, text))
     if "%3" in text:

@@ -16,7 +16,9 @@ _FORMAT = 1
 _NOT_WESTERN = re.compile("Ã[¡-º]|[^\\x00-\\x7f]{4}")
 _CURLY_QUOTE = re.compile("[“”„‘’«»]")  # As Word makes them: name = “value”
 _LINE_IN_TOML_ERROR = re.compile(r" \(at line (\d+), column \d+\)")  # " (at line 3, column 9)"
-_BYTE_ORDER_MARKS = (
+_OFFICE_FILE = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # How .xlsx and .xls files start.
+_BYTE_ORDER_MARK, _DOS_END_OF_FILE = "\ufeff", "\x1a"
+_ENCODING_BY_MARK = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -50,7 +52,7 @@ def windows_path_advice() -> str:
 
 def wide_encoding(head: bytes) -> str | None:
     """UTF-16 or UTF-32, if a file that starts with these bytes is in one of them."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
+    for mark, encoding in _ENCODING_BY_MARK:
         if head.startswith(mark):
             return encoding
     # With no mark, Latin letters in UTF-16 still show by a zero in every second byte.
@@ -66,7 +68,7 @@ def read_text(path: Path) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise SettingsError(cannot_open(path, error)) from error
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith(_OFFICE_FILE):
         raise SettingsError(
             tr("{path} is an Office file. Save it as CSV or plain text.", path=path)
         )
@@ -75,8 +77,10 @@ def read_text(path: Path) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text and not (encoding == "cp1252" and _NOT_WESTERN.search(text)):
-            return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        is_garbled = "\0" in text or (encoding == "cp1252" and _NOT_WESTERN.search(text))
+        if not is_garbled:
+            text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
+            return text.replace("\r\n", "\n").replace("\r", "\n")
     raise SettingsError(
         tr("{path} is not text in UTF-8, UTF-16 or cp1252. Save it as UTF-8.", path=path)
     )

@@ -2,7 +2,7 @@
 
 openpyxl finds the parts of the file. The cells are read here, since its own reader takes five
 times as long. python-calamine is quick, but gives an error value and a formula without a result
-as an empty cell, which would let a work out.
+as an empty cell. In a status sheet, a record that was meant to be withheld would then be sent.
 """
 
 import re
@@ -10,7 +10,7 @@ import warnings
 import zipfile
 import zlib
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property
 from pathlib import Path
@@ -39,11 +39,21 @@ _EXACT_BELOW = 10**15  # Excel keeps fifteen digits of a number.
 _END_OF_CELLS = re.compile(rb"</(?:\w+:)?sheetData>")  # </sheetData> or </x:sheetData>
 # HYPERLINK("https://example.org/1", "ver")
 _HYPERLINK_FORMULA = re.compile(r'HYPERLINK\(\s*"([^"]+)"\s*[,;)]', re.I)
-_CHUNK_BYTES = 1 << 20
+_CHUNK_BYTES = limits.MEGABYTE
+_OVERLAP_BYTES = 100  # Enough for an end tag that lies across two chunks.
 # openpyxl passes on whatever its parsers raise. An XML parser's error is a SyntaxError.
 _DAMAGE = (
-    *(OSError, EOFError, LookupError, ValueError, TypeError, AttributeError, ArithmeticError),
-    *(RuntimeError, SyntaxError, zipfile.BadZipFile, zlib.error),
+    OSError,
+    EOFError,
+    LookupError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    ArithmeticError,
+    RuntimeError,
+    SyntaxError,
+    zipfile.BadZipFile,
+    zlib.error,
 )
 
 
@@ -77,6 +87,30 @@ class _Hyperlink(NamedTuple):
                 cells[column] = self.address
         if row == self.cells.row:
             cells[self.cells.column] = self.address
+
+
+class _MergedCells:
+    """Repeats the text of each merged cell in the rows below its first. Give it rows in order."""
+
+    def __init__(self, ranges: Iterable[_Range]) -> None:
+        self._last_rows: dict[int, dict[int, int]] = {}  # By the first row and column of a range.
+        for each in ranges:
+            self._last_rows.setdefault(each.row, {})[each.column] = each.last_row
+        self._begun: dict[int, tuple[int, str]] = {}  # By column, the last row and the text.
+
+    def put_into(self, cells: dict[int, str], row: int) -> None:
+        """Fill the cells that a merge from above covers, and note the merges that begin here.
+
+        LibreOffice keeps the text of a covered cell. Either text may be the one that withholds
+        the record, so both are given, as two values of one cell.
+        """
+        for column, (last_row, text) in self._begun.items():
+            if row <= last_row:
+                covered = cells.get(column, text)
+                cells[column] = text if covered == text else f"{text} | {covered}"
+        for column, last_row in self._last_rows.get(row, {}).items():
+            if column in cells:
+                self._begun[column] = last_row, cells[column]
 
 
 @contextmanager
@@ -144,7 +178,11 @@ class Workbook:
                     del element.getparent()[0]
 
     def number_as_text(self, digits: str, style: int) -> str:
-        """A number or date as it is shown. One that may have lost digits must pass for no id."""
+        """A number or date as it is shown.
+
+        Excel rounds a number of more than fifteen digits. Such a number is given in scientific
+        notation, so that it cannot match the id of some other record.
+        """
         number, number_format = float(digits), self._number_formats.get(style, "General")
         if is_date_format(number_format):
             return str(from_excel(number, self._epoch)).removesuffix(" 00:00:00")
@@ -162,13 +200,13 @@ class Workbook:
         if ARC_STYLE not in self.archive.namelist():
             return {}
         styles = fromstring(self.archive.read(ARC_STYLE))
-        own = {
+        custom = {
             int(each.get("numFmtId", 0)): each.get("formatCode")
             for each in styles.iterfind("{*}numFmts/{*}numFmt")
         }
         numbers = [int(each.get("numFmtId", 0)) for each in styles.iterfind("{*}cellXfs/{*}xf")]
         return {
-            style: own.get(number) or builtin_format_code(number) or "General"
+            style: custom.get(number) or builtin_format_code(number) or "General"
             for style, number in enumerate(numbers)
         }
 
@@ -192,30 +230,25 @@ class Worksheet:
         A formula gives its saved result. A merged cell counts in every row that it spans.
         """
         with _explained(self._workbook.path):
-            last_merged_row, links = self._merged_cells(), self._links()
-            merged: dict[int, tuple[int, str]] = {}  # By column, the last row and the text.
+            merges = self._without_cells.iterfind("{*}mergeCells/{*}mergeCell")
+            merged_cells = _MergedCells(map(_range_of, merges))
+            links_below = self._links()
             links_in_row: list[_Hyperlink] = []
             number = 0
             for row in self._workbook.elements(self._part, _ROW):
                 number = int(row.get("r", number + 1))
                 cells = self._cells(row, number)
-                while links and links[0].cells.row <= number:
-                    links_in_row.append(links.popleft())
+                while links_below and links_below[0].cells.row <= number:
+                    links_in_row.append(links_below.popleft())
                 links_in_row = [link for link in links_in_row if number <= link.cells.last_row]
                 for link in links_in_row:
                     link.put_into(cells, number)
-                for column, (last_row, text) in merged.items():
-                    if number <= last_row:
-                        hidden = cells.get(column, text)  # LibreOffice keeps what a merge covers.
-                        cells[column] = text if hidden == text else f"{text} | {hidden}"
-                for column, last_row in last_merged_row.get(number, {}).items():
-                    if column in cells:
-                        merged[column] = last_row, cells[column]
+                merged_cells.put_into(cells, number)
                 if cells:
                     yield number, [cells.get(column, "") for column in range(max(cells) + 1)]
 
     def _cells(self, row: Any, number: int) -> dict[int, str]:
-        """The filled cells of a row, by column."""
+        """The filled cells of a row, by column. A cell with no reference follows the one before."""
         cells, column = {}, -1
         for cell in row:
             reference = cell.get("r")
@@ -260,14 +293,6 @@ class Worksheet:
         """Whether any of its cells is a hyperlink."""
         return self._without_cells.find("{*}hyperlinks") is not None
 
-    def _merged_cells(self) -> dict[int, dict[int, int]]:
-        """By the first row and column of each merged cell, its last row."""
-        last_rows: dict[int, dict[int, int]] = {}
-        for merged in self._without_cells.iterfind("{*}mergeCells/{*}mergeCell"):
-            cells = _range_of(merged)
-            last_rows.setdefault(cells.row, {})[cells.column] = cells.last_row
-        return last_rows
-
     def _links(self) -> deque[_Hyperlink]:
         """The hyperlinks in the order of their first rows, if the workbook is to give those."""
         if not self._workbook.with_links:
@@ -284,15 +309,15 @@ class Worksheet:
     def _without_cells(self) -> Any:
         """The worksheet's XML without its cells.
 
-        What is merged or linked stands after the cells, but is needed to read them. So they are
-        skipped as bytes, which is much quicker than to parse them twice.
+        The merges and hyperlinks come after the cells, but are needed to read them. So the cells
+        are skipped as bytes here, which is much quicker than to parse them twice.
         """
         with self._workbook.archive.open(self._part) as file:
             start = window = file.read(_CHUNK_BYTES)
             while not (end := _END_OF_CELLS.search(window)):
                 if not (chunk := file.read(_CHUNK_BYTES)):
                     return fromstring(start)  # It has no cells.
-                window = window[-100:] + chunk  # The end tag may lie across two chunks.
+                window = window[-_OVERLAP_BYTES:] + chunk
             rest = window[end.start() :] + file.read()
         end_of_tag = start.index(b">", start.index(b"sheetData")) + 1
         return fromstring(start[:end_of_tag] + rest)

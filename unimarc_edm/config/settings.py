@@ -99,6 +99,7 @@ class Settings:
         return [value for value in (*vars(self).values(), *self.shapes) if isinstance(value, Path)]
 
 
+# The check of each setting, by name. It is the second part of its `Annotated[type, check]`.
 _CHECKS = {setting.name: get_args(setting.type)[1] for setting in fields(Settings)}
 
 

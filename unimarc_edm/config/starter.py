@@ -54,9 +54,11 @@ def _commonest_language(records: Sequence[Record]) -> str | None:
 def _base_of_003(records: Sequence[Record]) -> str | None:
     """The address that every 003 has before the 001. With it, each id is the record's 003."""
     bases = {control(each, "003").removesuffix(control(each, "001")) for each in records}
+    if len(bases) > 1:
+        return None
     base = bases.pop()
     is_base = base.startswith(("http://", "https://")) and base.endswith(("/", "="))
-    return base if is_base and not bases else None
+    return base if is_base else None
 
 
 def _id_field(records: Sequence[Record]) -> str | None:

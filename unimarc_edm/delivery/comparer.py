@@ -39,9 +39,9 @@ class Comparer:
     def __init__(self, earlier: EarlierDelivery) -> None:
         self._earlier = earlier
         self._from_003 = FilesWithIdsFrom003(earlier)
-        # Both are sets that keep their order: files with no converted record so far, and records.
-        self._unmatched = dict.fromkeys(earlier.checksums)
-        self._new: dict[str, None] = {}
+        # These two dicts serve as sets that keep their order.
+        self._unmatched = dict.fromkeys(earlier.checksums)  # Files with no converted record yet.
+        self._new: dict[str, None] = {}  # Records with no earlier file.
         self._changed: list[str] = []
         self._new_001s: dict[str, str] = {}  # Of the new records, by file name and by its stem.
         self._left_out: dict[str, _Removal] = {}  # By file, where its record is not converted.
@@ -62,7 +62,10 @@ class Comparer:
                 self._left_out[name] = _Removal(outcome.findings[0], outcome.is_withdrawn)
 
     def _earlier_files(self, identity: Identity, is_withdrawn: bool) -> list[str]:
-        """The files that a record which is left out may have had. The surest sign decides."""
+        """The earlier files of a record that is not converted now.
+
+        They are sought by its id, then by its file name and, if it is withdrawn, by its 001 alone.
+        """
         if by_id := self._from_003.with_id(identity.cho):
             return [by_id] if by_id in self._unmatched else []
         for name in identity.file_names:

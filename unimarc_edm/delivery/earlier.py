@@ -69,7 +69,7 @@ def _unimarc(path: Path, base_uri: str | None) -> EarlierDelivery:
         record = entry.record()
         if (status := record.get("958")) is None:  # It may well be the library's own export.
             raise ValueError(f"{entry.where} has no field 958")
-        if status.get("d") == "1":
+        if status.get("d") == "1":  # RNOD's mark for export to Europeana.
             cho, name, _ = object_id(record, base_uri)
             checksums[name], chos[name] = zlib.crc32(serialized(record, container, [])), cho
     return EarlierDelivery(checksums, chos.get)
@@ -85,11 +85,11 @@ def _folder(folder: Path) -> EarlierDelivery:
 
 def _zip(archive: zipfile.ZipFile) -> EarlierDelivery:
     # A delivery that was unpacked and packed again may have gained a folder.
-    files = {
-        name: info
-        for info in archive.infolist()
-        if (name := info.filename.rpartition("/")[2]).endswith((".xml", ".rdf")) and name[0] != "."
-    }
+    files = {}
+    for info in archive.infolist():
+        name = info.filename.rpartition("/")[2]
+        if name.endswith((".xml", ".rdf")) and not name.startswith("."):
+            files[name] = info
 
     def cho(name: str) -> str | None:
         try:

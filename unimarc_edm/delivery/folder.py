@@ -15,6 +15,9 @@ from unimarc_edm.edm.rdfxml import SIGNATURE
 from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
 
+_MOST_NAMED = 5
+_SIGNATURE_WITHIN = 100  # The first bytes of a file that we wrote have its signature.
+
 
 class FolderSink:
     """One file for each converted record, and whatever a user had put there."""
@@ -57,7 +60,8 @@ class FolderSink:
                 _link(str(path), str(copy))
         sync(self._scratch)
         if foreign:
-            self._note(finding("foreign-files", first_of([path.name for path in foreign], 5)))
+            names = [path.name for path in foreign]
+            self._note(finding("foreign-files", first_of(names, _MOST_NAMED)))
 
 
 def is_ours(path: Path) -> bool:
@@ -65,7 +69,7 @@ def is_ours(path: Path) -> bool:
     if path.suffix != ".xml" or path.is_symlink() or not path.is_file():
         return False
     with path.open("rb") as file:
-        return SIGNATURE.encode() in file.read(100)
+        return SIGNATURE.encode() in file.read(_SIGNATURE_WITHIN)
 
 
 def _link(source: str, copy: str) -> None:

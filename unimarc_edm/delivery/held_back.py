@@ -1,7 +1,10 @@
-"""Goes on withholding the works that a delivery held back before, so that no slip lets one out.
+"""Goes on withholding the works that a delivery held back before, so that none is sent by mistake.
 
-A work that its own status kept back stays back until it states a value that lets it go, and that
-it did not state while it was held. It is recognised by its id, or else by its links.
+A work that was Interno is not sent merely because its cell was cleared or the sheet was lost. It
+is released only by a value such as Livre, and only if it did not have that value, in the same
+place, while it was held. A work is recognised by its id, or else by its links.
+
+A "hold" is one cause of withholding, such as access or export: see `Holds` in `memory.py`.
 """
 
 from collections.abc import Container, Iterable, Sequence
@@ -31,7 +34,7 @@ _CODES = {"access": "internal-earlier", "export": "not-for-export-earlier"}
 class _Record(NamedTuple):
     """A record of this run, in the terms of the memory."""
 
-    key: str
+    key: str  # The digest of `_name_of` the record.
     links: tuple[str, ...]  # Their digests.
     stated: tuple[StatedValue, ...]
     was_delivered: bool
@@ -40,8 +43,8 @@ class _Record(NamedTuple):
 class HeldBack:
     """What one delivery holds back. `apply` it to each outcome, `note` the final one, and `save`.
 
-    With `starts_afresh` it holds nothing back, and names each work that it would have. It forgets
-    only those, so that no work is ever let out unnamed.
+    With `starts_afresh` (--overwrite) it holds nothing back, and reports each held work that is
+    sent. Held works that this run does not send stay in the memory.
     """
 
     def __init__(self, delivery: Path, starts_afresh: bool) -> None:
@@ -57,7 +60,7 @@ class HeldBack:
         for key, work in self._earlier.works.items():
             for link in work.links:
                 self._keys_by_link.setdefault(link, []).append(key)
-        # The name and links of each. They are digested only if the run ends with a work held.
+        # The name and links of each sent record. They are digested only if a work ends up held.
         self._sent: list[tuple[str, tuple[str, ...]]] = []
         self._not_sent: dict[str, list[_Record]] = {}  # By key, since an id may be repeated.
         self._forgotten: set[str] = set()
@@ -125,7 +128,8 @@ class HeldBack:
         """The keys of the held works that a record may be: its own, or those with its links."""
         if record.key in self._earlier.works:
             return [record.key]
-        # A public work may gain a shared link. But if it has no other, its id went to a held work.
+        # A record that was sent before, and has a link of its own, is that public work still.
+        # If all its links are those of held works, one of those may have taken over its id.
         if record.was_delivered and any(link not in self._keys_by_link for link in record.links):
             return []
         keys: list[str] = []
@@ -135,6 +139,7 @@ class HeldBack:
         return keys
 
     def _earlier_holds(self, record: _Record) -> Holds:
+        """The holds of all the works that a record may be, merged."""
         holds: Holds = {}
         for key in self._remembered_as(record):
             for about, values in self._earlier.works[key].holds.items():
@@ -176,7 +181,10 @@ def _addresses(links: Iterable[str]) -> list[str]:
 
 
 def _next_holds(earlier: Holds, stated: Sequence[StatedValue]) -> Holds:
-    """What holds a work from now on: what is not released, and what withholds it now."""
+    """What holds a work from now on: what is not released, and what withholds it now.
+
+    Each hold lists the releasing values that the work has had, since only a new one releases it.
+    """
     holds = _not_released(earlier, stated)
     for value in stated:
         if not value.withholds:

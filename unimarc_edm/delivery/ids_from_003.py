@@ -39,7 +39,7 @@ class FilesWithIdsFrom003:
         return []
 
     def _is_from_003(self, name: str) -> bool:
-        """A name may also have a digest of its 001. Where the file has no id, we cannot tell."""
+        """Whether the digest in a name is of its id, and not of its 001. With no id, assume so."""
         cho = self._earlier.cho(name)
         return cho is None or _is_named_by(cho, name)
 
@@ -49,7 +49,10 @@ class FilesWithIdsFrom003:
 
     @cached_property
     def _by_001(self) -> dict[str, list[str]]:
-        """The files by stem. One with none is under the name of each 001 that its id may end in."""
+        """The files by the stem of their names.
+
+        A file with no stem is listed under the file name of each 001 that its id may end in.
+        """
         files: dict[str, list[str]] = {}
         for name in self._by_digest.values():
             if stem_of(name) == _NO_STEM:

@@ -63,7 +63,8 @@ class OutputFormat(NamedTuple):
 def format_of(output: str, to: str) -> OutputFormat:
     """The format that an output's name asks for."""
     path = user_path(output)
-    is_folder = output.endswith(("/", "\\")) or path.is_dir() or not path.suffix[1:].isalpha()
+    has_file_suffix = path.suffix[1:].isalpha()  # "entrega.2026" has none.
+    is_folder = output.endswith(("/", "\\")) or path.is_dir() or not has_file_suffix
     suffix = _FOLDER if is_folder else path.suffix.lower()
     if (to, suffix) == ("edm", ".xml"):
         suffix = ".rdf"

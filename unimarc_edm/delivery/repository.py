@@ -99,7 +99,7 @@ def check_format(path: Path) -> None:
             file.read(_FILE_HEADER.size).ljust(_FILE_HEADER.size)
         )
     if text != b"SQLite format 3\0":
-        application = version = 0
+        application = version = 0  # It is no SQLite file, so these bytes mean nothing.
     _check_marks(path, application, version)
 
 
@@ -165,6 +165,8 @@ class Repository:
 
     def count(self, selection: Selection) -> int:
         """How many records a selection has. Its dates become revisions, which have an index."""
+        # Revisions are numbered from 1, so the count of the earlier ones is the last one's number.
+        # If there is no later one, 1 << 62 stands for a number above all.
         sql = (
             "SELECT count(*) FROM records INDEXED BY by_revision "
             "WHERE revision > (SELECT count(*) FROM revisions WHERE datestamp < ?) AND revision < "

@@ -1,8 +1,8 @@
 """Updates a repository, all at once or not at all.
 
 The next state is written to a new file, which takes the place of the earlier one by a rename. So a
-server never waits, and never has to mend a file after a kill; and a record that went is in no free
-page and no journal, since it was never in this file.
+server never waits, and a run that is killed leaves no file to repair. And a withdrawn record leaves
+no trace in SQLite's free pages or journal, since its metadata was never in the new file.
 """
 
 import os
@@ -101,10 +101,12 @@ class RepositorySink:
             ).fetchone()
             if stored is None:
                 self._last_number += 1
-                stored = (self._last_number, None, None)
-            number, revision, checksum = stored
+                number, revision, checksum = self._last_number, None, None
+            else:
+                number, revision, checksum = stored
             if checksum != entry.checksum:
-                revision, self._has_changes = self._revision, True
+                revision = self._revision
+                self._has_changes = True
             self._new.execute(
                 "INSERT INTO records VALUES (?, ?, ?, ?, ?, ?)",
                 [number, entry.identifier, revision, entry.cho, entry.name, entry.checksum],
@@ -173,6 +175,7 @@ class RepositorySink:
             )
 
     def _rename(self) -> None:
+        """Put the new file in place, unless another run has changed the repository meanwhile."""
         for attempts_left in reversed(range(_RENAME_ATTEMPTS)):
             if state_of(self._path) != self._earlier_state:
                 raise written_meanwhile(self.target)

@@ -35,7 +35,7 @@ from unimarc_edm.values.vocabulary import scheme
 # These show the status in force. Each has a status column too, with only what a sheet gave.
 _IN_FORCE = ("access", "object-type", "export", "master-copy", "resource-type", "rights", "rnod-id")
 _HAS_THUMBNAIL = "existe_miniatura"
-_LONGEST_CELL = 31_000  # With room for what keeps a formula out, this fits a cell in Excel.
+_LONGEST_CELL = 31_000  # Below Excel's limit, with room for the apostrophes that `guarded` adds.
 
 
 class SheetColumns:
@@ -63,7 +63,7 @@ class SheetColumns:
             for rule, text in zip(self._rules, texts, strict=True)
             if not text and _is_mandatory(rule, mapped.context)
         ]
-        return [BETWEEN_VALUES.join(missing), *(text and _fitted(text) for text in texts)]
+        return [BETWEEN_VALUES.join(missing), *(_fitted(text) if text else "" for text in texts)]
 
 
 def _is_mandatory(rule: Rule, context: Context) -> bool:
@@ -75,13 +75,17 @@ def _is_mandatory(rule: Rule, context: Context) -> bool:
 
 
 def _fitted(text: str) -> str:
-    """The text as it will be read back, which is what the checksum must be about."""
+    """The text as a cell can hold it. It must read back unchanged, or its checksum would fail."""
     text = NOT_IN_XML.sub("", text).strip()
     return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}… (cut short)"
 
 
 def with_earlier_sheet(settings: Settings, target: Path) -> Settings:
-    """The settings of a run. A refreshed sheet is its own status sheet, if none is named."""
+    """The settings, with `status` fitted to a run that writes the sheet `target`.
+
+    A sheet that is refreshed is its own status sheet, if none is named. A status sheet that this
+    very run is to create cannot be read yet, so it is dropped.
+    """
     if settings.to != "rnod":
         return settings
     if has_content(target):
@@ -111,6 +115,15 @@ class SheetSink:
         if self._layout:
             header = self._layout.with_title_second(header)
         self._typed = TypedCells(header)
+        self._take_earlier_sheets(header, settings, outputs)
+        self._file = _open_file(target, outputs, self._typed.header)
+
+    def _take_earlier_sheets(self, header: list[str], settings: Settings, outputs: Outputs) -> None:
+        """Read what was typed in the target and in the status sheet.
+
+        If writing the target anew would lose some of that, a copy of it is kept.
+        """
+        target = self.target
         is_refreshed = settings.update and has_content(target)
         if is_refreshed:
             needs_copy = self._typed.take(target, keeps_every_row=True)
@@ -119,8 +132,7 @@ class SheetSink:
         if settings.status and not (is_refreshed and is_within(settings.status, target)):
             self._typed.take(settings.status, keeps_every_row=settings.update)
         if needs_copy:
-            note(finding("sheet-copy-kept", str(_keep_copy(target, outputs))))
-        self._file = _open_file(target, outputs, self._typed.header)
+            self._note(finding("sheet-copy-kept", str(_keep_copy(target, outputs))))
 
     def add(self, position: int, outcome: Outcome) -> None:
         """Write the record's row."""
@@ -128,11 +140,11 @@ class SheetSink:
         row += [""] * len(EDITABLE)
         row += outcome.payload or ()  # From `SheetColumns.cells`; an unreadable record has none.
         if self._layout:
-            row = self._layout.of(row)
+            row = self._layout.arranged(row)
         self._file.write_row(self._typed.completed(row))
 
     def finish(self, summary: Summary) -> None:
-        """Write the rows that outlive their records."""
+        """Write the typed rows whose records are not in the input, and finish the file."""
         for row in self._typed.left_over(self._statuses["absent"]):
             self._file.write_row(row)
         if self._typed.absent:
@@ -153,7 +165,7 @@ class _WorkbookLayout:
         at = self._keys.index(TITLE)
         return [row[0], row[at], *row[1:at], *row[at + 1 :]]
 
-    def of(self, row: list[str]) -> list[str]:
+    def arranged(self, row: list[str]) -> list[str]:
         """A record's row with the title second, its rights by name, and Sim in place of True."""
         row = row + [""] * (len(self._keys) - len(row))
         if SHOWN_RIGHTS in self._keys:
@@ -185,7 +197,7 @@ def _open_file(target: Path, outputs: Outputs, header: list[str]) -> _RowSink:
 
 
 def _has_typed_cells(path: Path, header: list[str]) -> bool:
-    """Whether replacing the file may lose someone's work. Of one that is no sheet, nobody knows."""
+    """Whether replacing the file may lose what was typed. True if it cannot be read as a sheet."""
     typed = TypedCells(header)
     try:
         return typed.take(path, keeps_every_row=False) or not typed.is_empty

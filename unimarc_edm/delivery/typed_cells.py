@@ -39,11 +39,11 @@ class TypedCells:
     def __init__(self, header: Sequence[str]) -> None:
         self.header = list(header)
         self.absent = 0  # How many rows `left_over` gave that status.
-        self._keys = columns.keys_of(header)
+        self._keys = columns.keys_of(header)  # Of the program's columns. The user's follow them.
         self._showing_status = [
             at for at, key in enumerate(self._keys) if key in shown.COLUMNS or key == "status"
         ]
-        self._rows_by_id: dict[str, list[_TypedRow]] = {}  # By id.
+        self._rows_by_id: dict[str, list[_TypedRow]] = {}
 
     @property
     def is_empty(self) -> bool:
@@ -92,7 +92,8 @@ class TypedCells:
                 cells = dict(json.loads(zlib.decompress(typed.read_only_cells))) | typed.cells
                 row = [cells.get(at, "") for at in range(len(self.header))]
                 status, digests = "", []
-                # An id that never was the catalogue's may be a slip, and must go on stopping runs.
+                # An id that never came from the catalogue may be mistyped. Its row is not marked
+                # absent, so that a conversion still stops if the row would withhold a record.
                 if record_id and typed.has_catalogue_id:
                     status = absent
                     digests = [checksum.of_id(record_id), checksum.of_absence(record_id)]
@@ -102,7 +103,10 @@ class TypedCells:
                 yield self._with_checksum(row, digests, set(typed.edits))
 
     def _with_checksum(self, row: list[str], digests: list[str], edited: set[int]) -> list[str]:
-        """The checksum leaves out the `edited` cells, so that they go on holding the row back."""
+        """The row with its checksum, which has these `digests` and those of its written cells.
+
+        The `edited` cells get no digest of their own, so the next run still sees them as typed.
+        """
         digests.append(checksum.of_row(zip(self._keys, row, strict=False), bool(edited)))
         for at in self._showing_status:
             key = self._keys[at]
@@ -138,26 +142,28 @@ class TypedCells:
     def _take_line(
         self, line: Line, edits: list[Edit], positions: dict[int, int], is_kept: bool
     ) -> None:
+        """Keep a line if something was typed in it. With `is_kept`, it stays without a record."""
         typed: _Cells = {}
         read_only: _Cells = {}
         for cell in line.cells:
             if cell.position not in positions:
                 if cell.is_written:
                     continue
-                positions[cell.position] = self._user_column("", positions)
+                positions[cell.position] = self._user_column("", positions)  # It has no heading.
             at = positions[cell.position]
             if at < len(self._keys) and cell.key not in columns.EDITABLE:
                 read_only[at] = cell.text
             else:
                 typed[at] = _merged(typed.get(at, ""), cell.text)
-        kept = {
+        holding_edits = {
             positions[edit.cell.position]: edit
             for edit in edits
             if edit.effect in _MAY_HOLD_BACK and positions[edit.cell.position] in read_only
         }
-        if typed or kept:
+        if typed or holding_edits:
             packed = zlib.compress(json.dumps([*read_only.items()]).encode(), 1)
-            row = _TypedRow(typed, kept, packed if is_kept else None, line.has_catalogue_id)
+            read_only_cells = packed if is_kept else None
+            row = _TypedRow(typed, holding_edits, read_only_cells, line.has_catalogue_id)
             self._rows_by_id.setdefault(line.id, []).append(row)
 
 

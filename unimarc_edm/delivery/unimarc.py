@@ -30,12 +30,13 @@ from unimarc_edm.values.vocabulary import scheme
 _RULES = table("unimarc-for-rnod")
 _LEFT_OUT = re.compile("|".join(_RULES["fields"]).replace("X", "."))  # Such as 852 or 995.
 _NATIONAL = _RULES["national_library"]
+_LEADER_LENGTH = 24
 # The tag in a $1: "200" in "2001 ". One that is empty, or has an address or a title, has none.
 _EMBEDDED_TAG = re.compile(r"\s*(\d{3}|[A-Z][A-Z\d]{2}(?=[\d #]{0,2}\Z))")
 
 
 def add_unimarc(mapped: MappedRecord, outcome: Outcome, suffix: str) -> None:
-    """Give the outcome the record's bytes as its payload, or reject it if they are too many.
+    """Give the outcome the record's bytes as its payload. One too long for ISO 2709 is rejected.
 
     A withheld record gets a payload only if its status is all that keeps it back.
     """
@@ -55,7 +56,10 @@ def add_unimarc(mapped: MappedRecord, outcome: Outcome, suffix: str) -> None:
 
 
 def _is_held_by_status(context: Context, findings: list[Finding]) -> bool:
-    """A setting such as `export` withholds ordinary books too, which RNOD does not register."""
+    """Whether RNOD should register this withheld record, and only its status withholds it.
+
+    It needs a status of its own or a link, as a setting such as `export` withholds any book.
+    """
     reasons = {found for found in findings if found.is_reason_to_withhold}
     status, links = context.status, context.links
     is_marked = status.is_withdrawn or any(value.withholds for value in status.stated)
@@ -83,19 +87,32 @@ def for_rnod(mapped: MappedRecord) -> Record:
 
 def _leader(context: Context) -> str:
     """The leader with the resource type in force, and without the lengths of the record as read."""
-    leader = context.leader.ljust(24)
-    return f"00000{leader[5]}{_type_and_level(context)}{leader[8:10]}2200000{leader[17:20]}450 "
+    leader = context.leader.ljust(_LEADER_LENGTH)
+    return "".join(
+        [
+            "00000",  # 0-4: the record's length, which the writer fills in.
+            leader[5],  # The record's status.
+            _type_and_level(context),
+            leader[8:10],  # The hierarchical level and the type of control.
+            "22",  # 10-11: the lengths of the indicators and of a subfield code.
+            "00000",  # 12-16: the base address of the data, which the writer fills in.
+            leader[17:20],  # The encoding level and the form of cataloguing.
+            "450 ",  # 20-23: the directory map.
+        ]
+    )
 
 
 def _type_and_level(context: Context) -> str:
     """Leader/6-7. The record's own codes stay, unless they name another type than is in force."""
     by_leader, in_force = scheme("resource-types").by_leader, context.resource_type
-    own = context.leader.ljust(24)[6:8]
-    if (by_leader.get(own) or by_leader.get(own[0])) is in_force:
-        return own
-    codes = (in_force.facts["leader"].split()[0] + own[1])[:2]
+    leader = context.leader.ljust(_LEADER_LENGTH)
+    own_type, own_level = leader[6], leader[7]
+    if (by_leader.get(own_type + own_level) or by_leader.get(own_type)) is in_force:
+        return own_type + own_level
+    usual: str = in_force.facts["leader"].split()[0]  # A type such as "a", or with a level: "as".
+    codes = usual if len(usual) == 2 else usual + own_level
     if by_leader.get(codes, in_force) is not in_force:  # With s, a book would be a periodical.
-        return f"{codes[0]}m"
+        return f"{codes[0]}m"  # Monographic.
     return codes
 
 
@@ -132,13 +149,14 @@ def _subfields_for_rnod(field: Field, context: Context) -> Iterator[Subfield]:
 
 
 def _without_password(text: str) -> str:
-    """A control character inside an address must not hide its password."""
+    """The text without passwords, even where a control character breaks up the address."""
     bare = text if text.isprintable() else NOT_IN_XML.sub("", text)
-    return text if (safe := without_credentials(bare)) == bare else safe
+    safe = without_credentials(bare)
+    return text if safe == bare else safe
 
 
 def _from_settings(mapped: MappedRecord) -> Iterator[Field]:
-    """What the record needed from the settings or the status sheet, in the field meant for it."""
+    """A 101 with the default language for a text that has none, and a 371 with the rights."""
     context = mapped.context
     stated = (text for each in context.fields.get("101", ()) for text in each.get_subfields("a"))
     is_text = context.resource_type.facts["edmType"] == "TEXT"
@@ -170,7 +188,7 @@ def _links(links: ChosenLinks) -> Iterator[Field]:
 
 
 def _page(link: Candidate, is_a_volume: bool) -> Field:
-    """The 856 of a page. It has a $q only where that keeps its suffix from making a file of it."""
+    """The 856 of a landing page. It has a $q only if its suffix suggests another media type."""
     note = None
     if link.is_restricted:
         note = _RULES["restricted"]
@@ -182,7 +200,7 @@ def _page(link: Candidate, is_a_volume: bool) -> Field:
 
 
 def _status(context: Context, is_national: bool) -> Field:
-    """Only $d 1 sends a record on to Europeana, so a withheld one never has it."""
+    """RNOD's status field. Its $d 1 sends a record on to Europeana, so a withheld one has none."""
     status = context.status
     values = (status.access, status.object_type, status.export)
     return _field(

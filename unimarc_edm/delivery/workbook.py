@@ -26,7 +26,9 @@ _SPARE_COLUMNS = 10  # For the user's own: unlocked, and within the filter, whic
 _TEXT = {"num_format": "@"}  # In this number format, Excel keeps what is typed as it is.
 _WRAPPED = {"text_wrap": True, "valign": "top"}
 _ALLOWED_WHILE_LOCKED = ("autofilter", "sort", "format_columns", "insert_columns")
-_LINE_HEIGHT = 15
+_LINE_HEIGHT, _PADDING = 15, 6  # In points.
+_TOPIC_WIDTH, _HELP_WIDTH = 62, 80  # The columns of the help, in characters.
+_CHARACTERS_PER_LINE = 75  # About so many fit a line of help once it is wrapped.
 
 
 class WorkbookSink(FileSink):
@@ -106,6 +108,7 @@ class WorkbookSink(FileSink):
             )
 
     def _validation(self, key: str, rights_list: str) -> dict[str, Any]:
+        """What Excel lets a user type in a column, as XlsxWriter's `data_validation` takes it."""
         if key not in EDITABLE:  # It still warns once the lock is lifted for sorting.
             return {"validate": "custom", "value": "=FALSE", "error_message": self._words["locked"]}
         rule = {"input_message": self._words[key], "error_message": self._words["not_listed"]}
@@ -118,9 +121,9 @@ class WorkbookSink(FileSink):
 
     def _write_help(self) -> str:
         """Write the help and the rights statements, and return the range that has their names."""
-        self._help.set_column(0, 0, 62)
-        self._help.set_column(1, 1, 80)
-        self._help.set_column(2, 2, None, None, {"hidden": True})
+        self._help.set_column(0, 0, _TOPIC_WIDTH)
+        self._help.set_column(1, 1, _HELP_WIDTH)
+        self._help.set_column(2, 2, None, None, {"hidden": True})  # The checksum of each line.
         self._help.protect()
         statements = sorted(
             scheme("rights-statements").concepts.values(), key=lambda each: each.restriction
@@ -134,7 +137,8 @@ class WorkbookSink(FileSink):
         bold = self._book.add_format(_WRAPPED | {"bold": True})
         plain = self._book.add_format(_WRAPPED)
         for row, (topic, text) in enumerate(lines):
-            self._help.set_row(row, _LINE_HEIGHT * (len(text) // 75 + 1) + 6)
+            wrapped_lines = len(text) // _CHARACTERS_PER_LINE + 1
+            self._help.set_row(row, _LINE_HEIGHT * wrapped_lines + _PADDING)
             self._help.write_string(row, 0, topic, bold)
             self._help.write_string(row, 1, text, plain)
             digests = [checksum.of_help(topic), checksum.of_help(text)]
@@ -142,7 +146,7 @@ class WorkbookSink(FileSink):
         return f"='{self._words['help']}'!$A${first_statement}:$A${len(lines)}"
 
     def _close_waiting_rows(self) -> None:
-        """After a failure they are still open, and Windows cannot remove an open file."""
+        """Close XlsxWriter's temporary files after a failure, so that Windows can remove them."""
         for sheet in (self._sheet, self._help):
             with suppress(OSError):
                 sheet.row_data_fh.close()

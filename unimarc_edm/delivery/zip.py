@@ -17,7 +17,8 @@ from unimarc_edm.results.outcome import Outcome
 from unimarc_edm.results.summary import Summary
 
 _MOST_16, _MOST_32 = 0xFFFF, 0xFFFFFFFF  # From these values on, a field needs ZIP64.
-_VERSION, _VERSION_64, _DEFLATE = 20, 45, 8
+_VERSION, _VERSION_64 = 20, 45  # Reading needs version 2.0 of the format, or 4.5 for ZIP64.
+_DEFLATE = 8  # The compression method.
 _FIRST_OF_1980 = 0x21  # One date for all, so that every run gives the same bytes.
 _WINDOW_BITS, _MEMORY_LEVEL = 12, 5  # A record is small, and small tables are quicker to set up.
 # The signatures that start each part.
@@ -49,12 +50,14 @@ class ZipSink(FileSink):
         sizes = (len(record.data), record.size, len(name))
         # Both have the flags, method, time, date, checksum and sizes.
         header = struct.pack("<HHHHIIIH", 0, _DEFLATE, 0, _FIRST_OF_1980, record.checksum, *sizes)
+        # A large offset goes in the ZIP64 extra field (§4.5.3), which has tag 1 and 8 bytes here.
         extra = struct.pack("<HHQ", 1, 8, self._offset) if self._offset >= _MOST_32 else b""
         version = struct.pack("<H", _VERSION_64 if extra else _VERSION)
         # The zeros stand for no comment, the first disk and no attributes.
         place = struct.pack("<HHHHII", len(extra), 0, 0, 0, 0, min(self._offset, _MOST_32))
         self._directory.write(_DIRECTORY_ENTRY + version + version + header + place + name + extra)
-        self._offset += self.file.write(_FILE + version + header + b"\0\0" + name + record.data)
+        no_extra = struct.pack("<H", 0)
+        self._offset += self.file.write(_FILE + version + header + no_extra + name + record.data)
         self._count += 1
 
     def finish(self, summary: Summary) -> None:
@@ -66,6 +69,7 @@ class ZipSink(FileSink):
             # The length of this part, the versions that made and can read it, and two disks.
             self.file.write(_END_64 + struct.pack("<QHHII", 44, _VERSION_64, _VERSION_64, 0, 0))
             self.file.write(struct.pack("<QQQQ", count, count, size, start))
+            # The disk and the offset of that part, and the number of disks.
             self.file.write(_LOCATOR_64 + struct.pack("<IQI", 0, start + size, 1))
         count, size, start = min(count, _MOST_16), min(size, _MOST_32), min(start, _MOST_32)
         self.file.write(_END + struct.pack("<HHHHIIH", 0, 0, count, count, size, start, 0))

@@ -76,7 +76,11 @@ class Adviser:
         return in_omeka_terms(found, mapped) if is_from_omeka(mapped.context) else found
 
     def _remedy_for_metadata(self, mapped: MappedRecord, tier: Tier) -> str | None:
-        """The code of the change that would raise the metadata tier."""
+        """The code of the change that would raise the metadata tier.
+
+        That tier is the lowest of three parts: language, enabling elements and contextual classes.
+        C is the highest, and a `Tier` compares as its letter.
+        """
         if tier == "C":
             return None
         # The profile adds texts as well as links, so it does not help where tags are too few.
@@ -141,7 +145,7 @@ class Remedies:
 
 
 def _why_not_shown(outcome: Outcome) -> Finding:
-    """A record's `content-tier-0`. A run with no report skips it, but its remedy says the same."""
+    """The finding `content-tier-0`. A run with no report lacks it, so it is made of the remedy."""
     if remedy := outcome.remedy:
         return finding("content-tier-0", remedy.detail, remedy.field).with_advice(remedy.advice)
     return next(found for found in outcome.findings if found.code == "content-tier-0")

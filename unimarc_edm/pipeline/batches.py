@@ -53,15 +53,16 @@ class BatchConverter:
 
 def _coverage(mapped: MappedRecord, outcome: Outcome, sampled: _Sampled) -> Coverage:
     """What the HTML report shows of a record. The first of each type and tier is a sample."""
-    kind, sample = mapped.context.resource_type.label, None
-    if (kind, outcome.tier) not in sampled:
-        sampled.add((kind, outcome.tier))
+    resource_type = mapped.context.resource_type.label
+    sample = None
+    if (resource_type, outcome.tier) not in sampled:
+        sampled.add((resource_type, outcome.tier))
         sample = compare(mapped, is_for_sharing=True)
     aggregation = mapped.nodes[mapped.aggregation]
     return Coverage(
         data_providers=tuple(map(text_of, aggregation.get("edm:dataProvider", ()))),
         properties=(*mapped.nodes[mapped.cho], *aggregation),
-        resource_type=kind,
+        resource_type=resource_type,
         unused_tags=unused_tags(mapped),
         sample=sample,
     )

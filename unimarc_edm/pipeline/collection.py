@@ -31,6 +31,7 @@ def graph_of(source: Source | edited.Edited, settings: Settings, include_all: bo
     held_back: list[Nodes] = []
 
     def take(outcome: Outcome) -> None:
+        # The payload is the record's graph. A record that could not be read has none.
         if outcome.status != "converted" and not (include_all and outcome.payload):
             return
         if any(found.survives_graph_edits for found in outcome.findings):
@@ -91,7 +92,7 @@ def _row_of(position: int, outcome: Outcome) -> TableRow:
         "position": position,
         "id": outcome.id,
         "status": outcome.status,
-        "tier": outcome.tier and str(outcome.tier),
+        "tier": str(outcome.tier) if outcome.tier else None,
         "content_tier": outcome.tier.content if outcome.tier else None,
         **cells,
         "reason": None if outcome.status == "converted" else outcome.findings[0].code,

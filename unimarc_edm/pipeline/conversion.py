@@ -59,10 +59,10 @@ def convert(
     progress: Progress = _UNWATCHED,
 ) -> Summary:
     """Convert. Nothing takes the place of an earlier output until everything is written."""
-    if settings.to == "edm" and output.lower().endswith(".xlsx"):  # A workbook holds only this.
+    if settings.to == "edm" and output.lower().endswith(".xlsx"):  # It can only be the RNOD sheet.
         settings = replace(settings, to="rnod")
     target, form = user_path(output), format_of(output, settings.to)
-    # A config may ask for one and the command for the other. Then the safer wins.
+    # A config may ask for `update` and the command for `overwrite`. Then the safer `update` wins.
     starts_afresh = settings.overwrite and not settings.update
     if form.is_repository:  # Harvesters rely on what it remembers, so it is never just replaced.
         settings = replace(settings, update=True)
@@ -175,7 +175,7 @@ class _Run:
         """Raise if anything forbids this delivery, or else write the rest of every file."""
         ledger, settings = self.ledger, self._settings
         ledger.close()
-        if self._form.to != "rnod":  # The sheet delivers nothing, and is where they get mended.
+        if self._form.to != "rnod":  # The sheet sends nothing, and helps to mend repeated ids.
             ledger.repeated_ids.refuse_copies_sent()
         _keep_earlier_if_all_is_lost(self._target, ledger.summary())
         if self._comparer:

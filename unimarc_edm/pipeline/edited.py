@@ -93,7 +93,8 @@ def outcomes(
         shapes = tuple(dict.fromkeys((*loaded.shapes, *record.shapes)))
         validator = validator_for(shapes, loaded.settings.engine)
         outcome = outcome_after_edits(record, validator, tr("record {position}", position=position))
-        if names.setdefault(record.file_name, record.cho) != record.cho:  # The name is taken.
+        first_with_name = names.setdefault(record.file_name, record.cho)
+        if first_with_name != record.cho:
             record = record._replace(file_name=file_name(record.id or "", record.cho))
         if form is None:
             outcome.payload = record.nodes
@@ -181,7 +182,10 @@ def _with_sheet(record: LiftedRecord, loaded: LoadedSettings) -> LiftedRecord:
 
 
 def _rights_by_row(status: RnodStatus, record: LiftedRecord, settings: Settings) -> str | None:
-    """The rights that a row gives. Its access gives none if the record was lifted with it."""
+    """The rights in a row, or else those that follow from its access.
+
+    None if the record was lifted with that same access, since its graph has taken account of it.
+    """
     if status.rights:
         return status.rights
     if all(each in record.stated for each in status.stated if each.about == "access"):

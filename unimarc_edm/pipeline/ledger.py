@@ -86,7 +86,7 @@ class Ledger:
 
     def _count_reasons(self, status: Status, findings: list[Finding]) -> None:
         """Count a record once under each of its reasons."""
-        firsts: dict[_ReasonKey, Finding] = {}
+        firsts: dict[_ReasonKey, Finding] = {}  # The first finding of each reason.
         for found in reversed(findings):  # So that the first of each reason is its example.
             # Each column with bad values is a reason of its own, with its own choices.
             field = found.field if found.code == "unknown-status" else None
@@ -96,7 +96,7 @@ class Ledger:
             self._examples.setdefault(key, found)
 
     def close(self) -> None:
-        """Say what only the end can tell, or raise if the sheet forbids a delivery."""
+        """Add the warnings about the run as a whole, or raise if the sheet forbids a delivery."""
         self.warnings += self._sheet.warnings() + self.repeated_ids.copies_sent
         self.warnings += self._remedies.not_shown()
         if self._with_status_field and self._sent_without_status_field:

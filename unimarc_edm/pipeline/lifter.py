@@ -28,8 +28,8 @@ from unimarc_edm.validation.shacl.results import BLANK
 from unimarc_edm.validation.shacl.validator import validator_for
 from unimarc_edm.validation.tiers import tier_of
 
-_SIGNS_OF_UNIMARC = ("100", "101", "200")
-_WITHDRAWALS = ("deleted", "private")  # Those that do not come from the RNOD status.
+_SIGNS_OF_UNIMARC = ("100", "101", "200")  # A record with none of these fields is something else.
+_WITHDRAWALS = ("deleted", "private")  # The findings that withdraw a record without an RNOD status.
 
 
 class Lifter:
@@ -54,7 +54,7 @@ class Lifter:
         self._sources = sources_by_property(loaded.profile)
 
     def lift(self, record: Record, where: str = "") -> tuple[MappedRecord, Outcome]:
-        """A record's graph and outcome. Whether an earlier one has its id, the `Ledger` says."""
+        """A record's graph and outcome. A repeated id is found later, by the `Ledger`."""
         record = self._prepared(record)
         mapped = self.mapper.map(record, control(record, "001"))
         cho = mapped.nodes[mapped.cho]
@@ -119,7 +119,7 @@ class Lifter:
         for found in self.validator.findings(mapped.nodes):
             if found.severity == "error":
                 status = "rejected"
-            # With no id, every link within the record is at fault too; once is enough to say.
+            # A record with no id is a blank node. Each link to it would repeat that one fault.
             if found.value != BLANK:
                 findings.append(self._with_field(found))
         return status

@@ -35,7 +35,7 @@ def add_declared_files(known: KnownLinks, context: Context) -> None:
 def _is_open(context: Context) -> bool:
     """Whether nothing restricts access.
 
-    That the check could open a file proves nothing, since it may have run inside the library.
+    The link check may have run inside the library's network, so its success is no proof of that.
     """
     return not (
         is_restricted(context.status.access)

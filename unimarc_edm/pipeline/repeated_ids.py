@@ -13,7 +13,8 @@ _MOST_LISTED = 20
 class RepeatedIds:
     """Of records with one id, one that withholds the work wins, or else the first that converts.
 
-    A record is written at once, so a later one cannot take it back. `copies_sent` names those.
+    A converted record is written at once, so a later copy that is withheld cannot undo that.
+    `copies_sent` lists such records, and `refuse_copies_sent` then stops the run.
     """
 
     def __init__(self) -> None:

@@ -14,7 +14,8 @@ from unimarc_edm.reports.conversion import check_report
 def must_compare(form: OutputFormat, settings: Settings) -> bool:
     """Whether the run has to fail if it cannot be compared with the earlier delivery.
 
-    A config may always ask for `update`. Then `overwrite` replaces what allows no update.
+    That is so with `update`. But a config may ask for `update` in every run, so `overwrite` beside
+    it lifts the demand, except for a repository.
     """
     return settings.update and (form.is_repository or not settings.overwrite)
 

@@ -30,7 +30,7 @@ def outcomes(
     loaded, batches = converter.loaded, _batches(entries)
     jobs = loaded.settings.jobs
     if executor is not None:  # Its workers may be on other machines, which lack our files.
-        links = loaded.links and loaded.links.in_memory()
+        links = loaded.links.in_memory() if loaded.links else None
         portable = replace(loaded, authorities=loaded.authorities.in_memory(), links=links)
         setup = _pickled_setup(portable, converter.form)
         yield from _through(executor, setup, batches, jobs or _ASSUMED_WORKERS)
@@ -78,7 +78,7 @@ def _through(
 
     def next_result() -> list[Outcome]:
         batch, future = pending.popleft()
-        while (result := _result(future)) is None:
+        while (result := _result(future)) is None:  # That worker has not had the setup yet.
             future = submit(batch, with_setup=True)
         found: list[Outcome] = pickle.loads(result)
         return found

@@ -20,6 +20,7 @@ from unimarc_edm.values.urls import LINK_IN_TEXT
 
 _ALWAYS_USED = ("001", "100", "101", "leader")  # For the id, the dates and the language tags.
 _FIRST_LOCAL_TAG = "800"
+_LOCAL_SUBFIELDS = {"5", "9"}  # The institution and call number of a copy, and local data.
 _HIDDEN = "[…]"
 
 
@@ -36,6 +37,7 @@ def compare(mapped: MappedRecord, is_for_sharing: bool = False) -> list[Compared
 
     A comparison for sharing has only the fields that gave a statement: the rest may be for staff.
     """
+    # By field. Those under None came from no field, and are shown beside the leader.
     statements: dict[Field | None, list[tuple[str, str]]] = defaultdict(list)
     codes_read: dict[Field, set[str]] = defaultdict(set)
     for traced, origin in zip(mapped.trace, _origins(mapped), strict=True):
@@ -80,7 +82,8 @@ def _likeliest_origin(rule: Rule, term: Term, context: Context) -> Field | None:
         return None
     fields = [field for path in rule.sources for field in path.fields(context.fields)]
     if not fields and rule.read in RECORD_READERS:
-        fields = context.fields.get((RECORD_READERS[rule.read].source or "")[:3], [])
+        usual_source = RECORD_READERS[rule.read].source or ""  # A path, which starts with a tag.
+        fields = context.fields.get(usual_source[:3], [])
     if not fields:
         return None
     if isinstance(term, Text):
@@ -113,10 +116,10 @@ def _is_for_staff(subfield: Subfield) -> bool:
 
 
 def _codes_to_share(field: Field, read: set[str]) -> set[str]:
-    """Of a local field, what a rule read; of any other, all but a call number and local data."""
+    """Of a local field, its link and what a rule read; of any other, all but local subfields."""
     if field.tag >= _FIRST_LOCAL_TAG:
         return read | {"u"}
-    return {code for code, _ in field.subfields} - {"5", "9"}
+    return {code for code, _ in field.subfields} - _LOCAL_SUBFIELDS
 
 
 def _shown(term: Term, nodes: Nodes) -> str:

@@ -19,7 +19,9 @@ from unimarc_edm.edm.graph import (
 # In pixels: the width of a box, the gap between columns, and the space between boxes.
 _WIDTH, _GAP, _SPACING = 330, 46, 12
 _HEAD, _ROW, _PADDING = 36, 16, 6  # The heights of the parts of a box.
-_MOST_ROWS, _MOST_BOXES, _CHARACTERS = 28, 30, 48
+_MOST_ROWS, _MOST_BOXES = 28, 30  # In a box, and in a column.
+_CHARACTERS, _ID_CHARACTERS = 48, 52  # What fits in a row, and in the head of a box.
+_FEWEST_CHARACTERS = 8  # Of a value, however long its property's name is.
 
 
 class BoxRow(NamedTuple):
@@ -121,7 +123,7 @@ def _box(node: Term, nodes: Nodes, drawn: list[Term]) -> Box:
     if len(rows) > _MOST_ROWS:
         rows[_MOST_ROWS:] = [BoxRow("", tr("… and {count} more", count=len(rows) - _MOST_ROWS), "")]
     kinds = ", ".join(shorten(text_of(kind)) for kind in properties.get(TYPE, ()))
-    return Box(kinds or tr("no class"), _cut(text_of(node), _CHARACTERS + 4, keep_end=True), rows)
+    return Box(kinds or tr("no class"), _cut(text_of(node), _ID_CHARACTERS, keep_end=True), rows)
 
 
 def _row(name: str, value: Term, nodes: Nodes, drawn: list[Term]) -> BoxRow:
@@ -135,7 +137,8 @@ def _row(name: str, value: Term, nodes: Nodes, drawn: list[Term]) -> BoxRow:
 
 
 def _cut(text: str, room: int, keep_end: bool = False) -> str:
-    room = max(room, 8)
+    """The text in at most `room` characters, with an ellipsis where it is cut."""
+    room = max(room, _FEWEST_CHARACTERS)
     if len(text) <= room:
         return text
     return f"…{text[1 - room :]}" if keep_end else f"{text[: room - 1]}…"

@@ -82,7 +82,7 @@ def reasons_in(nodes: Nodes, cho: Term) -> list[Finding]:
     marks, reasons = nodes[cho].get(HELD_BACK, ()), []
     for mark in marks:
         code = text_of(mark)
-        if mark == WITHDRAWN and len(marks) > 1:
+        if mark == WITHDRAWN and len(marks) > 1:  # It is no code, and another mark says why.
             continue
         is_known = code in kinds() and finding(code).survives_graph_edits
         reasons.append(finding(code if is_known else "held-back"))

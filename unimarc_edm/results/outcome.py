@@ -16,7 +16,7 @@ class Identity(NamedTuple):
     """What it takes to find a record in the earlier delivery, and to see if it has changed."""
 
     cho: str  # Of a deletion mark from OAI-PMH, its identifier.
-    file_names: tuple[str, ...]  # One; but a deletion mark from OAI-PMH leaves a choice.
+    file_names: tuple[str, ...]  # One; for a deletion mark from OAI-PMH, each that is possible.
     checksum: int  # The CRC-32 of its file, if it is converted.
     has_id: bool
     links: tuple[str, ...]  # Its files and landing pages.
@@ -71,7 +71,7 @@ class Outcome:
 
     @property
     def shown_title(self) -> str:
-        """The title for a report. One gets passed on, so it names no work that may be internal."""
+        """The title for a report. Reports are shared, so a work that may be internal has none."""
         is_private = any(
             found.survives_graph_edits and found.code != "duplicate-id" for found in self.findings
         )

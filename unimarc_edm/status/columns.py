@@ -47,7 +47,10 @@ def key_of(name: str) -> str:
 
 
 def keys_of(header: Sequence[str]) -> list[str]:
-    """The key of each column. Beside a column with the English name, another name is the user's."""
+    """The key of each column. A translated name, such as "estado", gets the key of the English.
+
+    If the header has the English name too, the other column is the user's, and keeps its own key.
+    """
     keys = list(map(key_of, header))
     for name, key in _other_names().items():
         if key not in keys:
@@ -69,7 +72,7 @@ def written_columns(keys: Sequence[str]) -> list[bool]:
     """For each column, whether it has what the catalogue says, and is not one of the user's own."""
     if is_rnod_sheet(keys):
         last = next((key for key in ("checksum", "europeana_uri") if key in keys), keys[-1])
-        # Of two columns with one name, the user's is to the left, or past the last of ours.
+        # The program's columns end with `last`. Where two have one name, the later is its own.
         ours = {key: at for at, key in enumerate(keys[: keys.index(last) + 1]) if key}
     else:
         names = [TITLE, SHOWN_EXPORT, SHOWN_RIGHTS, SHOWN_OBJECT_TYPE]

@@ -21,7 +21,7 @@ from unimarc_edm.values.vocabulary import scheme
 
 _LINK = re.compile(r"https?://\S|\bwww\.\S", re.I)  # https://example.org or www.example.org
 _NUMBER_OR_URI = re.compile(r"[\d:]")  # 42 or urn:rnod:a
-_LONGEST_NAME, _LONGEST_REMARK = 80, 300
+_LONGEST_NAME, _LONGEST_REMARK = 80, 300  # In characters, as a finding shows them.
 _SHORT_ANSWERS = {"n": "no", "s": "yes", "x": "yes"}
 
 
@@ -62,15 +62,17 @@ class Edit(NamedTuple):
             return None
         if _LINK.search(cell.text) and cell.text not in in_record:
             return finding("sheet-link", field=field)
-        if not cell.is_written or set(words_of(cell.text)) - set(words_of(in_record)):
+        if not cell.is_written or _adds_words(cell.text, in_record):
             return finding("sheet-remark", quoted(cell.text, _LONGEST_REMARK), field)
         return None
 
     def _in_record(self, elements: Mapping[str, str]) -> str:
+        """What the record has for this cell's column. It has nothing for a user's own column."""
         key = self.cell.key.removesuffix(columns.READ_ONLY)
         return elements.get(key, "") if self.cell.is_written else ""
 
     def _is_stricter_than(self, elements: Mapping[str, str]) -> bool:
+        """Whether the cell has a restriction, withholding word or answer that the record lacks."""
         key, text, in_record = self.cell.key, self.cell.text, self._in_record(elements)
         if key in shown.COLUMNS:
             return shown.is_stricter(key, text, in_record)
@@ -100,7 +102,13 @@ def edits_in(line: Line) -> Iterator[Edit]:
 
 
 def _effect(cell: Cell, line: Line) -> Effect | None:
-    """What a cell does, by the kind of its column. None if it is no edit."""
+    """What a cell does, by the kind of its column. None if it is no edit.
+
+    - `rnod_id` takes a number or a URI, so words there are taken for a wish to hold back.
+    - The other status columns are read by `in_force.py`.
+    - In a user's own column, a withholding word holds back, and any other text is a remark.
+    - In a column that the program fills, it counts if the program would not have written it.
+    """
     key, text = cell.key, cell.text
     if key == "rnod_id":
         is_prose = line.sheet.is_rnod_sheet and not _NUMBER_OR_URI.search(text)
@@ -130,12 +138,18 @@ def _effect_of_element(cell: Cell, line: Line) -> Effect | None:
         if not line.id and (line.digests or is_only_hold_word(cell.text)):
             return Effect.HOLDS_BACK  # There is no record to compare it with.
         return Effect.HOLDS_BACK_UNLESS_IN_RECORD
-    if cell.key == "id" or (is_from_record and not line.digests and cell.key not in columns.LINKS):
+    if cell.key == "id":
+        return None
+    if is_from_record and not line.digests and cell.key not in columns.LINKS:
         return None  # Without a checksum, a remark cannot be told from an older text.
     return Effect.REMARK
 
 
 def _effect_of_shown_status(cell: Cell, line: Line) -> Effect | None:
+    """The effect of a read-only cell that shows the status: none, unless a restriction was typed.
+
+    The checksum proves which were written. A row without one is judged by its other cells.
+    """
     restriction = shown.restriction_in(cell.key, cell.text)
     if not restriction or checksum.of_cell(cell.key, restriction) in line.digests:
         return None
@@ -147,7 +161,7 @@ def _effect_of_shown_status(cell: Cell, line: Line) -> Effect | None:
 
 
 def _says_to_hold(cell: Cell) -> bool:
-    """Whether the cell has a withholding word, or an answer that its column's name makes one."""
+    """Whether the cell has a withholding word, or says Não under Publicar or Sim under Oculto."""
     column = " ".join(words_of(cell.key))  # A refresh may have made "Notas (2)" of "Notas".
     for text in cell.text.split(columns.BETWEEN_VALUES):
         answer = scheme("answers").find(_SHORT_ANSWERS.get(fold(text), text))
@@ -156,11 +170,15 @@ def _says_to_hold(cell: Cell) -> bool:
     return bool(hold_words(cell.text))
 
 
+def _adds_words(text: str, in_record: str) -> bool:
+    return not set(words_of(text)) <= set(words_of(in_record))
+
+
 def _is_no(text: str) -> bool:
     return fold(text) == "nao"  # 0, False and NO are data in an element.
 
 
 def _is_same_answer(one: str, other: str) -> bool:
-    """Excel turns False into FALSO, and the workbook shows it as Não."""
+    """Whether both mean yes, or both no. False may come back from Excel as FALSO or as Não."""
     answer = scheme("answers").find(one)
     return answer is not None and answer is scheme("answers").find(other)

@@ -1,5 +1,7 @@
 """Finds the words that hold a work back. They are listed under [hold] in `vocab/sheet.toml`.
 
+There are two lists. A word in `whole_cell`, such as "oculto", counts only if it is all that a
+cell says. A word or phrase in `anywhere`, such as "interno", also counts within a longer text.
 Case and accents do not count. Nothing else is guessed: no misspelling, and no negation.
 """
 
@@ -23,7 +25,11 @@ def says_to_hold(text: str) -> bool:
 
 
 def hold_words(text: str) -> list[str]:
-    """Each such word with the word before it, which tells a title from a remark added to it.
+    """Each withholding word or phrase in the text, together with the word before it.
+
+    A title may really have such a word. So `edits.py` compares this list for a cell with that
+    for the record's own text, and takes what only the cell has for a typed remark. The word
+    before tells the title's "regulamento interno" from a typed "uso interno".
 
     >>> hold_words("Regulamento interno (não publicar)")
     ['regulamento interno', 'interno nao publicar']
@@ -35,8 +41,8 @@ def hold_words(text: str) -> list[str]:
             found.append(words)
             continue
         for match in _anywhere().finditer(words):
-            before = words[: match.start()].split()[-1:]
-            found.append(" ".join([*before, match[0]]))
+            before = words[: match.start()].split()
+            found.append(f"{before[-1]} {match[0]}" if before else match[0])
     return found
 
 
@@ -58,5 +64,6 @@ def listed(name: str) -> frozenset[str]:
 
 @cache
 def _anywhere() -> re.Pattern[str]:
+    """Matches any entry of the list `anywhere`, as whole words."""
     longest_first = sorted(listed("anywhere"), key=lambda entry: (-len(entry), entry))
     return re.compile(rf"\b(?:{'|'.join(longest_first)})\b")

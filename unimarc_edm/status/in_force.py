@@ -19,7 +19,7 @@ from unimarc_edm.values.text import clean
 from unimarc_edm.values.vocabulary import Concept, scheme
 
 _Source = Literal["sheet", "record"]
-_SUBFIELDS = {"access": "b", "object_type": "c", "export": "d"}
+_SUBFIELDS = {"access": "b", "object_type": "c", "export": "d"}  # Of the status field, RNOD's 958.
 UNMARKED = "unmarked"  # As the value of `export`: the status field has no $d.
 
 
@@ -63,7 +63,7 @@ class _Inputs(NamedTuple):
     has_field: bool
     cells: tuple[tuple[str, str], ...]  # Each column with one of its values.
     defaults: StatusDefaults
-    by_paths: tuple[StatedValue, ...]
+    by_paths: tuple[StatedValue, ...]  # What the fields under `[withhold_when]` say.
 
 
 def status_of(
@@ -123,7 +123,10 @@ class _StatusReader:
         )
 
     def _access(self) -> Concept:
-        """Both sources are always read: a slip in either may be a slip for Interno."""
+        """The first of: Interno in the record, `[withhold_when]`, the sheet, $b, and the default.
+
+        The sheet and $b are both always read, since an unknown value may be a mistyped Interno.
+        """
         in_sheet, in_record = self._read("access", "sheet"), self._read("access", "record")
         if in_record and in_record.withholds:
             return self._withhold_by(in_record, "access", "record")
@@ -148,7 +151,9 @@ class _StatusReader:
     def _export(self) -> Concept:
         """The sheet's value, or else $d. A status field without $d means Não."""
         no, source = scheme("answers").default, self._source_of("export")
-        if source == "sheet":  # Note a $d 1 too, or it would seem new once the sheet is lost.
+        if source == "sheet":
+            # The delivery must remember a $d 1 that the sheet overrules. Otherwise, in a run
+            # without the sheet, it would look like a new decision and release the record.
             for value in map(scheme("answers").find, self._texts("export", "record")):
                 if value and not value.withholds:
                     self._note_stated(value, "export", "record")
@@ -164,6 +169,7 @@ class _StatusReader:
         return self._withhold_by(no, "export", source=None)
 
     def _rights(self) -> str | None:
+        """The strictest rights statement in the sheet. An unknown one is a finding."""
         uris = []
         for text in self._texts("rights", "sheet"):
             if uri := rights.accepted(text):
@@ -210,13 +216,15 @@ class _StatusReader:
     def _texts(self, column: str, source: _Source) -> list[str]:
         if source == "sheet":
             return [text for key, text in self._inputs.cells if key == column]
-        own = (text for code, text in self._inputs.subfields if code.lower() == _SUBFIELDS[column])
-        return [text for text in map(clean, own) if text]
+        subfields = self._inputs.subfields
+        texts = (clean(text) for code, text in subfields if code.lower() == _SUBFIELDS[column])
+        return [text for text in texts if text]
 
     def _where(self, column: str, source: _Source | None) -> str | None:
+        """The field of a finding: a column of the sheet, or a subfield such as 958$b."""
         if source == "sheet":
             return IN_SHEET + column
-        return self._defaults.tag and f"{self._defaults.tag}${_SUBFIELDS[column]}"
+        return f"{self._defaults.tag}${_SUBFIELDS[column]}" if self._defaults.tag else None
 
 
 def _restriction(value: Concept) -> int:

@@ -37,7 +37,7 @@ class Line:
 
     def __init__(self, number: int, cells: list[Cell], sheet: "Sheet") -> None:
         self.number, self.cells, self.sheet = number, cells, sheet
-        self.texts = {cell.key: cell.text for cell in reversed(cells)}
+        self.texts = {cell.key: cell.text for cell in reversed(cells)}  # The first of a key wins.
         self.id = self.texts.get("id", "")
         self.digests = checksum.digests_in(self.texts.get("checksum", ""), self.where)
 
@@ -118,6 +118,7 @@ class Sheet:
             yield number, [*[""] * width, columns.BETWEEN_VALUES.join(left_over)]
 
     def _check(self, line: Line) -> None:
+        """Refuse a CSV line with another delimiter, and an rnod_id that Excel has changed."""
         delimiter = self._table.delimiter
         is_one_cell = len(line.cells) == 1 and self.keys[0] == "id"
         if delimiter and is_one_cell and set(DELIMITERS) & set(line.id):
@@ -154,7 +155,10 @@ def open_sheet(path: Path) -> Iterator[Sheet]:
 
 
 def _has_rights_from_access(line: Line) -> bool:
-    """`to_table` shows the rights in force. A default must not come back and beat the access."""
+    """Whether the rights in a row of `to_table` only follow from its access, and were not typed.
+
+    Such a cell is ignored. Read as a choice, it would overrule an access that the user changes.
+    """
     access = scheme("access").find(line.texts.get("access", ""))
     if access and not rights.is_open_access(access):
         return True

@@ -32,7 +32,9 @@ def check_text_outside(path: Path, table: Table) -> bool:
 
 def _texts_in_workbook(table: Table) -> Iterator[tuple[str, str]]:
     """Text boxes, other worksheets and comments on no record, each with its place."""
-    for sheet in table.workbook.worksheets if table.workbook else []:
+    if table.workbook is None:
+        return
+    for sheet in table.workbook.worksheets:
         for text in sheet.text_boxes():
             yield text, tr("{where}, a text box", where=sheet.where())
         for row, column, text in sheet.comments():

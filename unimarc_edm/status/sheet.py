@@ -24,7 +24,7 @@ class Row:
     edits: tuple[Edit, ...] = ()
     is_absent: bool = True  # An update found that its record has left the catalogue.
     has_catalogue_id: bool = True  # The program wrote the id, as far as can be told.
-    has_intact_id: bool = True  # A checksum proves that.
+    has_intact_id: bool = True  # A checksum proves that the program wrote the id.
     has_changed_id: bool = False  # A checksum proves that the id was another.
 
     def add(self, line: Line, edits: list[Edit]) -> None:
@@ -109,5 +109,6 @@ def _check_rnod_ids(path: Path, rows: dict[str, Row]) -> None:
                         where=where,
                     )
                 )
-            if owners.setdefault(number, record_id) != record_id or number != numbers[0]:
+            first_owner = owners.setdefault(number, record_id)
+            if first_owner != record_id or number != numbers[0]:
                 raise SettingsError(tr("{where} conflicts with another row's.", where=where))

@@ -24,7 +24,7 @@ class SheetUse:
     """The use that one run makes of a sheet. Let it `see` each record, then ask for `warnings`."""
 
     def __init__(self, rows: Mapping[str, Row], name: str, is_refreshing: bool = False) -> None:
-        """No row stops a run that refreshes a sheet, since it delivers nothing and loses none."""
+        """A run that `is_refreshing` the sheet sends nothing, so an unused row does not stop it."""
         self._rows, self._name, self._is_refreshing = rows, name, is_refreshing
         self._unmatched = dict(rows)
         self._by_number: dict[str, list[str]] = {}  # The ids of the rows, less leading zeros.
@@ -75,6 +75,7 @@ class SheetUse:
         return found
 
     def _unmatched_rows(self) -> list[Finding]:
+        """A warning for each row that met no record. Raise if one would have withheld it."""
         described = {
             key: tr(
                 "line {line}, id {id} {hint}", line=row.line, id=quoted(key), hint=self._hint(key)

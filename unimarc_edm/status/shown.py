@@ -1,6 +1,7 @@
 """The read-only columns of the RNOD sheet that show the status in force.
 
-People type Interno there too, so a value that restricts a record is checked for who wrote it.
+People type Interno there too. So where a value restricts a record, these functions help to tell
+whether the program wrote it or a person typed it.
 Each function takes a column's `key`, and the cell's `text` or all the texts of its `row` by key.
 """
 
@@ -22,7 +23,10 @@ COLUMNS = {
 
 
 def restriction_in(key: str, text: str) -> str | None:
-    """The value of such a cell, or of one in `status`; None if it is the freest there is."""
+    """The value of a cell in one of the `COLUMNS` or in `status`, however it is spelt.
+
+    None for a value that restricts nothing, such as Livre or "converted".
+    """
     if key == "status":
         status = columns.status_named(text)
         return None if status == "converted" else status
@@ -46,12 +50,19 @@ def is_stricter(key: str, text: str, in_force: str) -> bool:
     if key == SHOWN_RIGHTS:
         typed, other = rights.accepted(text), rights.accepted(in_force)
         return bool(typed and other and rights.most_restrictive([other, typed]) != other)
-    value, than = _value(key, text), _value(key, in_force)
-    return value is None or than is None or value.restriction > than.restriction
+    value, current = _value(key, text), _value(key, in_force)
+    if value is None or current is None:
+        return True  # An unknown value may be meant to withhold.
+    return value.restriction > current.restriction
 
 
 def could_be_written(key: str, row: Mapping[str, str]) -> bool:
-    """Whether the program could have written this cell beside the others of its row."""
+    """Whether the program could have written this cell beside the others of its row.
+
+    It spells each value in one way, writes "withheld" only where the row shows a reason, and
+    writes a withholding value only in a withheld row. Nor does it pair a restricted access with
+    the default rights of open access.
+    """
     status, value = row.get("status"), _value(key, row[key])
     if key == "status":
         has_link = any(link in row for link in columns.LINKS)
@@ -83,5 +94,6 @@ def _withholds(key: str, row: Mapping[str, str]) -> bool:
 
 
 def _value(key: str, text: str) -> Concept | None:
+    """The value that a text names in its column's list. None if it names none, or there is none."""
     name = columns.SCHEMES.get(COLUMNS.get(key, ""))
     return scheme(name).find(text) if name else None
