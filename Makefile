@@ -26,5 +26,5 @@ lint: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(DEV) -m pip install -q -e ".[test,lint]"
+	$(DEV) -m pip install -q --no-compile -e ".[test,lint]"
 	touch $@

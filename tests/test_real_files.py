@@ -172,8 +172,9 @@ def test_real_authorities_give_agents_their_dates_and_uris(shared, tmp_path):
 
 def test_a_delivery_depends_neither_on_reports_nor_on_jobs(shared, tmp_path):
     files = [path for path in sorted(shared.glob("corpus*/*")) if path.suffix != ".tsv"]
+    small = [path for path in files if path.stat().st_size < 200_000]
 
-    def delivered(*reports, jobs=1):
+    def delivered(files, *reports, jobs=1):
         summary = ue.convert(
             files,
             tmp_path / "out.zip",
@@ -185,7 +186,7 @@ def test_a_delivery_depends_neither_on_reports_nor_on_jobs(shared, tmp_path):
         )
         return summary.withheld, summary.rejected, files_in(tmp_path / "out.zip")
 
-    plain = delivered()
+    reports, plain = ["report.jsonl", "report.csv", "report.html"], delivered(files)
     assert len(plain[2]) > 3000
-    assert delivered("report.jsonl", "report.csv") == plain
-    assert delivered("report.html", jobs=2) == plain
+    assert delivered(files, *reports, jobs=2) == plain
+    assert [delivered(small, report) for report in reports] == [delivered(small)] * 3

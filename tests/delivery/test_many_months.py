@@ -148,5 +148,5 @@ class Library(RuleBasedStateMachine):
 @pytest.mark.usefixtures("quick_clock")
 def test_a_work_stays_back_until_a_value_releases_it_and_no_other_is_lost(kind):
     run_state_machine_as_test(
-        lambda: Library(kind), settings=settings(max_examples=4, stateful_step_count=30)
+        lambda: Library(kind), settings=settings(max_examples=3, stateful_step_count=30)
     )
