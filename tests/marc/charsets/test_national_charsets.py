@@ -216,3 +216,8 @@ def test_text_that_is_utf8_in_a_code_page_by_chance_is_left_alone(title):
 def test_thai_is_not_taken_for_chinese(title):
     data = iso2709(described(title, "tha"), "cp874")
     assert (read(data)[0], titles(data, encoding="cp874")) == ([], [title])
+
+
+def test_a_right_xml_declaration_does_not_count_against_its_set():
+    record = marcxml(book("101 0# $apol", "200 1# $aŁódź")).encode("iso-8859-2")
+    assert titles(b'<?xml version="1.0" encoding="ISO-8859-2"?>' + record) == ["Łódź"]

@@ -44,7 +44,7 @@ class Detector(NamedTuple):
         """The detector for the records in the next block of the file."""
         if self.forced:
             return self
-        return self._replace(file=survey(block, self.file, self._stated_handicap()))
+        return self._replace(file=survey(block, self.file))
 
     def decode(self, data: bytes, findings: list[Finding]) -> tuple[str, str | None]:
         """A record's text, and the set that was detected, if any had to be.
@@ -169,13 +169,10 @@ class Detector(NamedTuple):
         if handicaps:  # The file favours a known set, which makes an unknown one less likely.
             _, best_head_start = self.file.head_starts[0]
             handicaps.setdefault(UNKNOWN, best_head_start // 2)
-        ranked = readings.ranking(words, hints, handicaps or self._stated_handicap())
+        ranked = readings.ranking(words, hints, handicaps)
         if ranked[0].charset == UNKNOWN:
             return Guess(UNKNOWN, quoted(reading(words[-1], "ascii")))
         return Guess(ranked[0].charset, readings.doubt_about_best(words, ranked))
-
-    def _stated_handicap(self) -> dict[str, int]:
-        return {self.stated: FULL_HEAD_START} if self.stated else {}
 
 
 def around_lost_letter(text: str) -> str:

@@ -6,7 +6,6 @@ words, the file's set is "settled". All costs and margins are in bits, as in `re
 """
 
 from collections import Counter
-from collections.abc import Mapping
 from itertools import filterfalse
 from typing import NamedTuple
 
@@ -39,7 +38,7 @@ class Survey(NamedTuple):
         return self.head_starts[0][0] if self.head_starts else UNKNOWN
 
 
-def survey(block: bytes, earlier: Survey, handicaps: Mapping[str, int]) -> Survey:
+def survey(block: bytes, earlier: Survey) -> Survey:
     """The survey that holds for the records in a block. `earlier` held for the block before."""
     if block.isascii():
         return earlier
@@ -49,7 +48,7 @@ def survey(block: bytes, earlier: Survey, handicaps: Mapping[str, int]) -> Surve
         last_words = readings.running_words(block[-_TAIL_BYTES:])[1:-1]  # The outer two may be cut.
         if _fit(last_words, earlier.charset, earlier.languages):
             return earlier
-    return _new_survey(block, handicaps)
+    return _new_survey(block)
 
 
 def is_valid_utf8(data: bytes) -> bool:
@@ -61,13 +60,13 @@ def is_valid_utf8(data: bytes) -> bool:
     return True
 
 
-def _new_survey(block: bytes, handicaps: Mapping[str, int]) -> Survey:
+def _new_survey(block: bytes) -> Survey:
     """Rank the sets by a sample of the block's words that are not UTF-8."""
     every_word = readings.running_words(block)
     legacy_words = list(filterfalse(is_valid_utf8, every_word))
     words = _sample(list(dict.fromkeys(legacy_words)))
     hints = readings.hints_in(block[:_HINT_BYTES])
-    ranked = readings.ranking(words, hints, handicaps, 2 * readings.REACH)
+    ranked = readings.ranking(words, hints, {}, 2 * readings.REACH)
     best = ranked[0]
     languages = tuple(dict.fromkeys([best.language, *hints.languages]))
     # A record's words are weighed again on their own, so few words give only a small head start.
