@@ -1,4 +1,4 @@
--- Link results as release a6ba037 wrote them, with a name in place of each server on loopback.
+-- Link results in format 1, as the second release wrote them, with a name in place of each server on loopback.
 PRAGMA application_id = 1430604875;
 PRAGMA user_version = 1;
 BEGIN TRANSACTION;
