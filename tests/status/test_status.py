@@ -117,6 +117,8 @@ def test_a_sheet_as_excel_saves_it(sheet, text, encoding):
         ("id,estado\n1,Interno", "no header"),
         ('id,access\n1,"Livre\n2,Interno', "damaged"),
         ("1,Interno\nid,access", "in no record's row"),
+        ("id,rnod_id\n1,12 | 13", "second for this record"),
+        ("id,rnod_id\n1,12\n007,12", "conflicts with another row"),
         ("id,rnod_id\n1,1.2E+8", "scientific notation"),
         ("id,access\n1;Interno", "not divided"),
         ("id,access\n11,Interno", "line 2, id “11”"),

@@ -260,6 +260,11 @@ class Worksheet:
     def _text(self, cell: Any, row: int, column: int) -> str:
         """A cell as text. Its kind is s (shared text), n (number), b (boolean) or str (result)."""
         kind, value, formula = cell.get("t", "n"), None, None
+        # Nearly every cell is a text and nothing more. Asking for no tag makes those quick.
+        if kind == "s" and len(cell) == 1 and (index := cell[0].text):
+            return self._workbook.shared_texts[int(index)]
+        if kind == "inlineStr" and len(cell) == 1:
+            return _text_of(cell[0])
         for part in cell:
             if part.tag == _INLINE_TEXT:
                 return _text_of(part)
@@ -363,12 +368,11 @@ def _range_of(element: Any) -> _Range:
 
 def _text_of(element: Any) -> str:
     """A text that may be cut into runs, each with its own font."""
-    text = ""
-    for part in element:
-        if part.tag == _TEXT:
-            text += part.text or ""
-        elif part.tag == _RUN:
-            text += part.findtext(_TEXT) or ""
+    if len(element) == 1 and not len(only := element[0]):  # One text, with no runs.
+        text = only.text or ""
+    else:
+        pieces = [*element.findall(_TEXT), *element.findall(f"{_RUN}/{_TEXT}")]
+        text = "".join(piece.text or "" for piece in pieces)
     return unescape(text) if "_x" in text else text
 
 

@@ -94,7 +94,7 @@ class Renderer:
         elif form.to == "unimarc":
             is_asked_for = outcome.status == "withheld" and self._include_withheld
             if outcome.status == "converted" or is_asked_for:
-                add_unimarc(mapped, outcome, form.suffix)
+                add_unimarc(mapped, outcome, form.suffix)  # It sets the payload, or rejects.
         elif outcome.status == "converted":
             outcome.payload = self._for_europeana(form, mapped)
         if form is not None and form.is_comparable:
@@ -126,14 +126,17 @@ def _identity_of(mapped: MappedRecord, outcome: Outcome) -> Identity:
     """What finds a record in an earlier delivery. Its outcome has the payload, if any."""
     links = mapped.context.links
     addresses = tuple(filter(None, (*links.files, links.page, *links.further_pages)))
-    cho, names, checksum = mapped.cho, [mapped.file_name], 0
+    names: tuple[str, ...] = (mapped.file_name,)
+    checksum = 0
     if outcome.status == "converted":
         payload = outcome.payload
         checksum = zlib.crc32(payload) if isinstance(payload, bytes) else payload.checksum
-    elif mark := harvested_as(mapped.context.record):
-        # A deletion mark from OAI-PMH has only an identifier, which may end in the 001.
-        cho, names = mark, [file_name(each, each) for each in possible_ids(mark)] or names
-    return Identity(cho, tuple(names), checksum, has_id=cho != NO_ID, links=addresses)
+    elif oai_identifier := harvested_as(mapped.context.record):
+        # A deletion mark from OAI-PMH has only that identifier, which may end in the 001.
+        if numbers := possible_ids(oai_identifier):
+            names = tuple(file_name(number, unique=number) for number in numbers)
+        return Identity(oai_identifier, names, checksum, has_id=True, links=addresses)
+    return Identity(mapped.cho, names, checksum, has_id=mapped.cho != NO_ID, links=addresses)
 
 
 def open_output(
@@ -174,9 +177,10 @@ class _OneFileSink(FileSink):
         self.file.write(header)
 
     def add(self, position: int, outcome: Outcome) -> None:
-        # A withheld record has a payload only with `include_withheld`.
-        is_asked_for = outcome.status == "withheld" and not outcome.is_withheld_by_run
-        if outcome.payload and (outcome.status == "converted" or is_asked_for):
+        # A withheld record has a payload only with `include_withheld`. If it was withheld after
+        # that was made, as a remembered work is, the payload would still send it on.
+        shows_its_hold = outcome.status == "withheld" and not outcome.is_withheld_by_run
+        if outcome.payload and (outcome.status == "converted" or shows_its_hold):
             self.file.write(self._before_next + outcome.payload)
             self._before_next = self._separator
 

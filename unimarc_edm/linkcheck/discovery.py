@@ -68,7 +68,11 @@ def discover(known: KnownLinks, url: str, edm_type: str) -> Found:
 
 
 class _LandingPage:
-    """The landing page of one record, with what is known of the files that it declares."""
+    """The landing page of one record, with what is known of the files that it declares.
+
+    `_comparison` has what shows only across all the records that were checked, such as the servers
+    whose pages declare different pictures.
+    """
 
     def __init__(self, known: KnownLinks, url: str, result: LinkResult) -> None:
         self._known, self._comparison = known, known.comparison
@@ -105,7 +109,7 @@ class _LandingPage:
     def _file_of_kind(self, declared: list[Declared], edm_type: str) -> FoundFile:
         """The work's file among these, which are all of one kind; or a `RefusalError`."""
         kind = declared[0].kind
-        # Format 1 noted too little to judge a file. It has no digest of a PDF, for example, so
+        # Results stored in format 1 say too little to judge a file. They lack a PDF's digest, so
         # only a server's sole PDF is known to be no placeholder.
         results = filter(None, (self._result, *self._results(declared)))
         is_sole_pdf = kind == "pdf" and self._server not in self._comparison.servers_with_many_pdfs

@@ -67,7 +67,8 @@ def links_of(nodes: Nodes, cho: str, aggregation_id: Term) -> RecordLinks:
 def _has_our_ids(cho: str, aggregation: str) -> bool:
     """Whether we made this record, judging by the id of its aggregation. EDM has no other sign.
 
-    That id is either derived from the object's, or is `<base>aggregation/<id>` as in RNOD.
+    For the object `<base>7` we write `<base>7#aggregation`, or `<base>aggregation/42` if the
+    status sheet gives the record a number in RNOD, Portugal's aggregator.
     """
     base, _, rnod_id = aggregation.rpartition("aggregation/")
     shares_base = bool(base) and cho.startswith(base)
@@ -76,15 +77,20 @@ def _has_our_ids(cho: str, aggregation: str) -> bool:
 
 
 def _address(link: Term) -> str:
-    """As it was written, but trimmed, and without a lone surrogate, which SQLite cannot hold."""
+    """As it was written, but trimmed, and without a lone surrogate, which SQLite cannot hold.
+
+    `BASE` is what the reading of the file put before an address that is not absolute.
+    """
     return text_of(link).removeprefix(BASE).strip().encode(errors="replace").decode()
 
 
 def _service(nodes: Nodes, link: Term, roles: tuple[str, ...]) -> str:
-    """The `Target.service` of a link. Europeana uses a service only in some roles."""
+    """The `Target.service` of a link. Only a file or a view can have one of oEmbed."""
     if (FILE in roles or VIEW in roles) and service_of(nodes, link, "oembed"):
         return OEMBED_SERVICE
-    service = "" if roles == (PAGE,) else _address(service_of(nodes, link, "iiif"))
+    if roles == (PAGE,):
+        return ""
+    service = _address(service_of(nodes, link, "iiif"))
     return service if service and server_of(service) else ""
 
 

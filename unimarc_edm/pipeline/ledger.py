@@ -53,19 +53,20 @@ class Ledger:
         """Count an outcome, and change it where the records before it call for that."""
         self.position += 1
         self.repeated_ids.check(self.position, outcome)
-        findings = outcome.findings = list(filter(self._stays_with_record, outcome.findings))
+        outcome.findings = self._without_repeats(outcome.findings)
         if outcome.status == "converted":
-            findings += self._titles.check(outcome.titles)
+            outcome.findings += self._titles.check(outcome.titles)
             self._count_converted(outcome)
-        elif outcome.status == "withheld":
-            self._count_reasons("withheld", findings[:1])
+        elif outcome.status == "withheld":  # Its first finding is the one that decided.
+            self._count_reasons("withheld", outcome.findings[:1])
         else:
-            self._count_reasons("rejected", [each for each in findings if each.severity == "error"])
+            errors = [found for found in outcome.findings if found.severity == "error"]
+            self._count_reasons("rejected", errors)
         self._statuses[outcome.status] += 1
         if outcome.has_status_field:
             self._with_status_field += 1
         is_sent = outcome.status == "converted" and not self._writes_sheet
-        self._sheet.see(outcome.id, findings, is_sent)
+        self._sheet.see(outcome.id, outcome.findings, is_sent)
 
     def _count_converted(self, outcome: Outcome) -> None:
         self._tiers[str(outcome.tier)] += 1
@@ -74,26 +75,31 @@ class Ledger:
         if not outcome.has_status_field:
             self._sent_without_status_field += 1
 
-    def _stays_with_record(self, found: Finding) -> bool:
-        """Whether a record keeps a finding. One that is said once is counted for the summary."""
-        if not found.is_said_once:
-            return True
-        if found.is_reason_to_withhold:
-            if found.particulars:  # Without any, its count among the reasons says it all.
-                self._said_once.count(found)
-            return True
-        return self._said_once.is_new(found)
+    def _without_repeats(self, findings: list[Finding]) -> list[Finding]:
+        """Count the findings that a run says once, and keep each only on its first record."""
+        kept = []
+        for found in findings:
+            if not found.is_said_once:
+                kept.append(found)
+            elif found.is_reason_to_withhold:  # Every withheld record keeps its reason.
+                kept.append(found)
+                if found.particulars:  # Without any, its count among the reasons says it all.
+                    self._said_once.count(found)
+            elif self._said_once.is_new(found):
+                kept.append(found)
+        return kept
 
     def _count_reasons(self, status: Status, findings: list[Finding]) -> None:
         """Count a record once under each of its reasons."""
-        firsts: dict[_ReasonKey, Finding] = {}  # The first finding of each reason.
-        for found in reversed(findings):  # So that the first of each reason is its example.
+        counted = set()
+        for found in findings:
             # Each column with bad values is a reason of its own, with its own choices.
             field = found.field if found.code == "unknown-status" else None
-            firsts[_ReasonKey(status, found.code, field)] = found
-        for key, found in reversed(firsts.items()):
-            self._reasons[key] += 1
-            self._examples.setdefault(key, found)
+            key = _ReasonKey(status, found.code, field)
+            if key not in counted:
+                counted.add(key)
+                self._reasons[key] += 1
+                self._examples.setdefault(key, found)
 
     def close(self) -> None:
         """Add the warnings about the run as a whole, or raise if the sheet forbids a delivery."""

@@ -17,7 +17,12 @@ SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d+", re.I)  # 1.2E+8, as Excel shows
 
 @dataclass(slots=True)
 class Row:
-    """What all the lines with one id say: their status `cells` by key, and their other `edits`."""
+    """What all the lines with one id say.
+
+    `cells` has the texts in the status columns, by key. `edits` is what was typed in any other
+    column. `is_absent`, `has_catalogue_id` and `has_intact_id` hold only if they hold for every
+    line, so they start as true. `has_changed_id` holds if it does for any.
+    """
 
     line: int  # The number of the first.
     cells: dict[str, list[str]] = field(default_factory=dict)
@@ -53,12 +58,17 @@ def read_sheet(path: Path) -> dict[str, Row]:
 
 
 def edited_lines(sheet: Sheet) -> Iterator[tuple[Line, list[Edit]]]:
-    """Each line with its edits. Rows sorted apart from their ids are a `SettingsError`."""
-    ids, suspects = set(), {}
+    """Each line with its edits. Rows sorted apart from their ids are a `SettingsError`.
+
+    That is what a sort without the first column leaves: the id 1 beside the cells of record 2,
+    and the id 2 beside those of record 1.
+    """
+    ids: set[str] = set()
+    suspects: dict[str, Line] = {}  # By the number of the record that they show.
     for line in sheet.lines():
         ids.add(line.id)
         if _shows_another_record(line):
-            if line.digests:
+            if line.digests:  # The checksum proves that the row was written for another id.
                 raise _sorted_apart(line)
             suspects[line.texts[columns.SOURCE_NUMBER]] = line
         yield line, list(edits_in(line))
@@ -109,6 +119,7 @@ def _check_rnod_ids(path: Path, rows: dict[str, Row]) -> None:
                         where=where,
                     )
                 )
-            first_owner = owners.setdefault(number, record_id)
-            if first_owner != record_id or number != numbers[0]:
+            if number != numbers[0]:
+                raise SettingsError(tr("{where} is the second for this record.", where=where))
+            if owners.setdefault(number, record_id) != record_id:
                 raise SettingsError(tr("{where} conflicts with another row's.", where=where))

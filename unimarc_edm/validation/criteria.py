@@ -38,7 +38,7 @@ def _ignored_codes(given: str | Iterable[str] | None, validator: Validator) -> f
     An unknown code is a `SettingsError`. So is a built-in error: Europeana refuses such records.
     """
     texts = [given] if isinstance(given, str) else given or ()
-    codes = [code.strip() for text in texts for code in str(text).split(",")]
+    codes = [code.strip() for text in texts for code in str(text).split(",") if code.strip()]
     if not codes:
         return frozenset()
     built_in = {code: kind.severity for code, kind in kinds().items()}

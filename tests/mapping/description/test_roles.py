@@ -1,6 +1,6 @@
 import pytest
 
-from tests.helpers import written
+from tests.helpers import lift, values, written
 from tests.mapping.enriched import rich, texts
 
 SET = "461 #0 $12001 $aWerke$1210  $cInsel$1700 1$aRilke"
@@ -62,3 +62,10 @@ def test_the_statement_of_responsibility_stands_in_for_headings_only():
     title = "200 1# $aT$fde um frade"
     assert texts(rich(title), "dc:description") == ["de um frade@pt"]
     assert texts(rich(title, "700 #0 $aUm frade"), "dc:description") == []
+
+
+@pytest.mark.parametrize("codes", ["$4 230", "$4070$4230"])
+def test_a_mapped_code_counts_though_it_is_padded_or_comes_second(tmp_path, codes):
+    profile = written(tmp_path / "own.toml", 'extends = "enriched"\n[roles]\n230 = "dc:creator"')
+    item = lift("200 1# $aCanções$fedited by Rui Sá", f"700 #1 $aSá$bRui{codes}", profile=profile)
+    assert "Sá, Rui" in values(item, "dc:creator")

@@ -22,12 +22,16 @@ def direction(tag: str, by_tag: dict[str, list[Field]], leader: str) -> str:
     level, rank = leader[7:8], leader[8:9]  # Rank 1 is the top of a hierarchy, and 2 is below it.
     if level == "a":  # An article or another component part.
         return "up"
-    # The same link in two scripts has the same $6/0-2, and counts once.
-    links = {(field.get("6") or "")[:3] or field for field in by_tag[tag]}
-    if level == "c" or rank == "1" or len(links) > 1:  # Level c is a collection.
+    if level == "c" or rank == "1" or _count_links(by_tag[tag]) > 1:  # Level c is a collection.
         return "down"
     is_below_a_set = rank == "2" or "461" in by_tag
     return "up" if tag == "462" and is_below_a_set else "unclear"
+
+
+def _count_links(fields: list[Field]) -> int:
+    """The same link in two scripts has the same $6/0-2, and counts once."""
+    pairings = [(field.get("6") or "")[:3] for field in fields]
+    return pairings.count("") + len(set(filter(None, pairings)))
 
 
 def within_set(
@@ -43,7 +47,7 @@ def within_set(
         return title
     if link.tag.startswith("4"):
         whole = names.linked_title(link, with_number=False)
-    else:
+    else:  # A series statement. Its $v is the number, which the title gives already.
         whole = names.title([each for each in link.subfields if each.code != "v"])
     if not whole or whole in title:
         return title

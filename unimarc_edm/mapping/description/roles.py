@@ -24,8 +24,7 @@ def properties_for(field: Field, usual: str, profile: Profile) -> list[str]:
 
     One who is a creator is not called a contributor too.
     """
-    codes = [value.strip() for code, value in field.subfields if code == "4"]
-    if not codes:
+    if not (codes := _relator_codes(field)):
         return [usual]
     names = dict.fromkeys([profile.roles.get(code, usual) for code in codes])
     if CREATOR in names:
@@ -39,7 +38,8 @@ def with_corrected_roles(
     """A record's statements, with the roles corrected that depend on the rest of the record.
 
     A distributor, an editor and the author of one part become contributors. If no creator is
-    named, the authors in 7X2 become the creators. The statements are changed in place.
+    named, the authors in 7X2 become the creators. The statements are changed in place. If the
+    profile has `say_once`, a name in the imprint that a heading repeats is left out of the result.
     """
     fields: dict[str, set[Field]] = {CREATOR: set(), CONTRIBUTOR: set(), PUBLISHER: set()}
     for statement in trace:
@@ -67,7 +67,7 @@ def _without_repeated_imprint(
 ) -> list[TracedStatement]:
     """The statements, without the names in the imprint that a 7XX heading gives too."""
     coded_publishers = {field for field in publishers if "4" in field}  # 7XX has $4, 210 has not.
-    distributors = {each for each in contributors if _DISTRIBUTOR_CODE in each.get_subfields("4")}
+    distributors = {each for each in contributors if _DISTRIBUTOR_CODE in _relator_codes(each)}
     if not coded_publishers and not distributors:
         return trace
     headings = {PUBLISHER: coded_publishers, CONTRIBUTOR: coded_publishers | distributors}
@@ -88,8 +88,17 @@ def _lesser_creators(creators: set[Field], context: Context, profile: Profile) -
         field
         for field in creators
         if part_number(field)
-        or (_is_named_in(field, editors) and field.get("4") not in profile.roles)
+        or (_is_named_in(field, editors) and not _is_creator_by_profile(field, profile))
     }
+
+
+def _is_creator_by_profile(field: Field, profile: Profile) -> bool:
+    """Whether the profile maps one of a heading's codes to creator. That always wins."""
+    return any(profile.roles.get(code) == CREATOR for code in _relator_codes(field))
+
+
+def _relator_codes(field: Field) -> list[str]:
+    return [value.strip() for code, value in field.subfields if code == "4"]
 
 
 def _secondary_authors(contributors: set[Field], context: Context, profile: Profile) -> set[Field]:
@@ -99,12 +108,12 @@ def _secondary_authors(contributors: set[Field], context: Context, profile: Prof
         return set()
     authors = profile.authors
     codes = {*authors.get("any", ()), *authors.get(context.resource_type.name, ())}
-    codes.difference_update(profile.roles)
+    codes.difference_update(profile.roles)  # A code that the profile maps keeps its property.
     editors = _editors_words(context.fields)
     return {
         field
         for field in headings
-        if any(code.strip() in codes for code in field.get_subfields("4"))
+        if not codes.isdisjoint(_relator_codes(field))
         and not part_number(field)
         and not _is_named_in(field, editors)
         and not responsibility.is_secondary_on_title_page(field, context.fields)
@@ -112,7 +121,7 @@ def _secondary_authors(contributors: set[Field], context: Context, profile: Prof
 
 
 def _move(trace: list[TracedStatement], fields: set[Field], old: str, new: str) -> None:
-    """Move the statements of these fields from one property to another."""
+    """Move the statements of these fields from one property to another. A distributor stays."""
     for statement in trace:
         if statement.field in fields and statement.name == old and not _is_distributor(statement):
             statement.name = new

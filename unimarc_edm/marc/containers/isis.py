@@ -15,12 +15,16 @@ from unimarc_edm.marc.containers.stream import Stream, Window
 from unimarc_edm.marc.entry import TOO_LARGE, Entry, Parsed, Raw
 from unimarc_edm.marc.record import DELIMITER, FieldRow, is_control
 
-_LEADER = rb"\d{5}[\w ]{7}\d{5}[\w ]{3}45[\w ]{2}\w{3}\d{9}"  # With the first entry.
+# A leader with its first directory entry: 002370000000000730004500 and 200003400000.
+_LEADER = rb"\d{5}[\w ]{7}\d{5}[\w ]{3}45[\w ]{2}\w{3}\d{9}"
+# The start of a file up to the # that ends the directory, and the # before the next leader.
 _FIRST_RECORD = re.compile(rb"\s*" + _LEADER + rb"[\w\r\n]*#")
 _END_OF_RECORD = re.compile(rb"#(?=[\r\n]*" + _LEADER + rb")")
 _ENTRY = re.compile(rb"(\w{3})(\d{4})(\d{5})")  # A field's tag, length and start.
 _CARET = re.compile(r"\^([A-Za-z0-9])")  # ^a
 _FIRST_CARET = re.compile(r"(?:[\d #_|]{2})?\^[A-Za-z0-9]")  # 1#^a, or ^a alone
+_BETWEEN_FIELDS = b"\x1e"  # The field terminator of ISO 2709, which no text has.
+_PADDING = b"# \x1a\x00"  # With the mark by which DOS ends a file.
 _LEADER_SIZE = 24
 _ENTRY_SIZE = 12
 _IRBIS_TAGS = frozenset({"903", "907", "920", "951"})  # Id, cataloguer, worksheet and link.
@@ -36,14 +40,15 @@ def split(stream: Stream) -> Iterator[Entry]:
     window = Window(stream)
     while window.data or window.grow():
         end = window.find(_END_OF_RECORD)
+        # The line break after the record before is still in the window.
         line = window.line + 1 if window.data.startswith((b"\r\n", b"\n")) else window.line
         where = stream.at_line(line)
         if end is None and window.is_full:
             window.skip_to(_END_OF_RECORD)
-            window.take(1)
+            window.take(len("#"))
             yield Entry(where, TOO_LARGE)
         else:
-            data = window.take(len(window.data) if end is None else end + 1)
+            data = window.take(len(window.data) if end is None else end + len("#"))
             yield Entry(where, Raw(data, parse, stream.detector))
 
 
@@ -55,14 +60,15 @@ def parse(data: bytes, detector: Detector, findings: list[Finding]) -> Parsed:
         raise RecordError(tr("its directory is damaged"))
     fields = [body[int(start) : int(start) + int(length)] for _, length, start in entries]
     for (tag, length, _), field in zip(entries, fields, strict=True):
-        if len(field) != int(length) or not field.endswith(b"#") or b"\x1e" in field:
+        if len(field) != int(length) or not field.endswith(b"#") or _BETWEEN_FIELDS in field:
             raise RecordError(
                 tr("its directory and its data disagree at field {tag}", tag=tag.decode())
             )
     size = sum(map(len, fields))
-    if size > len(body) or body[size:].strip(b"# \x1a\x00"):
+    if size > len(body) or body[size:].strip(_PADDING):
         raise RecordError(tr("its directory and its data disagree in length"))
-    text, charset = detector.decode(b"\x1e".join(field[:-1] for field in fields), findings)
+    # The fields are decoded together, so that the character set is told from all of them.
+    text, charset = detector.decode(_BETWEEN_FIELDS.join(field[:-1] for field in fields), findings)
     rows = list(zip((tag.decode() for tag, *_ in entries), text.split("\x1e"), strict=False))
     leader = head[:_LEADER_SIZE].decode("latin-1")
     if leader[5:8].isdigit():  # Zeros for status, type and level: keep only the two numbers.
