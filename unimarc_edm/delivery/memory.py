@@ -4,7 +4,6 @@ The file knows works and links only by their digests, so that it names no intern
 `docs/maintainers/holding-back.md` describes its format.
 """
 
-import hashlib
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +11,7 @@ from pathlib import Path
 from unimarc_edm.common.atomic import Outputs, explained
 from unimarc_edm.common.errors import InputError, check_version
 from unimarc_edm.common.messages import tr
+from unimarc_edm.edm import ids
 
 FORMAT = 1
 _SUFFIX = ".held-back.json"
@@ -45,7 +45,7 @@ def memory_file(delivery: Path) -> Path:
 
 def digest(text: str) -> str:
     """What the file has in place of a name or a link."""
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
+    return ids.digest(text, 16)
 
 
 def read_memory(path: Path) -> Memory:
